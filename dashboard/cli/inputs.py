@@ -1,0 +1,60 @@
+"""Run an analysis over each input file, as the command line's contract describes."""
+
+import argparse
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dashboard.cli.output import key_value_table, print_json
+from engine.errors import InputError
+from engine.records.reading import read
+from engine.records.record import Record
+
+Result = Mapping[str, Any]
+
+
+def open_record(file: str, args: argparse.Namespace) -> Record:
+    """Read one input with the shared options, and pass on the reader's notices."""
+    record = read(file, fs=args.fs)
+    for notice in record.notices:
+        print(f"{file}: note: {notice}", file=sys.stderr)
+    return record
+
+
+def each_record(
+    args: argparse.Namespace,
+    analyse: Callable[[Record], Result],
+    render: Callable[[Result], str] = key_value_table,
+) -> int:
+    """Print `analyse(record)` for every file, and return the exit status."""
+    return each_file(args, lambda file: analyse(open_record(file, args)), render)
+
+
+def each_file(
+    args: argparse.Namespace,
+    analyse: Callable[[str], Result],
+    render: Callable[[Result], str] = key_value_table,
+) -> int:
+    """Like `each_record`, for subcommands that open their inputs themselves."""
+    status = 0
+    for file in args.files:
+        try:
+            result = analyse(file)
+        except Exception as error:  # One input must not stop the others, whatever went wrong.
+            status = 1
+            report_failure(file, error, as_json=args.json)
+            continue
+        if args.json:
+            print_json({"file": file, **result})
+        else:
+            print(f"{file}\n{render(result)}\n", flush=True)
+    return status
+
+
+def report_failure(file: str, error: Exception, *, as_json: bool) -> None:
+    expected = isinstance(error, InputError | OSError)
+    message = str(error) if expected else f"unexpected {type(error).__name__}: {error}"
+    named = message if file in message else f"{file}: {message}"
+    print(f"heartloop: {named}", file=sys.stderr)
+    if as_json:
+        print_json({"file": file, "error": named})

@@ -1,0 +1,1 @@
+"""Records, their readers and writers, and the bundled samples."""
