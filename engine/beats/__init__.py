@@ -1,0 +1,1 @@
+"""Filters, R peaks, wave boundaries and beat types, in NumPy alone."""
