@@ -1,0 +1,1 @@
+"""The steps that turn the app into a static site."""

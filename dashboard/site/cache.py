@@ -1,0 +1,59 @@
+"""The results of slow steps, kept in the user's cache folder."""
+
+import hashlib
+import os
+import shutil
+import sqlite3
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+_LONGEST_WAIT_S = 3600
+
+
+def cache_folder() -> Path:
+    if "HEARTLOOP_CACHE" in os.environ:
+        return Path(os.environ["HEARTLOOP_CACHE"]).resolve() / "site"
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+    elif sys.platform == "darwin":
+        base = Path.home() / "Library" / "Caches"
+    else:
+        base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(base) / "heartloop" / "site"
+
+
+def digest(*inputs: str | bytes | Path) -> str:
+    """A short name that changes whenever one of the texts, or the files' contents, does."""
+    total = hashlib.sha256()
+    for item in inputs:
+        content = item.read_bytes() if isinstance(item, Path) else item
+        total.update(
+            hashlib.sha256(content.encode() if isinstance(content, str) else content).digest()
+        )
+    return total.hexdigest()[:16]
+
+
+def cached(name: str, fill: Callable[[Path], object]) -> Path:
+    """The cache's folder `name`, which `fill` writes if it is not there yet.
+
+    The folder appears whole or not at all, and builds that run at once fill it only once.
+    """
+    folder = cache_folder() / name
+    if folder.is_dir():
+        return folder
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    # SQLite's is the one file lock in the standard library that works on every system.
+    with closing(sqlite3.connect(f"{folder}.lock", timeout=_LONGEST_WAIT_S)) as lock:
+        lock.execute("BEGIN EXCLUSIVE")
+        if not folder.is_dir():
+            draft = Path(f"{folder}.draft")
+            shutil.rmtree(draft, ignore_errors=True)
+            draft.mkdir()
+            try:
+                fill(draft)
+                draft.rename(folder)
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+    return folder
