@@ -1,29 +1,56 @@
 """The `Record` that every reader returns and every analysis starts from."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.records import limits
+from engine.records.names import names_ecg, names_lead, names_other_signal
+from engine.records.questions import Question
 
 Fetch = Callable[[int, int, Sequence[int]], Floats]
 """Reads samples `start` to `stop` of the given channels, as an array of shape (n, channels)."""
 
-_NOT_ECG = ("eeg", "emg", "eog", "abp", "resp", "pleth", "spo2", "ppg")
+BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
+"""WFDB's annotation codes that mark a heartbeat."""
 
 
 @dataclass(frozen=True)
 class Channel:
+    """An empty `unit` is unknown."""
+
     name: str
     unit: str = "mV"
 
     @property
     def is_ecg(self) -> bool:
-        return self.unit == "mV" and not self.name.lower().startswith(_NOT_ECG)
+        if self.unit == "mV":
+            return not names_other_signal(self.name)
+        return not self.unit and names_lead(self.name)
+
+
+def find_channel(channels: Sequence[Channel], channel: str | int | None) -> int | None:
+    """A channel's index, by name (in any case) or index. None asks for the first ECG channel."""
+    names = [each.name for each in channels]
+    if channel is None:
+        ecg = [index for index, each in enumerate(channels) if each.is_ecg]
+        # Sleep studies hold many other voltages, but then they call their ECG by that name.
+        if any(map(names_ecg, names)):
+            ecg = [index for index in ecg if names_lead(names[index])] or ecg
+        return ecg[0] if ecg else 0
+    if isinstance(channel, str):
+        folded = [name.casefold() for name in names]
+        if channel in names:
+            return names.index(channel)
+        if channel.casefold() in folded:
+            return folded.index(channel.casefold())
+    return int(channel) if str(channel).isdecimal() and int(channel) < len(names) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +61,32 @@ class Annotations:
     symbols: tuple[str, ...]
     notes: tuple[str, ...]
 
+    @property
+    def beat_times_s(self) -> Floats:
+        return self.times_s[np.array([each in BEAT_SYMBOLS for each in self.symbols], dtype=bool)]
+
+
+class LazyAnnotations(Mapping[str, Annotations]):
+    """Annotation sets that load on first use."""
+
+    def __init__(self, loaders: Mapping[str, Callable[[], Annotations]]) -> None:
+        self._loaders = loaders
+        self._loaded: dict[str, Annotations] = {}
+
+    def __getitem__(self, key: str) -> Annotations:
+        if key not in self._loaded:
+            self._loaded[key] = self._loaders[key]()
+        return self._loaded[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._loaders
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._loaders)
+
+    def __len__(self) -> int:
+        return len(self._loaders)
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -42,7 +95,7 @@ class Record:
     Samples are read on demand, in physical units (voltages in mV), with NaN in gaps. An
     `intervals` record has one channel in ms, no `fs`, and in `times_s` the end of each interval.
     `annotations` are keyed by annotator (`atr`, `qrs`). `notices` tell the user what the reader
-    had to assume or leave out.
+    had to assume or leave out, and `questions` what an answer to `read` could still settle.
     """
 
     name: str
@@ -54,6 +107,7 @@ class Record:
     comments: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
     times_s: Floats | None = field(default=None, repr=False)
+    questions: tuple[Question, ...] = field(default=(), repr=False)
 
     @classmethod
     def from_array(
@@ -130,18 +184,11 @@ class Record:
 
     def channel_index(self, channel: str | int | None = None) -> int:
         """Find a channel by name (in any case) or index. The default is the first ECG channel."""
-        if channel is None:
-            return next((i for i, each in enumerate(self.channels) if each.is_ecg), 0)
-        names = [each.name for each in self.channels]
-        if isinstance(channel, str):
-            folded = [name.casefold() for name in names]
-            if channel in names:
-                return names.index(channel)
-            if channel.casefold() in folded:
-                return folded.index(channel.casefold())
-        if str(channel).isdecimal() and int(channel) < len(names):
-            return int(channel)
-        raise InputError(f"{self.name} has no channel {channel!r}; it has {', '.join(names)}")
+        index = find_channel(self.channels, channel)
+        if index is None:
+            names = ", ".join(each.name for each in self.channels)
+            raise InputError(f"{self.name} has no channel {channel!r}; it has {names}")
+        return index
 
     def span(self, start_s: float = 0.0, duration_s: float | None = None) -> tuple[int, int]:
         """The first sample of a time window and the one after its last, cut at the record's end."""
@@ -177,6 +224,11 @@ class Record:
         stop = self.n_samples if stop is None else min(stop, self.n_samples)
         if stop <= start:
             return np.empty((0, len(indices)))
+        if (stop - start) * len(indices) > limits.MAX_VALUES:
+            raise InputError(
+                f"{self.name}: {(stop - start) * len(indices):,} values are too many to hold at "
+                f"once (the limit is {limits.MAX_VALUES:,}); choose a shorter window"
+            )
         return self.fetch(start, stop, indices)
 
     def signal(
@@ -189,6 +241,36 @@ class Record:
         """One channel over a time window, in shape (n,)."""
         start, stop = self.span(start_s, duration_s)
         return self.samples(start, stop, [self.channel_index(channel)])[:, 0]
+
+    def excerpt(
+        self,
+        start_s: float = 0.0,
+        duration_s: float | None = None,
+        channels: Sequence[str | int] | None = None,
+    ) -> "Record":
+        """A time window of some channels as a record of its own, whose time starts at zero."""
+        start, stop = self.span(start_s, duration_s)
+        wanted = range(len(self.channels)) if channels is None else channels
+        kept = [self.channel_index(each) for each in wanted]
+        if self.times_s is None:
+            origin_s, end_s = start / self.require_fs(), stop / self.require_fs()
+        else:
+            origin_s, end_s = start_s, start_s + (duration_s or math.inf)
+
+        def cut(key: str) -> Annotations:
+            whole = self.annotations[key]
+            part = slice(*np.searchsorted(whole.times_s, [origin_s - 1e-9, end_s - 1e-9]))
+            times_s = np.maximum(whole.times_s[part] - origin_s, 0)
+            return Annotations(times_s, whole.symbols[part], whole.notes[part])
+
+        return replace(
+            self,
+            n_samples=stop - start,
+            channels=tuple(self.channels[index] for index in kept),
+            fetch=lambda a, b, some: self.fetch(start + a, start + b, [kept[i] for i in some]),
+            annotations=LazyAnnotations({key: partial(cut, key) for key in self.annotations}),
+            times_s=None if self.times_s is None else self.times_s[start:stop] - origin_s,
+        )
 
 
 @dataclass(frozen=True, eq=False)

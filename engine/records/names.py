@@ -1,0 +1,33 @@
+"""What a channel's name says about it."""
+
+import re
+
+_ECG = re.compile(r"ecg|ekg|экг|心电|心電|(?<![a-z])(ads\d+|exg)", re.IGNORECASE)
+_LEAD_WORD = r"(?:lead|ableitung|d[ée]rivation|derivaci[óo]n|derivazione|afleiding)"
+_LEAD = r"(i{1,3}|av[rlf]|v[1-9]r?|v[xyz]|ml(?:i{1,3}|\d)|mcl\d?|c[cms]\d|d(?:[1-4]|i{1,3})|v)"
+_LEAD_NAME = re.compile(rf"{_LEAD_WORD}?[\s_-]*{_LEAD}(?:\s*\(\w+\))?", re.IGNORECASE)
+_OTHER_SIGNAL = re.compile(
+    r"eeg|emg|eog|eda|gsr|abp|pap|cvp|bp\b|resp|pleth|spo2|ppg|acc|gyro|chin|leg\b|[lr]oc\b"
+    r"|(fp|af|ft|fc|cp|tp|po|[fcpto])(\d|10|z)(\b|_)",
+    re.IGNORECASE,
+)
+
+
+def names_ecg(name: str) -> bool:
+    """Whether `name` holds the word ECG."""
+    return bool(_ECG.search(name))
+
+
+def names_lead(name: str) -> bool:
+    """Whether `name` is that of an ECG lead, or holds the word ECG."""
+    return names_ecg(name) or bool(_LEAD_NAME.fullmatch(name))
+
+
+def names_other_signal(name: str) -> bool:
+    return not names_ecg(name) and bool(_OTHER_SIGNAL.match(name))
+
+
+def bare_lead(name: str) -> str:
+    """ "II" for "Lead II". Other names stay as they are."""
+    found = _LEAD_NAME.fullmatch(name)
+    return found[1] if found else name
