@@ -1,0 +1,26 @@
+"""The app as a server shows it."""
+
+import panel as pn
+
+from dashboard.assets import page_css, page_js
+from dashboard.library import Library
+from dashboard.shell import create_app
+
+_PAGE = """
+{% block postamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>{{ page_css | safe }}</style>
+<script>{{ page_js | safe }}</script>
+{% endblock %}
+"""
+
+
+def serve_page(library: Library) -> pn.Column:
+    """Fill the document of the request in hand."""
+    document = pn.state.curdoc
+    document.template = _PAGE
+    document.template_variables.update(page_css=page_css(), page_js=page_js())
+    query = {
+        name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
+    }
+    return create_app(query, library)

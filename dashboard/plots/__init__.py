@@ -1,0 +1,1 @@
+"""Figures, with no knowledge of the session."""

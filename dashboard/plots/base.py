@@ -1,0 +1,59 @@
+"""The figure that every plot starts from, and the colours that they share."""
+
+from typing import Any
+
+from bokeh.models import BoxZoomTool, PanTool, ResetTool, SaveTool, WheelZoomTool
+from bokeh.plotting import figure
+
+# Close to Okabe and Ito's set, at lightnesses that read on both themes.
+BLUE = "#2b83c6"
+ORANGE = "#e69500"
+GREEN = "#0fa37f"
+RED = "#dd5f1c"
+PURPLE = "#c870a5"
+SKY = "#62b8e8"
+GREY = "#8791a0"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
+
+
+def new_figure(
+    name: str, x_label: str, y_label: str, *, height: int = 220, zoom: str = "both", **options: Any
+) -> figure:
+    """A figure as wide as its place, with pan, zoom, reset and save tools.
+
+    `name` is unique in the app and names the saved PNG. `zoom` is "both", "width" (time only) or
+    "none". The wheel zooms with Ctrl held, so that it still scrolls the page. Axes, grid and
+    legend take their colours and fonts from static/page.css.
+    """
+    tools = [SaveTool(filename=name, description="Save as PNG")]
+    if zoom != "none":
+        wheel = WheelZoomTool(dimensions=zoom, modifiers="ctrl", description="Zoom (Ctrl + wheel)")
+        tools = [PanTool(dimensions=zoom), BoxZoomTool(dimensions=zoom), wheel, ResetTool(), *tools]
+    plot = figure(
+        name=name,
+        x_axis_label=x_label,
+        y_axis_label=y_label,
+        height=height,
+        tools=tools,
+        **{"sizing_mode": "stretch_width", "toolbar_location": "above", **options},
+    )
+    plot.toolbar.logo = None
+    # Left to measure itself, the toolbar hides its last tool behind a menu.
+    plot.toolbar.stylesheets = [":host { min-width: 100%; --button-color: var(--line); }"]
+    plot.axis.minor_tick_line_color = None
+    return plot
+
+
+def tidy_legend(plot: figure, location: str = "top_right") -> None:
+    """Make the legend one compact line. Call it once the glyphs have their `legend_label`."""
+    plot.legend.update(
+        location=location,
+        orientation="horizontal",
+        margin=2,
+        padding=2,
+        spacing=10,
+        glyph_height=14,
+        glyph_width=16,
+        label_height=14,
+        background_fill_alpha=0.8,
+    )

@@ -1,0 +1,1 @@
+"""One viewer per tab. Tabs talk to the session and never to each other."""

@@ -1,0 +1,53 @@
+"""Layouts that wrap by themselves, from a wide screen down to a 700-pixel frame."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.models import LayoutDOM
+
+from dashboard.ui.text import Text
+
+_CARD = {
+    "background": "var(--surface)",
+    "border": "1px solid var(--line)",
+    "border-radius": "10px",
+    "padding": "10px 12px",
+}
+
+
+def _wrapped(item: Any) -> Any:
+    return pn.pane.Bokeh(item, margin=0) if isinstance(item, LayoutDOM) else item
+
+
+def _styles(gap: int, basis: int | None, grow: int) -> dict[str, str]:
+    share = {} if basis is None else {"flex": f"{grow} 1 {basis}px"}
+    return {"gap": f"{gap}px", "min-width": "0", **share}
+
+
+def stack(*items: Any, basis: int | None = None, grow: int = 1, gap: int = 10) -> pn.Column:
+    """Items one above another. Inside a `flow`, give it the `basis` width that it needs."""
+    return pn.Column(
+        *map(_wrapped, items), sizing_mode="stretch_width", styles=_styles(gap, basis, grow)
+    )
+
+
+def card(title: str, *items: Any, basis: int | None = None, grow: int = 1) -> pn.Column:
+    """A framed `stack` under a heading, if `title` is not empty."""
+    heading = [Text(title, "heading")] if title else []
+    return pn.Column(
+        *heading,
+        *map(_wrapped, items),
+        sizing_mode="stretch_width",
+        styles=_CARD | _styles(6, basis, grow),
+    )
+
+
+def flow(*items: pn.Column) -> pn.Row:
+    """Cards or stacks side by side, on further lines when their `basis` widths do not fit."""
+    styles = {"flex-wrap": "wrap", "gap": "10px", "min-width": "0"}
+    return pn.Row(*items, sizing_mode="stretch_width", styles=styles)
+
+
+def with_sidebar(sidebar: list[Any], *items: Any) -> pn.Row:
+    """Controls on the left, or on top where the page is narrow."""
+    return flow(card("", *sidebar, basis=236), stack(*items, basis=640, grow=999))

@@ -1,0 +1,88 @@
+"""A table that sorts by any column and saves as CSV."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from panel.viewable import Viewer
+
+from dashboard.ui.component import Component
+from dashboard.values import jsonable, show
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """CSV at full precision, with the byte-order mark that spreadsheets need to see UTF-8."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    for row in (columns, *rows):
+        writer.writerow(_as_text(cell) if isinstance(cell, str) else cell for cell in jsonable(row))
+    return out.getvalue().encode("utf-8-sig")
+
+
+def _as_text(cell: str) -> str:
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+class Table(Viewer):
+    """`title` heads the table and names its CSV file. `on_select` gets a clicked row's index."""
+
+    def __init__(
+        self,
+        title: str,
+        *,
+        on_select: Callable[[int], None] | None = None,
+        empty: str = "Nothing to show.",
+        max_height: int = 420,
+        searchable: bool = False,
+    ) -> None:
+        super().__init__()
+        self.title = title
+        self.columns: list[str] = []
+        self.rows: list[list[Any]] = []
+        self._on_select = on_select
+        self._view = Component(
+            "table",
+            self._receive,
+            props={
+                "title": title,
+                "empty": empty,
+                "maxHeight": max_height,
+                "selectable": on_select is not None,
+                "searchable": searchable,
+                "columns": [],
+                "rows": [],
+                "tips": {},
+            },
+        )
+
+    def show(
+        self,
+        columns: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        *,
+        tips: Mapping[str, str] | None = None,
+        csv_only: Iterable[str] = (),
+        selected: int | None = None,
+    ) -> None:
+        """`tips` explain column names, and cells of the first column, by their text."""
+        self.columns, self.rows = list(columns), [jsonable(row) for row in rows]
+        hidden = set(csv_only)
+        seen = [index for index, name in enumerate(columns) if name not in hidden]
+        self._view.set(
+            columns=[columns[index] for index in seen],
+            rows=[[show(row[index]) for index in seen] for row in self.rows],
+            tips=dict(tips or {}),
+            selected=selected,
+        )
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        if message.get("csv"):
+            name = "-".join(self.title.lower().split())
+            self._view.download(f"{name}.csv", csv_bytes(self.columns, self.rows))
+        elif self._on_select is not None and message.get("row") in range(len(self.rows)):
+            self._view.set(selected=message["row"])
+            self._on_select(message["row"])
+
+    def __panel__(self) -> Component:
+        return self._view

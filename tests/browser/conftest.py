@@ -1,0 +1,74 @@
+"""Browser tests run twice: against `heartloop serve`, and against the static site."""
+
+import os
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Error, sync_playwright
+
+from tests.browser.driver import App, build_site, hosted, launch, served_app
+
+# Offered in both builds where HEARTLOOP_DATA has them.
+REAL_RECORDS = ["mitdb/100", "mitdb/119", "ptbdb/patient001/s0010_re", "qtdb/sel872"]
+REAL_RECORDS += ["aftdb/learning-set/n01", "aftdb/learning-set/t01"]
+
+
+def real_records():
+    data = Path(os.environ.get("HEARTLOOP_DATA", "")).resolve()
+    return [path for name in REAL_RECORDS if (path := data / f"{name}.hea").exists()]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            chromium = launch(playwright)
+        except Error as error:
+            pytest.skip(f"Chromium does not start: {error.message.splitlines()[0]}")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def served_url():
+    with served_app(*real_records()) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def site_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host") / "heartloop"
+    records = real_records()
+    build_site(folder, *(["--records", *records] if records else []))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def static_url(site_folder):
+    with hosted(site_folder) as url:
+        yield url
+
+
+@pytest.fixture(scope="module", params=["served", "static"])
+def build(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def app_url(request, browser, build):
+    return request.getfixturevalue(f"{build}_url")
+
+
+@pytest.fixture(scope="module")
+def _module_app(browser, app_url):
+    app = App(browser, app_url).visit()
+    yield app
+    app.close()
+
+
+@pytest.fixture
+def app(_module_app):
+    """The running app. A module's tests share one page, since each start costs seconds."""
+    yield _module_app
+    faults, _module_app.faults = _module_app.faults, []
+    assert not faults
