@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from dashboard.jobs import IN_BROWSER
 from dashboard.library import Library
 from dashboard.state import Session
 from dashboard.tabs.base import Tab
@@ -89,6 +90,8 @@ class Shell:
 def create_app(query: Mapping[str, str], library: Library | None = None) -> pn.Column:
     """One user's app, set up as the page's link parameters ask."""
     session = Session(library)
+    if not IN_BROWSER and pn.state.curdoc is not None:
+        pn.state.on_session_destroyed(lambda _: session.close())
     tab = query.get("embed", query.get("tab", session.tab))
     if tab in TABS:
         session.tab = tab

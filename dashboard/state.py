@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
@@ -43,6 +44,7 @@ class Session(param.Parameterized):
         self.library = library or Library()
         self.jobs = Jobs()
         self._settings: dict[type, Any] = {}
+        self._on_close: list[Callable[[], object]] = [self.jobs.close]
         entry = self.library.find(DEFAULT_KEY)
         self.use(entry, entry.open())
 
@@ -52,6 +54,14 @@ class Session(param.Parameterized):
             self._settings[kind] = kind()
         settings: S = self._settings[kind]
         return settings
+
+    def on_close(self, action: Callable[[], object]) -> None:
+        """Have `action` run when the user leaves."""
+        self._on_close.append(action)
+
+    def close(self) -> None:
+        while self._on_close:
+            self._on_close.pop(0)()
 
     @property
     def end_s(self) -> float:
@@ -68,7 +78,7 @@ class Session(param.Parameterized):
         self.notice = (text, role)
 
     def open(self, source: str | Entry, *, tab: str | None = None) -> None:
-        """Open a record by key or entry. If that fails, the current one stays and a banner tells."""
+        """Open a record by key or entry. If that fails, a banner tells and the old one stays."""
 
         def load() -> tuple[Entry, Record]:
             entry = source if isinstance(source, Entry) else self.find(source)

@@ -39,7 +39,7 @@ def new_figure(
     )
     plot.toolbar.logo = None
     # Left to measure itself, the toolbar hides its last tool behind a menu.
-    plot.toolbar.stylesheets = [":host { min-width: 100%; --button-color: var(--line); }"]
+    plot.toolbar.stylesheets = [":host { padding-left: 20px; --button-color: var(--line); }"]
     plot.axis.minor_tick_line_color = None
     return plot
 

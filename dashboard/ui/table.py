@@ -1,7 +1,5 @@
 """A table that sorts by any column and saves as CSV."""
 
-import csv
-import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,19 +7,7 @@ from panel.viewable import Viewer
 
 from dashboard.ui.component import Component
 from dashboard.values import jsonable, show
-
-
-def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
-    """CSV at full precision, with the byte-order mark that spreadsheets need to see UTF-8."""
-    out = io.StringIO()
-    writer = csv.writer(out)
-    for row in (columns, *rows):
-        writer.writerow(_as_text(cell) if isinstance(cell, str) else cell for cell in jsonable(row))
-    return out.getvalue().encode("utf-8-sig")
-
-
-def _as_text(cell: str) -> str:
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+from engine.records.cells import csv_text
 
 
 class Table(Viewer):
@@ -79,7 +65,9 @@ class Table(Viewer):
     def _receive(self, message: dict[str, Any]) -> None:
         if message.get("csv"):
             name = "-".join(self.title.lower().split())
-            self._view.download(f"{name}.csv", csv_bytes(self.columns, self.rows))
+            # Without the byte-order mark, spreadsheets do not see UTF-8.
+            content = csv_text([self.columns, *self.rows]).encode("utf-8-sig")
+            self._view.download(f"{name}.csv", content)
         elif self._on_select is not None and message.get("row") in range(len(self.rows)):
             self._view.set(selected=message["row"])
             self._on_select(message["row"])
