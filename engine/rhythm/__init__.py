@@ -1,0 +1,1 @@
+"""Tachograms, heart-rate variability and atrial activity."""
