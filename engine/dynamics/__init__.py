@@ -1,0 +1,1 @@
+"""Change detection on attractors, the matched wavelet, and forecasts from recurrences."""
