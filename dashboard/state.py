@@ -36,6 +36,7 @@ class Session(param.Parameterized):
     tab = param.String(default="recurrence")
     pinned = param.List(default=[], doc="The rows of the RQA comparison, as plain dictionaries.")
     own = param.Dict(default={}, doc="This user's own entries by key: uploads and simulations.")
+    wavelet = param.Parameter(doc="The wavelet matched to this lead in the Dynamics tab, if any.")
     notice = param.Tuple(default=("", "info"), doc="The banner's text and role.")
     viewport = param.Tuple(default=(1366, 768), doc="The page's width and height in pixels.")
 
@@ -54,6 +55,10 @@ class Session(param.Parameterized):
             self._settings[kind] = kind()
         settings: S = self._settings[kind]
         return settings
+
+    @param.depends("record", "channel", watch=True)
+    def _forget_wavelet(self) -> None:
+        self.wavelet = None
 
     def on_close(self, action: Callable[[], object]) -> None:
         """Have `action` run when the user leaves."""

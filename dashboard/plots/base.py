@@ -14,6 +14,8 @@ PURPLE = "#c870a5"
 SKY = "#62b8e8"
 GREY = "#8791a0"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
+# Without the padding, a toolbar hides its last tool behind a menu.
+TOOLBAR_STYLE = ":host { --button-color: var(--line); } :host(.bk-above) { padding-left: 20px; }"
 
 
 def new_figure(
@@ -38,8 +40,7 @@ def new_figure(
         **{"sizing_mode": "stretch_width", "toolbar_location": "above", **options},
     )
     plot.toolbar.logo = None
-    # Left to measure itself, the toolbar hides its last tool behind a menu.
-    plot.toolbar.stylesheets = [":host { padding-left: 20px; --button-color: var(--line); }"]
+    plot.toolbar.stylesheets = [TOOLBAR_STYLE]
     plot.axis.minor_tick_line_color = None
     return plot
 
