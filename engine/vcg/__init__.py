@@ -1,0 +1,1 @@
+"""Lead transforms, the vectorcardiogram's loop and features, and the simulator."""

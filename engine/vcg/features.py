@@ -1,0 +1,131 @@
+"""The 46 interval, vector and octant features of the dissertation's Table 8.2."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.phase.poincare import sample_at
+from engine.records.record import Record
+from engine.steps import Steps, finish, part
+from engine.vcg.attributes import angle_deg, octant, phase_angle_deg
+from engine.vcg.source import Source, choose_source
+from engine.vcg.trajectory import Trajectory, blocks, trajectory_steps, usual_beats
+from engine.vcg.vectors import loop_vectors, median
+
+FEATURE_NAMES = (
+    *("rr_avg", "rr_std", "qt_avg", "qt_std", "st_itg"),
+    *("q_mag", "r_mag", "t_mag", "r_ang", "t_ang", "rt_ang", "q_pos", "r_pos", "t_pos"),
+    *(f"oct{n}_{what}" for n in range(8) for what in ("avg", "max", "ratio", "var")),
+)
+
+
+@dataclass(frozen=True)
+class VcgFeatures:
+    """`features` has the keys FEATURE_NAMES, in order. `source` is one of SOURCES."""
+
+    source: str
+    features: dict[str, float]
+
+
+def vcg_features(
+    record: Record,
+    source: Source | None = None,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+) -> VcgFeatures:
+    """The features of a window of any length, from `source` or the best that the record has.
+
+    Intervals are in ms, magnitudes in mV and angles in degrees; what is undefined is NaN. Octant
+    features are plain statistics of |v|, since the dissertation does not define its scaling.
+    """
+    return finish(vcg_features_steps(record, source, start_s=start_s, duration_s=duration_s))
+
+
+def vcg_features_steps(
+    record: Record,
+    source: Source | None = None,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+) -> Steps[VcgFeatures]:
+    source = source or choose_source(record, start_s=start_s)
+    tally = _Tally()
+    for first_s, length_s, before, after in blocks(record, start_s, duration_s):
+        steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
+        tally.add((yield from part(steps, before, after)))
+    if not tally.counts.any():
+        raise InputError(f"{record.name}: the window holds only gaps")
+    return VcgFeatures(source.name, tally.features())
+
+
+def intervals_ms(path: Trajectory) -> Floats:
+    """The interval after each beat but the last, and NaN where a gap in the signal lies in it."""
+    if path.beats is None:
+        return np.empty(0)
+    gaps = np.cumsum(~np.isfinite(path.xyz).all(axis=1), dtype=np.int64)[path.beats.r_peak]
+    return np.where(np.diff(gaps) == 0, 1000 * np.diff(path.beats.r_peak) / path.fs, np.nan)
+
+
+@dataclass
+class _Tally:
+    """What the features need, gathered block by block."""
+
+    rr_ms: list[float] = field(default_factory=list)
+    qt_ms: list[float] = field(default_factory=list)
+    st_mv_ms: list[float] = field(default_factory=list)
+    vectors: list[list[Floats]] = field(default_factory=list)
+    counts: Floats = field(default_factory=lambda: np.zeros(8))
+    sums: Floats = field(default_factory=lambda: np.zeros(8))
+    squares: Floats = field(default_factory=lambda: np.zeros(8))
+    maxima: Floats = field(default_factory=lambda: np.zeros(8))
+
+    def add(self, path: Trajectory) -> None:
+        points = path.xyz[np.isfinite(path.xyz).all(axis=1)]
+        octants, sizes = octant(points).astype(np.intp), np.linalg.norm(points, axis=1)
+        self.counts += np.bincount(octants, minlength=8)
+        self.sums += np.bincount(octants, sizes, 8)
+        self.squares += np.bincount(octants, sizes**2, 8)
+        np.maximum.at(self.maxima, octants, sizes)
+        found = loop_vectors(path)
+        self.vectors.append([found.q, found.r, found.t])
+        if path.beats is not None:
+            usual, rr_ms = path.beats.select(usual_beats(path.beats)), intervals_ms(path)
+            self.rr_ms.extend(rr_ms)
+            self.qt_ms.extend(1000 * (usual.t_offset - usual.qrs_onset) / path.fs)
+            self.st_mv_ms.extend(_st_areas(path, usual.qrs_offset, median(rr_ms)))
+
+    def features(self) -> dict[str, float]:
+        q, r, t = np.apply_along_axis(median, 0, np.array(self.vectors))
+        counts = np.where(self.counts > 0, self.counts, np.nan)
+        means = self.sums / counts
+        variances = np.maximum(self.squares / counts - means**2, 0)
+        maxima = np.where(self.counts > 0, self.maxima, np.nan)
+        octants = np.column_stack([means, maxima, self.counts / self.counts.sum(), variances])
+        values = [
+            *_mean_and_sd(self.rr_ms),
+            *_mean_and_sd(self.qt_ms),
+            _mean_and_sd(self.st_mv_ms)[0],
+            *(float(np.linalg.norm(each)) for each in (q, r, t)),
+            *map(float, (phase_angle_deg(r), phase_angle_deg(t), angle_deg(r, t))),
+            *(int(octant(each)) if np.isfinite(each).all() else np.nan for each in (q, r, t)),
+            *octants.ravel().tolist(),
+        ]
+        return dict(zip(FEATURE_NAMES, values, strict=True))
+
+
+def _st_areas(path: Trajectory, j_points: Floats, rr_ms: float) -> Floats:
+    """The area under |v| from each J point, over 80 ms or less as the heart rate rises."""
+    rate_bpm = 60_000 / rr_ms
+    span_ms = 60 if rate_bpm > 120 else 64 if rate_bpm > 110 else 72 if rate_bpm > 100 else 80
+    midpoints = (np.arange(20) + 0.5) / 20 * span_ms * path.fs / 1000
+    times = j_points[j_points + midpoints[-1] < len(path.xyz) - 1][:, None] + midpoints
+    return np.asarray(np.linalg.norm(sample_at(path.xyz, times), axis=2).mean(axis=1) * span_ms)
+
+
+def _mean_and_sd(values: list[float]) -> tuple[float, float]:
+    known = np.array(values)[np.isfinite(values)]
+    mean = float(known.mean()) if len(known) else np.nan
+    return mean, float(known.std(ddof=1)) if len(known) > 1 else np.nan

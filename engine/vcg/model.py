@@ -1,0 +1,138 @@
+"""The simulator's model of one heart, and its JSON form."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.vcg.basis import TURN, RadialBasis
+from engine.vcg.weibull import SHAPE_RANGE, Weibull
+
+FORMAT = "heartloop-simulator-model"
+VERSION = 1
+CENTRES_RANGE = (4, 200)
+RATE_RANGE_HZ = (50, 20_000)
+LARGEST_FILE_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The mean beat's landmarks, in seconds from its R peak. Its phase is 0 at `start_s`."""
+
+    start_s: float
+    p_peak_s: float | None
+    qrs_onset_s: float
+    qrs_offset_s: float
+    t_offset_s: float
+    end_s: float
+
+    def phase_rad(self, times_s: Floats) -> Floats:
+        return TURN * (times_s - self.start_s) / (self.end_s - self.start_s)
+
+    def times_s(self, phase_rad: Floats) -> Floats:
+        return self.start_s + (self.end_s - self.start_s) * phase_rad / TURN
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A mean beat in X, Y and Z, and the distribution of its intervals in ms.
+
+    `lead_matrix` is the patient's own counterpart of Dower's, if the record had 12 leads. `source`
+    is that of the trajectory which was fitted, and `r2` says how well.
+    """
+
+    name: str
+    source: str
+    fs: float
+    basis: RadialBasis
+    timing: Timing
+    intervals: Weibull
+    rr_mean_ms: float
+    r2: float
+    lead_matrix: Floats | None = None
+    credit: str = ""
+
+    @property
+    def heart_rate_bpm(self) -> float:
+        return 60_000 / self.rr_mean_ms
+
+
+def model_to_json(model: Model) -> str:
+    """The model as text, with a line for each field. Numbers keep every digit."""
+    fields = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(model)}
+    lines = [
+        f' "{key}": {json.dumps(value, default=np.ndarray.tolist, allow_nan=False)}'
+        for key, value in fields.items()
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def model_from_json(text: str | bytes, file: str = "the model") -> Model:
+    """Read what `model_to_json` wrote. `file` names it in an error."""
+    try:
+        stored = json.loads(text) if len(text) <= LARGEST_FILE_BYTES else None
+    except (ValueError, RecursionError):
+        stored = None
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        raise InputError(f"{file} is not a simulator model")
+    if stored.get("version") != VERSION:
+        raise InputError(
+            f"{file} is a model of version {stored.get('version')}; "
+            f"this Heartloop reads version {VERSION}"
+        )
+    try:
+        return _checked(_build(stored))
+    except KeyError as error:
+        raise InputError(f"{file} is a damaged model: it lacks {error}") from None
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(f"{file} is a damaged model: {error}") from None
+
+
+def _build(stored: dict[str, Any]) -> Model:
+    basis, matrix = stored["basis"], stored["lead_matrix"]
+    return Model(
+        name=str(stored["name"]),
+        source=str(stored["source"]),
+        fs=float(stored["fs"]),
+        basis=RadialBasis(*(_array(basis[k]) for k in ("centres_rad", "widths_rad", "weights"))),
+        timing=Timing(**{k: v if v is None else float(v) for k, v in stored["timing"].items()}),
+        intervals=Weibull(float(stored["intervals"]["shape"]), float(stored["intervals"]["scale"])),
+        rr_mean_ms=float(stored["rr_mean_ms"]),
+        r2=float(stored["r2"]),
+        lead_matrix=None if matrix is None else _array(matrix),
+        credit=str(stored["credit"]),
+    )
+
+
+def _array(stored: Any) -> Floats:
+    values = np.array(stored, dtype=np.float64)
+    if not (np.abs(values) < 1e12).all():
+        raise ValueError("it holds a number that is missing or absurd")
+    return values
+
+
+def _checked(model: Model) -> Model:
+    basis, timing, n = model.basis, model.timing, len(model.basis.centres_rad)
+    shapes = (basis.centres_rad.shape, basis.widths_rad.shape, basis.weights.shape)
+    marks = [-30, timing.start_s, timing.qrs_onset_s, timing.qrs_offset_s, timing.t_offset_s]
+    p_peak_s = timing.start_s if timing.p_peak_s is None else timing.p_peak_s
+    sound = {
+        "basis": 0 < n <= CENTRES_RANGE[1] and shapes == ((n,), (n,), (n, 3)),
+        "widths_rad": (basis.widths_rad > 1e-9).all(),
+        "timing": (np.diff([*marks, timing.end_s, 30]) > 0).all(),
+        "p_peak_s": timing.start_s <= p_peak_s <= timing.qrs_onset_s,
+        "fs": RATE_RANGE_HZ[0] <= model.fs <= RATE_RANGE_HZ[1],
+        "shape": SHAPE_RANGE[0] <= model.intervals.shape <= SHAPE_RANGE[1],
+        "scale": 0 < model.intervals.scale < 1e5,
+        "rr_mean_ms": 100 <= model.rr_mean_ms <= 30_000,
+        "r2": -1e6 < model.r2 <= 1,
+        "lead_matrix": model.lead_matrix is None or model.lead_matrix.shape == (3, 8),
+    }
+    for name, is_sound in sound.items():
+        if not is_sound:
+            raise ValueError(f"its {name} is out of range or of the wrong shape")
+    return model

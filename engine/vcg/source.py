@@ -1,0 +1,121 @@
+"""Where a record's three-dimensional trajectory comes from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.beats.filtering import band_pass
+from engine.errors import InputError
+from engine.phase.delay import choose_delay
+from engine.records.record import Record
+from engine.vcg.leads import TRANSFORMS, eight_lead_channels, frank_channels
+
+SOURCES = ("frank", "kors", "inverse-dower", "channels", "lag")
+_TRIAL_S = 30
+_LOWEST_ECG_RATE_HZ = 50
+# Of the change over 20 ms: 3 for noise, less for a sine, and usually above 10 for an ECG.
+_ECG_KURTOSIS = 6
+# Beyond a third of a QRS complex's width, the loop falls apart into three spikes along the axes.
+_LONGEST_ECG_DELAY_S = 0.024
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A recipe for X, Y and Z: `channels` times `matrix`, or one channel at three lags.
+
+    `is_ecg` says whether to look for beats in it.
+    """
+
+    name: str
+    description: str
+    channels: tuple[int, ...]
+    matrix: Floats
+    delay_samples: int = 0
+    is_ecg: bool = True
+
+    @property
+    def anatomical(self) -> bool:
+        """Whether the axes point left, down and back in the body."""
+        return self.name not in ("channels", "lag")
+
+    def read(self, record: Record, start: int, stop: int) -> Floats:
+        """The unfiltered columns that the trajectory is made of: three, or one to be lagged."""
+        return record.samples(start, stop, self.channels) @ self.matrix
+
+    def states(self, columns: Floats) -> Floats:
+        """The (n, 3) trajectory. Lags make it shorter than `columns` by twice the delay."""
+        if not self.delay_samples:
+            return columns
+        n, delay = max(len(columns) - 2 * self.delay_samples, 0), self.delay_samples
+        return np.hstack([columns[lag : lag + n] for lag in (0, delay, 2 * delay)])
+
+
+def available_sources(record: Record) -> list[str]:
+    """The sources that a record allows, best first."""
+    # Lorenz's variables are called x, y and z too.
+    xyz = frank_channels(record)
+    own = [] if xyz is None else ["frank" if _is_ecg(record, xyz[0]) else "channels"]
+    return [*own, *(TRANSFORMS if eight_lead_channels(record) else ()), "lag"]
+
+
+def choose_source(
+    record: Record,
+    source: str | None = None,
+    *,
+    channel: str | int | None = None,
+    delay_samples: int | None = None,
+    start_s: float = 0.0,
+) -> Source:
+    """The named source, or by default the Frank leads, else Kors' transform, else lags.
+
+    `channel` and `delay_samples` matter only for lags. The delay defaults to the first minimum of
+    the mutual information over the 30 s from `start_s`, and for an ECG to 24 ms at most.
+    """
+    record.require_fs()
+    index, available = record.channel_index(channel), available_sources(record)
+    name = source or available[0]
+    if name not in SOURCES:
+        raise InputError(f"unknown source {name!r}; choose from {', '.join(SOURCES)}")
+    if name not in available:
+        needs = "two limb leads and V1 to V6" if name in TRANSFORMS else "X, Y and Z"
+        has = ", ".join(each.name for each in record.channels)
+        raise InputError(f"{record.name}: the source {name} needs {needs}; the record has {has}")
+    if name in TRANSFORMS and (eight := eight_lead_channels(record)):
+        method = "Kors' regression" if name == "kors" else "the inverse Dower matrix"
+        description = f"12 leads through {method}"
+        return Source(name, description, tuple(eight[0]), eight[1] @ TRANSFORMS[name])
+    if name != "lag" and (xyz := frank_channels(record)):
+        description = f"{'Frank leads' if name == 'frank' else 'Channels'} X, Y and Z"
+        return Source(name, description, tuple(xyz), np.eye(3), is_ecg=name == "frank")
+    return _lag_source(record, index, delay_samples, start_s)
+
+
+def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> Source:
+    fs, is_ecg = record.require_fs(), _is_ecg(record, channel)
+    if delay is None:
+        x = record.signal(channel, start_s=start_s, duration_s=_TRIAL_S)
+        delay = _choose_delay(x, fs, is_ecg)
+    if not 1 <= delay < max(record.n_samples / 2, 2):
+        raise InputError(f"{record.name}: a delay of {delay} samples does not fit the record")
+    lead = record.channels[channel].name
+    description = f"Lag reconstruction of {lead}, delay {1000 * delay / fs:.4g} ms"
+    return Source("lag", description, (channel,), np.eye(1), delay, is_ecg)
+
+
+def _choose_delay(x: Floats, fs: float, is_ecg: bool) -> int:
+    if len(x) < 32 or not np.isfinite(x).any() or np.nanmin(x) == np.nanmax(x):
+        return 1
+    if not is_ecg:
+        return choose_delay(x).delay
+    return min(choose_delay(band_pass(x, fs, 0.5)).delay, round(_LONGEST_ECG_DELAY_S * fs))
+
+
+def _is_ecg(record: Record, channel: int) -> bool:
+    """Go by the unit, or without one by whether the signal rests between sharp spikes."""
+    fs, described = record.require_fs(), record.channels[channel]
+    if fs < _LOWEST_ECG_RATE_HZ or described.unit:
+        return described.is_ecg and fs >= _LOWEST_ECG_RATE_HZ
+    x, lag = record.signal(channel, duration_s=_TRIAL_S), round(0.02 * fs)
+    squares = np.nan_to_num(x[lag:] - x[:-lag]) ** 2
+    return bool(len(squares) * (squares**2).sum() > _ECG_KURTOSIS * squares.sum() ** 2)

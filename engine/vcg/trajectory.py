@@ -1,0 +1,145 @@
+"""The heart vector's path through a window of a record, with its origin at the PR segment."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.beats.analysis import Beats, find_beats_steps
+from engine.beats.filtering import band_pass
+from engine.errors import InputError
+from engine.phase.poincare import sample_at
+from engine.records.record import Record
+from engine.steps import Steps, finish
+from engine.vcg.source import Source, choose_source
+
+_CONTEXT_S = 4
+_BLOCK_S = 120
+_LOW_PASS_HZ = 80
+_PR_SEGMENT_S = (0.025, 0.005)
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """`xyz` has shape (n, 3), and starts at sample `start` of its record.
+
+    `beats` are in rows of `xyz`. They are None for a signal that is no ECG, which is left raw.
+    """
+
+    xyz: Floats
+    fs: float
+    start: int
+    source: Source
+    beats: Beats | None
+
+    @property
+    def times_s(self) -> Floats:
+        return (self.start + np.arange(len(self.xyz), dtype=np.float64)) / self.fs
+
+
+def trajectory(
+    record: Record,
+    source: Source | None = None,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+) -> Trajectory:
+    """The trajectory of a window, from `source` or else from the best that the record has.
+
+    An ECG is low-passed at 80 Hz, and a smooth curve through its PR segments is taken away. The
+    dissertation high-passes instead, which bends the ST segment and moves the origin off the
+    isoelectric point.
+    """
+    return finish(trajectory_steps(record, source, start_s=start_s, duration_s=duration_s))
+
+
+def trajectory_steps(
+    record: Record,
+    source: Source | None = None,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+) -> Steps[Trajectory]:
+    source = source or choose_source(record, start_s=start_s)
+    fs, (start, stop) = record.require_fs(), record.span(start_s, duration_s)
+    context = round(_CONTEXT_S * fs)
+    first = max(start - context, 0)
+    columns = source.read(record, first, stop + context + 2 * source.delay_samples)
+    beats = None
+    if source.is_ecg:
+        beats = yield from find_beats_steps(columns, fs)
+        columns = level(columns, beats)
+        beats = beats.shifted(first - start)
+    xyz = source.states(columns)[start - first : stop - first]
+    if beats is not None:
+        beats = beats.select((beats.r_peak >= 0) & (beats.r_peak < len(xyz)))
+    if len(xyz) < 3:
+        raise InputError(f"{record.name}: the window is too short for a trajectory")
+    return Trajectory(xyz, fs, start, source, beats)
+
+
+def raw_states(
+    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
+) -> Floats:
+    """A window's (n, 3) trajectory with no filter and no change of origin."""
+    return source.states(source.read(record, *record.span(start_s, duration_s)))
+
+
+def blocks(
+    record: Record, start_s: float, duration_s: float | None
+) -> Iterator[tuple[float, float, float, float]]:
+    """Cut a window into equal blocks: start, duration, and the share done before and after."""
+    fs, (start, stop) = record.require_fs(), record.span(start_s, duration_s)
+    count = max(round((stop - start) / (_BLOCK_S * fs)), 1)
+    edges = np.round(np.linspace(start, stop, count + 1)).tolist()
+    for index in range(count):
+        length = max(edges[index + 1] - edges[index], 1)
+        yield edges[index] / fs, length / fs, index / count, (index + 1) / count
+
+
+def level(columns: Floats, beats: Beats) -> Floats:
+    """Smooth (n, leads) signals, and bring the PR segment of each of `beats` to zero."""
+    fs = beats.fs
+    smooth = band_pass(columns, fs, high_hz=_LOW_PASS_HZ) if fs > 2 * _LOW_PASS_HZ else columns
+    onsets = beats.qrs_onset[np.isfinite(beats.qrs_onset) & ~premature(beats)]
+    times = onsets[:, None] - fs * np.linspace(*_PR_SEGMENT_S, 9)
+    times = times[times[:, 0] >= 0]
+    levels = sample_at(smooth, times).mean(axis=1)
+    known = np.isfinite(levels).all(axis=1)
+    knots, unique = np.unique(times.mean(axis=1)[known], return_index=True)
+    if len(knots):
+        return smooth - _smooth_curve(knots, levels[known][unique], len(smooth))
+    whole = smooth[np.isfinite(smooth).all(axis=1)]
+    return smooth - np.median(whole, axis=0) if len(whole) else smooth
+
+
+def premature(beats: Beats) -> Bools:
+    """Beats that come so early that the last T wave may lie under their onset."""
+    if len(beats) < 3:
+        return np.zeros(len(beats), dtype=bool)
+    intervals = np.diff(beats.r_peak)
+    return np.append(False, intervals < 0.8 * np.median(intervals))
+
+
+def usual_beats(beats: Beats) -> Bools:
+    """The beats of the prevailing type: the narrow ones, unless nearly all are wide."""
+    narrow, wide = beats.type == "N", beats.type == "W"
+    return np.asarray(narrow if 3 * narrow.sum() >= wide.sum() else wide)
+
+
+def _smooth_curve(knots: Floats, levels: Floats, n: int) -> Floats:
+    """A cubic Hermite curve through `levels` at `knots`, flat beyond the ends."""
+    if len(knots) < 2:
+        return levels[:1]
+    spans = np.diff(knots)[:, None]
+    secants = np.diff(levels, axis=0) / spans
+    # The slope across both neighbours cannot overshoot far when one of them is very near.
+    inner = (levels[2:] - levels[:-2]) / (spans[1:] + spans[:-1])
+    slopes = np.vstack([secants[:1], inner, secants[-1:]])
+    square = (3 * secants - 2 * slopes[:-1] - slopes[1:]) / spans
+    cube = (slopes[:-1] + slopes[1:] - 2 * secants) / spans**2
+    times = np.clip(np.arange(n), knots[0], knots[-1])
+    piece = np.minimum(np.searchsorted(knots, times, "right") - 1, len(knots) - 2)
+    t = (times - knots[piece])[:, None]
+    return np.asarray(levels[piece] + t * (slopes[piece] + t * (square[piece] + t * cube[piece])))
