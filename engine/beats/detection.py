@@ -1,30 +1,165 @@
-"""R peaks."""
+"""R peaks: weigh the evidence for each burst of QRS energy, then choose the likeliest rhythm."""
+
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from engine.arrays import Ints
-from engine.beats.filtering import band_pass
-from engine.beats.spectrum import as_leads
+from engine.arrays import Bools, Floats, Ints
+from engine.beats.cleaning import CleanEcg, clean, require_ecg_rate
+from engine.beats.sequence import PAUSE_COST, likeliest_sequence
+from engine.beats.spectrum import Spectrum, as_leads, band_gain
+from engine.beats.stretches import stretches
+from engine.beats.windows import cut, running_quantile, smooth, vertex
+
+_RATE_HZ = 125
+_QRS_BAND_HZ = (10, 30)
+_ENVELOPE_SIGMA_S = 0.028
+_CELL_S = 1.5  # Long enough to hold a beat at 40 a minute.
+_LEVEL_THRESHOLD = 0.2
+_NOISE_THRESHOLD = 2.9
+_LEAST_CONTRAST = 3.5  # Noise alone reaches 2 to 3.
+
+
+@dataclass(frozen=True, eq=False)
+class _Scales:
+    """Slowly changing properties of one lead's envelope, at the samples `at`."""
+
+    at: Floats
+    level: Floats  # The height of a usual beat.
+    noise: Floats  # The background, as a fraction of `level`.
+    contrast: Floats  # Peaks over background through some ten seconds.
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidates:
+    at: Ints
+    height: Floats
+    noise: Floats
+    evidence: Floats
 
 
 def find_r_peaks(x: ArrayLike, fs: float) -> Ints:
-    """The sample of each beat's main deflection."""
+    """The sample of each beat's main deflection, in an ECG of shape (n,) or (n, leads).
+
+    Unit, gain and polarity do not matter, and the signal needs no filtering. Gaps are NaN.
+    """
     table = as_leads(x, fs)
-    if len(table) < fs / 4:
+    require_ecg_rate(fs)
+    found = [np.empty(0, np.int64)]
+    for stretch in stretches(lambda a, b: table[a:b], fs, 0, *table.shape):
+        r_peak = detect(clean(stretch.table, fs)) + stretch.origin
+        found.append(r_peak[stretch.claims(r_peak, found[-1])])
+    return np.concatenate(found)
+
+
+def detect(ecg: CleanEcg) -> Ints:
+    """The R peaks of one stretch.
+
+    Candidates are the peaks of the 10 to 30 Hz envelope. As in Pan and Tompkins (1985), the
+    threshold follows the heights of beats and of noise. Here those are running medians that look
+    both ways, and one search for the best sequence replaces the rules for searching back.
+    """
+    if len(ecg.table) < ecg.fs / 4:
         return np.empty(0, np.int64)
-    power = (np.nan_to_num(band_pass(table, fs, 8, 25)) ** 2).sum(axis=1)
-    width = round(0.05 * fs)
-    envelope = np.sqrt(np.convolve(power, np.hanning(2 * width + 1), "same"))
-    peaks = np.flatnonzero((envelope[1:-1] > envelope[:-2]) & (envelope[1:-1] >= envelope[2:])) + 1
-    reach = round(0.22 * fs)
-    around = sliding_window_view(np.pad(envelope, reach), 2 * reach + 1)
-    peaks = peaks[envelope[peaks] >= around[peaks].max(axis=1)]
-    if not len(peaks):
+    spectrum = Spectrum(ecg.table, ecg.fs, 0.5, _RATE_HZ)
+    hz, rate = spectrum.hz, spectrum.rate
+    low_hz, high_hz = _QRS_BAND_HZ
+    band = spectrum.filtered(band_gain(hz, low_hz, None) * band_gain(hz, None, high_hz, 3))
+    envelopes = np.sqrt(smooth(band**2, _ENVELOPE_SIGMA_S * rate))
+    rounding = 1e-10 * float(np.abs(ecg.table).max())
+    found = _candidates(envelopes, ecg.recorded_at(rate, spectrum.n_samples), rate, rounding)
+    if found is None:
         return np.empty(0, np.int64)
-    nearby = sliding_window_view(np.pad(envelope[peaks], 12, "reflect"), 25)
-    peaks = peaks[envelope[peaks] > np.maximum(0.3 * np.quantile(nearby, 0.8, axis=1), 1e-9)]
-    size = (np.nan_to_num(band_pass(table, fs, 2, 40)) ** 2).sum(axis=1)
-    tops = sliding_window_view(np.pad(size, width), 2 * width + 1)[peaks].argmax(axis=1)
-    return np.clip(peaks + tops - width, 0, len(table) - 1).astype(np.int64)
+    waves = spectrum.filtered(band_gain(hz, 2, None) * band_gain(hz, None, 35, 4))
+    peaks = _main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
+    r_peak = np.clip(np.round(peaks), 0, len(ecg.table) - 1).astype(np.int64)
+    return r_peak[ecg.recorded[r_peak].any(axis=1)]
+
+
+def _scales(envelope: Floats, recorded: Bools, rate: float, rounding: float) -> _Scales | None:
+    rows = np.flatnonzero(recorded)
+    if len(rows) < rate / 5:
+        return None
+    width = min(round(_CELL_S * rate), len(rows))
+    firsts = np.linspace(0, len(rows) - width, -(-len(rows) // width)).astype(np.int64)
+    cells = np.sort(cut(envelope[rows], firsts, 0, width))
+    top, floor = cells[:, -1] + rounding, cells[:, width // 4] + rounding
+    # The lower bound keeps P waves from passing for beats through a long pause.
+    level = np.maximum(running_quantile(top, 4), 0.3 * np.median(top))
+    at = rows[firsts + width // 2].astype(np.float64)
+    return _Scales(at, level, floor / level, running_quantile(top / floor, 3))
+
+
+def _candidates(
+    envelopes: Floats, recorded: Bools, rate: float, rounding: float
+) -> _Candidates | None:
+    """Merge the leads, each weighted by how clean it is at the time, and score the peaks."""
+    samples = np.arange(envelopes.shape[1], dtype=np.float64)
+    power, total = np.zeros_like(samples), np.full_like(samples, 1e-12)
+    leads = []
+    for envelope, present in zip(envelopes, recorded, strict=True):
+        scales = _scales(envelope, present, rate, rounding) if envelope.any() else None
+        if scales is not None:
+            trust = (
+                np.minimum(scales.contrast / _LEAST_CONTRAST, 1) ** 2 / (scales.noise + 0.03)
+            ) ** 2
+            weight = np.interp(samples, scales.at, trust) * present
+            power += weight * (envelope / np.interp(samples, scales.at, scales.level)) ** 2
+            total += weight
+            leads.append((scales, weight))
+    merged = np.sqrt(power / total)
+    at = _peaks(merged, round(0.08 * rate))
+    if not len(at):
+        return None
+    noise, contrast = np.zeros((2, len(at)))
+    for scales, weight in leads:
+        share = weight[at] / total[at]
+        noise += share * np.interp(at, scales.at, scales.noise)
+        contrast += share * np.interp(at, scales.at, scales.contrast)
+    threshold = np.hypot(_LEVEL_THRESHOLD, _NOISE_THRESHOLD * noise)
+    evidence = np.minimum(np.log(merged[at] / threshold), 1.5)
+    evidence -= 3 * np.maximum(_LEAST_CONTRAST - contrast, 0)
+    hope = evidence > -PAUSE_COST
+    if not hope.any():
+        return None
+    return _Candidates(at[hope], merged[at[hope]], noise[hope], evidence[hope])
+
+
+def _peaks(envelope: Floats, reach: int) -> Ints:
+    """The highest points within `reach`, the ends included, that could pass the threshold."""
+    padded = np.concatenate([[0], envelope, [0]])
+    rises = (envelope > padded[:-2]) & (envelope >= padded[2:])
+    at = np.flatnonzero(rises & (envelope > _LEVEL_THRESHOLD / 2)).astype(np.int64)
+    return at[envelope[at] >= cut(envelope, at, -reach, reach + 1).max(axis=1)]
+
+
+def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:
+    reach = round(0.1 * rate)
+    shapes = cut(waves, found.at, -reach, reach + 1)
+    size = np.sqrt(shapes.var(axis=2).sum(axis=0))
+    sharpness = np.sqrt(np.diff(shapes).var(axis=2).sum(axis=0)) / size
+    times_s = found.at / rate
+    # A candidate with a larger one a PR interval behind it is probably a tall P wave.
+    led = (
+        (np.diff(times_s) < 0.25) & (np.diff(size) > 0) & (found.height[1:] > found.height[:-1] / 2)
+    )
+    evidence = found.evidence - 0.7 * np.append(led, False)
+    return found.at[likeliest_sequence(times_s, evidence, found.height, sharpness, found.noise)]
+
+
+def _main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
+    """The largest deflection near each centre, to a fraction of a sample.
+
+    The stretch's usual direction counts double, or the mark would hop between an R and an S wave
+    of like size and add false variability to the intervals.
+    """
+    reach = round(0.065 * rate)
+    shapes = cut(waves, centres, -reach - 1, reach + 2)
+    size = np.linalg.norm(shapes, axis=0)
+    beats = np.arange(len(centres))
+    tips = size.argmax(axis=1)
+    usual = (shapes[:, beats, tips] / size[beats, tips]).sum(axis=1)
+    size += np.tensordot(usual / (np.linalg.norm(usual) or 1), shapes, 1) / 3
+    tips = size[:, 1:-1].argmax(axis=1)
+    return centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])

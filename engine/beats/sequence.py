@@ -1,0 +1,79 @@
+"""Choose among candidate beats the sequence that best fits both the evidence and the rhythm."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.beats.windows import running_quantile
+
+# Costs share the evidence's unit: the natural log of a candidate's height over its threshold.
+PAUSE_COST = 0.6
+_REFRACTORY_S = 0.19
+_MOST_SKIPPED = 8
+
+
+def likeliest_sequence(
+    times_s: Floats, evidence: Floats, height: Floats, sharpness: Floats, noise: Floats
+) -> Ints:
+    """The indices of the candidates with the greatest sum of evidence less costs of intervals.
+
+    `noise` is the background as a fraction of a usual beat's height.
+    """
+    usual_s = _usual_interval(times_s, evidence)
+    index = np.arange(len(times_s))
+    before = np.maximum(index[:, None] - np.arange(1, _MOST_SKIPPED + 1), 0)
+    gap_s = times_s[:, None] - times_s[before]
+    costs = _rhythm_cost(gap_s, usual_s[:, None], noise[:, None]) + _t_wave_cost(
+        gap_s,
+        usual_s[:, None],
+        height[:, None] / height[before],
+        sharpness[:, None] / sharpness[before],
+    )
+    distant = np.searchsorted(times_s, times_s - np.maximum(1.8 * usual_s, 0.5))
+    return _best_path(evidence.tolist(), costs.tolist(), distant.tolist())
+
+
+def _usual_interval(times_s: Floats, evidence: Floats) -> Floats:
+    sure_s = times_s[evidence > 0.3]
+    if len(sure_s) < 3:
+        return np.ones_like(times_s)
+    return np.interp(times_s, sure_s[1:], running_quantile(np.diff(sure_s), 8))
+
+
+def _rhythm_cost(gap_s: Floats, usual_s: Floats, noise: Floats) -> Floats:
+    """A pause costs little however long it is, and an early beat is doubted only amid noise."""
+    ratio = np.maximum(gap_s, _REFRACTORY_S) / usual_s
+    pause = PAUSE_COST * np.clip((ratio - 1.2) / 0.6, 0, 1)
+    early = 2 * (np.clip(noise / 0.1, 0.2, 1.5) * np.minimum(np.log(ratio / 0.75), 0)) ** 2
+    hurried = 3 * np.maximum(1 - gap_s / 0.32, 0)
+    return np.where(gap_s < _REFRACTORY_S, np.inf, pause + early + hurried)
+
+
+def _t_wave_cost(gap_s: Floats, usual_s: Floats, height: Floats, sharpness: Floats) -> Floats:
+    """What follows a beat within its QT interval, lower and blunter than it, is its T wave."""
+    soon = np.clip((0.45 * np.sqrt(usual_s) + 0.05 - gap_s) / 0.1, 0, 1)
+    return 2 * soon * np.clip((0.8 - sharpness) / 0.2, 0, 1) * np.clip((0.8 - height) / 0.3, 0, 1)
+
+
+def _best_path(evidence: list[float], costs: list[list[float]], distant: list[int]) -> Ints:
+    """Viterbi's algorithm. `costs[i][k]` is that of reaching i from i - 1 - k.
+
+    The candidates before `distant[i]` all lie a pause away, so only the best of them matters.
+    """
+    totals: list[float] = []
+    came_from: list[int] = []
+    best_before = [(0.0, -1)]
+    for i, (gain, row, far) in enumerate(zip(evidence, costs, distant, strict=True)):
+        total, source = best_before[far]
+        if far:
+            total -= PAUSE_COST
+        for j, cost in zip(range(i - 1, far - 1, -1), row, strict=False):
+            if totals[j] - cost > total:
+                total, source = totals[j] - cost, j
+        totals.append(total + gain)
+        came_from.append(source)
+        best_before.append(max(best_before[-1], (total + gain, i)))
+    path, last = [], best_before[-1][1]
+    while last >= 0:
+        path.append(last)
+        last = came_from[last]
+    return np.array(path[::-1], dtype=np.int64)

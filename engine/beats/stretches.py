@@ -1,0 +1,43 @@
+"""Cut a long signal into overlapping stretches, so that memory and each step stay small."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from engine.arrays import Bools, Floats, Ints
+
+_STRETCH_S = 160
+_CONTEXT_S = 10
+_SEAM_S = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Samples `start` to `stop` of a signal, inside a `table` that begins at sample `origin`."""
+
+    table: Floats
+    origin: int
+    start: int
+    stop: int
+    seam: int
+
+    def claims(self, r_peak: Ints, earlier: Ints) -> Bools:
+        """Which of its beats belong to this stretch, given those kept from the one before.
+
+        Two stretches may place one peak a sample apart. So each looks a little way back over the
+        seam, and leaves what the earlier one has taken.
+        """
+        first = self.start - self.seam
+        if len(earlier):
+            first = max(first, int(earlier[-1]) + self.seam)
+        return (r_peak >= first) & (r_peak < self.stop)
+
+
+def stretches(
+    fetch: Callable[[int, int], Floats], fs: float, start: int, stop: int, leads: int
+) -> Iterator[Stretch]:
+    """Cover `start` to `stop` with at least one stretch. `fetch` may be asked past the end."""
+    length, context = round(_STRETCH_S * fs / min(leads, 4)), round(_CONTEXT_S * fs)
+    for first in range(start, max(stop, start + 1), length):
+        last, origin = min(first + length, stop), max(first - context, 0)
+        seam = round(_SEAM_S * fs) if first > start else 0
+        yield Stretch(fetch(origin, last + context), origin, first, last, seam)

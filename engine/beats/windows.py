@@ -1,0 +1,39 @@
+"""Small operations on windows of samples, done for all beats at once."""
+
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats, Ints
+
+T = TypeVar("T", bound=np.generic)
+
+
+def cut(values: NDArray[T], centres: Ints, first: int, stop: int) -> NDArray[T]:
+    """Offsets `first` to `stop` round each centre, along the last axis. The end values repeat."""
+    rows = (centres[:, None] + np.arange(first, stop)).astype(np.intp, copy=False)
+    return np.take(values, rows, axis=-1, mode="clip")
+
+
+def running_quantile(values: Floats, reach: int, quantile: float = 0.5) -> Floats:
+    """A quantile of each value and its `reach` neighbours on both sides, sliding in at the ends."""
+    width = min(2 * reach + 1, len(values))
+    first = np.clip(np.arange(len(values), dtype=np.int64) - reach, 0, len(values) - width)
+    return np.sort(cut(values, first, 0, width))[:, round(quantile * (width - 1))]
+
+
+def smooth(values: Floats, sigma: float) -> Floats:
+    """Each row after a Gaussian blur of `sigma` samples."""
+    reach = int(3 * sigma) + 1
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    padded = np.pad(values, ((0, 0), (reach, reach)), mode="reflect")
+    return np.array([np.convolve(row, kernel / kernel.sum(), "valid") for row in padded])
+
+
+def vertex(triples: Floats) -> Floats:
+    """How far from the middle of three values the parabola through them peaks, within ±1/2."""
+    before, middle, after = triples.T
+    bend = np.minimum(before - 2 * middle + after, -1e-300)
+    shift: Floats = np.clip(before - after, bend, -bend) / (2 * bend)
+    return shift
