@@ -12,6 +12,7 @@ from dashboard.site.errors import BuildError
 from dashboard.site.runtime import read_lock
 
 SCRIPTS = Path(__file__).with_name("scripts")
+INSIDE = Path(__file__).with_name("inside")
 
 
 def find_node() -> str:

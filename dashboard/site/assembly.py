@@ -1,0 +1,134 @@
+"""Put the site together."""
+
+import gzip
+import json
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dashboard.assets import STATIC, page_css, page_js
+from dashboard.site.cache import digest
+from dashboard.site.course import pack_contents, pack_records
+from dashboard.site.image import Python
+from dashboard.site.output import Files, check_folder, write_site
+from dashboard.site.packs import Packs, index
+from dashboard.site.program import pack_program
+from dashboard.site.runtime import fetch_runtime, read_lock
+
+_TEMPLATES = STATIC / "site"
+_MODULES = ("loader.js", "link.js", "worker.js", "boot.js", "packfs.js")
+_BOKEH_SCRIPTS = ("bokeh", "bokeh-gl", "bokeh-widgets", "bokeh-tables")
+
+
+class _Assets(dict[str, bytes | Path]):
+    """The files under assets/. Each name changes with its content, so it can be cached for ever."""
+
+    def add(self, name: str, content: bytes | Path) -> str:
+        stem, _, suffix = name.rpartition(".")
+        self[unique := f"{stem}.{digest(content)}.{suffix}"] = content
+        return unique
+
+    def add_zipped(self, stem: str, content: bytes) -> str:
+        # Not ".gz", which some hosts would have the browser unzip on its own.
+        return self.add(f"{stem}.bin", gzip.compress(content, 6, mtime=0))
+
+    def add_folder(self, stem: str, files: Mapping[str, Path]) -> str:
+        folder = f"{stem}.{digest(*files.values())}"
+        self.update({f"{folder}/{name}": path for name, path in files.items()})
+        return folder
+
+    def add_packs(self, *layers: Packs) -> list[str]:
+        files = {name: packs.folder / name for packs in layers for name in packs.names}
+        self.update(files)
+        return list(files)
+
+    def size(self, name: str) -> int:
+        content = self[name]
+        return content.stat().st_size if isinstance(content, Path) else len(content)
+
+
+def build_site(
+    out: Path, runtime: str = "cdn", records: Sequence[Path] = (), lessons: Sequence[Path] = ()
+) -> None:
+    """Write the static site to `out`. `runtime` is "cdn", "registry" or a folder with Pyodide."""
+    check_folder(out)
+    with tempfile.TemporaryDirectory() as scratch:
+        # The user's own files come first, so that a fault in them shows before the slow steps.
+        record_packs, places = pack_records(records, Path(scratch))
+        contents = pack_contents(places, lessons, Path(scratch))
+        lock = read_lock()
+        python = Python.prepare(fetch_runtime(runtime, lock), lock)
+        program = pack_program(python, Path(scratch))
+
+        assets = _Assets()
+        assets.add_packs(python.packs)
+        on_demand = assets.add_packs(record_packs)
+        tree = index(python.packs, record_packs, contents, program)
+        site = _add_python(assets, python, tree, assets.add_packs(contents, program))
+        site |= _add_page(assets, python.packages)
+        write_site(out, _with_entrances(assets, site, on_demand))
+
+
+def _add_python(
+    assets: _Assets, python: Python, tree: dict[str, Any], start_packs: list[str]
+) -> dict[str, Any]:
+    """Add what the worker fetches at the start. Returns the names as worker.js wants them."""
+    # Hosts know .js better than .mjs, and browsers refuse a module of unknown type.
+    names = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"
+    runtime = {name.replace(".mjs", ".js"): python.runtime / name for name in names}
+    image = assets.add("image.bin", python.image())
+    files = assets.add_zipped("index", json.dumps(tree, separators=(",", ":")).encode())
+    libraries = {
+        place: assets.add_zipped("linked", path.read_bytes())
+        for place, path in python.libraries.items()
+    }
+    return {
+        "plan": python.plan,
+        "runtime": assets.add_folder("pyodide", runtime),
+        "image": image,
+        "index": files,
+        "libraries": libraries,
+        "startPacks": start_packs,
+        "startBytes": sum(map(assets.size, [image, files, *libraries.values(), *start_packs])),
+    }
+
+
+def _add_page(assets: _Assets, packages: Path) -> dict[str, Any]:
+    """Add the page's scripts and styles. Returns the names as loader.js wants them."""
+    dist = packages / "panel" / "dist"
+    version = json.loads((packages / "panel" / "package.json").read_text())["version"]
+    for sheet in (*dist.glob("css/*.css"), *dist.glob("bundled/theme/*.css")):
+        assets[f"panel/{version}/dist/{sheet.relative_to(dist).as_posix()}"] = sheet
+    scripts = [
+        *(packages / f"bokeh/server/static/js/{name}.min.js" for name in _BOKEH_SCRIPTS),
+        dist / "panel.min.js",
+    ]
+    return {
+        "code": assets.add_folder("code", {name: _TEMPLATES / name for name in _MODULES}),
+        "scripts": [
+            *(assets.add(script.name, script) for script in scripts),
+            assets.add("heartloop.js", page_js().encode()),
+        ],
+    }
+
+
+def _with_entrances(assets: _Assets, site: dict[str, Any], on_demand: list[str]) -> Files:
+    """The whole site: the assets, and the few files whose names never change."""
+    styles = {"page_css": page_css(), "start_css": _template("start.css")}
+    build = digest(*sorted(assets), *styles.values(), _template("index.html"))
+    files: dict[str, bytes | Path] = {f"assets/{name}": assets[name] for name in assets}
+    files["index.html"] = _filled("index.html", build=build, site=json.dumps(site), **styles)
+    records = [f"assets/{name}" for name in on_demand]
+    offline = {"build": build, "always": sorted(set(files) - set(records)), "onDemand": records}
+    files["sw.js"] = _filled("sw.js", offline=json.dumps(offline))
+    return files
+
+
+def _template(name: str) -> str:
+    return (_TEMPLATES / name).read_text(encoding="utf-8")
+
+
+def _filled(name: str, **values: str) -> bytes:
+    return re.sub(r"\{\{(\w+)\}\}", lambda place: values[place[1]], _template(name)).encode()

@@ -1,0 +1,95 @@
+// Start Python, in the page's worker or (while the site is built) under Node.
+//
+// Importing NumPy, Bokeh and Panel takes most of a start. So the build does it once and saves
+// Python's memory, and a visit only copies that image back. Pyodide's snapshots cover the
+// interpreter. This file adds what compiled extensions need, and holds all our use of its insides.
+import { mountPacks } from "./packfs.js";
+
+const PAGE_BYTES = 65536;
+
+/**
+ * `plan` is the build's: {abi, home, libraries}. `locate(path)` gives the address of one of its
+ * libraries. `image` is the promise of a saved image; without it, Python starts afresh and can be
+ * saved. `options` go to `loadPyodide`.
+ */
+export async function boot({ loadPyodide, createModule, plan, locate, files, image, options }) {
+  // Only some engines can switch stacks. An image must not depend on which one made it.
+  delete WebAssembly.Suspending;
+  delete WebAssembly.Suspender;
+  let tableLength;
+
+  async function createPyodideModule(settings) {
+    // Libraries linked before Python starts get the same addresses every time.
+    settings.dynamicLibraries = [...plan.libraries];
+    settings.locateFile = locate;
+    let mount;
+    const mounting = Promise.resolve(files.index).then((index) => {
+      mount = (module) => mountPacks(module, plan.home, index, files.getPack, files.onOpen);
+    });
+    settings.preRun.push((module) => {
+      module.addRunDependency("packs");
+      mounting.then(() => {
+        mount(module);
+        module.removeRunDependency("packs");
+      });
+    });
+    const [module, saved] = await Promise.all([createModule(settings), image, mounting]);
+    if (saved) prepareRestore(module, saved);
+    tableLength = module.wasmTable.length;
+    return module;
+  }
+
+  const pyodide = await loadPyodide({
+    ...options,
+    createPyodideModule,
+    lockFileContents: { info: { abi_version: plan.abi }, packages: {} },
+    // An empty stand-in, since Pyodide would wait for the real image before it compiles.
+    ...(image ? { _loadSnapshot: new Uint8Array() } : { _makeSnapshot: true }),
+  });
+  return { pyodide, save: () => saveImage(pyodide, tableLength) };
+}
+
+/** An image is the length of a JSON note, the note, and Pyodide's snapshot, in 16-byte units. */
+function saveImage(pyodide, tableLength) {
+  const module = pyodide._module;
+  // Importing ctypes reserves a slot in the table of functions, but leaves it empty.
+  const added = Array.from({ length: module.wasmTable.length - tableLength }, (_, i) => tableLength + i);
+  if (added.some((slot) => module.wasmTable.get(slot))) {
+    const linked = Object.keys(module.LDSO.loadedLibsByName).join("\n");
+    throw new Error(`An image can hold only the plan's libraries, but Python linked:\n${linked}`);
+  }
+  const handles = Object.entries(module.LDSO.loadedLibsByHandle).map(([at, { name }]) => [at, name]);
+  for (const name in pyodide.loadedPackages) delete pyodide.loadedPackages[name]; // Or it refuses.
+  const snapshot = pyodide.makeMemorySnapshot();
+  const used = snapshot.length - module.HEAPU8.length + (module._sbrk(0) >>> 0);
+  const note = new TextEncoder().encode(JSON.stringify(handles));
+  const image = new Uint8Array(snapshotStart(note.length) + used);
+  new DataView(image.buffer).setUint32(0, note.length, true);
+  image.set(note, 4);
+  image.set(snapshot.subarray(0, used), snapshotStart(note.length));
+  return image;
+}
+
+const snapshotStart = (noteLength) => 16 * Math.ceil((4 + noteLength) / 16);
+
+function prepareRestore(module, image) {
+  const { API, LDSO } = module;
+  const noteLength = new DataView(image.buffer, image.byteOffset).getUint32(0, true);
+  const handles = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
+  for (const [at, name] of handles) LDSO.loadedLibsByHandle[at] = LDSO.loadedLibsByName[name];
+  const symbols = LDSO.loadedLibsByName.__main__.exports;
+  symbols.open64 = symbols.open; // Done by main(), which a restored Python skips.
+  if (module.HEAPU8.length < image.length) module.growMemory(image.length + PAGE_BYTES);
+
+  // How CPython calls C functions differs between engines, and was settled just now.
+  const offset = module.HEAP32[module.__PyEM_EMSCRIPTEN_TRAMPOLINE_OFFSET / 4];
+  const trampolineAt = (module.__PyRuntime + offset) / 4;
+  const trampoline = module.HEAP32[trampolineAt];
+  const restore = API.restoreSnapshot;
+  API.restoreSnapshot = () => {
+    API.restoreSnapshot = restore;
+    const state = restore(image.subarray(snapshotStart(noteLength)));
+    module.HEAP32[trampolineAt] = trampoline;
+    return state;
+  };
+}

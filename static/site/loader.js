@@ -1,0 +1,100 @@
+// Brings the app up in the page: Bokeh's scripts here, while Python starts in the worker.
+import { Link } from "./link.js";
+
+const LONGEST_COVER_MS = 2500;
+const OFFLINE_AFTER_MS = 2000;
+const NAMES = { scipy: "SciPy", sklearn: "scikit-learn", numpy: "NumPy", holoviews: "HoloViews", record: "the record" };
+
+const root = document.documentElement;
+const element = (id) => document.getElementById(id);
+
+// Panel loads components through es-module-shims, for its import maps. Ours import nothing.
+window.importShim = Object.assign((url) => import(url), { addImportMap() {} });
+
+function loadScripts(names) {
+  const load = (name) =>
+    new Promise((onload, reject) => {
+      const onerror = () => reject(new Error(`assets/${name} could not be fetched.`));
+      const options = { src: `assets/${name}`, async: false, onload, onerror };
+      document.head.append(Object.assign(document.createElement("script"), options));
+    });
+  return Promise.all(names.map(load));
+}
+
+function progress(fraction, text) {
+  if (!element("start")) return;
+  element("start-progress").value = fraction;
+  element("start-status").textContent = text;
+}
+
+function hint(text) {
+  Object.assign(element("hint"), { textContent: text, hidden: !text });
+}
+
+function alarm(text) {
+  element("alarm-text").textContent = text;
+  element("alarm").hidden = false;
+}
+
+function fail(reason) {
+  const running = root.dataset.heartloop === "ready";
+  root.dataset.heartloop = "failed";
+  progress(0, "Python did not start.");
+  alarm(`${running ? "Python has stopped" : "Heartloop could not start"}: ${reason.trim().split("\n").pop()}`);
+  console.error(reason);
+}
+
+const ready = new Promise((resolve) => {
+  const check = () => root.dataset.heartloop === "ready" && resolve();
+  new MutationObserver(check).observe(root, { attributeFilter: ["data-heartloop"] });
+});
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Have sw.js keep a copy of the site. It needs HTTPS, and some frames refuse it. */
+async function keepOffline() {
+  await ready;
+  await pause(OFFLINE_AFTER_MS);
+  try {
+    await navigator.serviceWorker.register("sw.js", { updateViaCache: "none" });
+    await navigator.serviceWorker.ready;
+    root.dataset.offline = "ready";
+  } catch {
+    root.dataset.offline = "unavailable";
+  }
+}
+
+export function run(site, worker, early) {
+  const link = new Link(worker);
+  const handlers = {
+    async document({ messages: [message] }) {
+      progress(0.95, "Drawing…");
+      await link.show(message, element("app"));
+      // A link may open on long work, whose progress and Cancel button must not stay covered.
+      Promise.race([ready, pause(LONGEST_COVER_MS)]).then(() => element("start").remove());
+    },
+    patches: ({ messages }) => link.apply(messages),
+    received: () => link.received(),
+    progress: ({ fraction }) => progress(0.8 * fraction, `Fetching Python… ${Math.round(100 * fraction)}%`),
+    starting: () => progress(0.85, "Starting Python…"),
+    loading: ({ label }) => hint(`Loading ${NAMES[label] ?? label}…`),
+    loaded: () => hint(""),
+    unreachable: ({ label }) =>
+      alarm(`Could not fetch ${NAMES[label] ?? label}. Check the connection, or reload if the site has been updated.`),
+    failed: ({ reason }) => fail(reason),
+  };
+
+  // Whatever touches the document waits its turn, behind the scripts and the first drawing.
+  let turn = loadScripts(site.scripts);
+  turn.catch((error) => fail(error.message));
+  const handle = ({ type, data }) => {
+    if (type === "error") return fail("its worker did not load. Use a recent Firefox, Chrome, Edge or Safari.");
+    const act = () => handlers[data.type](data);
+    if (data.type === "document") (turn = turn.then(act)).catch((error) => fail(error.message));
+    else if (data.type === "patches" || data.type === "received") turn.then(act, () => {});
+    else act();
+  };
+  early.forEach(handle);
+  worker.onmessage = worker.onerror = handle;
+  keepOffline();
+}
