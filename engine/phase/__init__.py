@@ -1,0 +1,1 @@
+"""Phase space: delay embedding, the choice of delay and dimension, Poincaré sections."""

@@ -1,0 +1,1 @@
+"""Recurrence plots and their quantification: rule, bands of bits, line histograms, measures."""

@@ -1,0 +1,75 @@
+"""Apply a convention and a border correction to a back end's raw counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.recurrence.backends import Backend
+from engine.recurrence.borders import corrected_steps
+from engine.recurrence.conventions import CONVENTIONS
+from engine.recurrence.grid import Grid, LineCounts
+from engine.recurrence.measures import longest, quotient
+from engine.recurrence.settings import Settings
+from engine.steps import Steps, part
+
+
+@dataclass(frozen=True, eq=False)
+class Histograms:
+    diagonal: Ints
+    vertical: Ints
+    white: Ints
+    longest_diagonal: int
+    rate: float
+    rate_by_lag: Floats
+    """The recurrence rate of each distance from the identity that TREND uses."""
+
+
+def histograms_steps(grid: Grid, settings: Settings, backend: Backend) -> Steps[Histograms]:
+    convention = CONVENTIONS[settings.convention]
+    theiler = min(settings.theiler or 0, max(grid.width, grid.height))
+    blank = theiler if convention.window_everywhere else 0
+    share = 1.0 if settings.border == "none" else 0.8
+    counts = yield from part(backend.count_lines(grid, theiler, blank), 0, share)
+    diagonal = counts.diagonal * (2 if grid.symmetric else 1)
+    off_identity = longest(diagonal)
+    if theiler == 0:
+        diagonal += _identity_lines(grid, len(diagonal))
+    if settings.border != "none":
+        diagonal = yield from part(corrected_steps(grid, diagonal, theiler, settings), share, 1)
+    white = counts.white
+    if convention.white_lines_at_border:
+        white = white + _border_gaps(counts, grid.height)
+    points, cells = _by_lag(counts.points, grid)
+    last_lag = max(min(grid.width, grid.height) - convention.trend_margin, 0)
+    return Histograms(
+        *(each[: longest(each) + 1].copy() for each in (diagonal, counts.vertical, white)),
+        longest_diagonal=longest(
+            diagonal if convention.identity_in_lmax else diagonal[: off_identity + 1]
+        ),
+        rate=quotient(int(points[blank:].sum()), int(cells[blank:].sum())),
+        rate_by_lag=(points / cells)[theiler:last_lag],
+    )
+
+
+def _identity_lines(grid: Grid, bins: int) -> Ints:
+    along = np.arange(min(grid.width, grid.height), dtype=np.int64)
+    edges = np.flatnonzero(np.diff(grid.recurs(along, along), prepend=False, append=False))
+    return np.bincount(edges[1::2] - edges[::2], minlength=bins).astype(np.int64)
+
+
+def _border_gaps(counts: LineCounts, height: int) -> Ints:
+    occupied = counts.first_point >= 0
+    gaps = [np.where(occupied, counts.first_point, height), height - counts.last_end[occupied]]
+    found = np.bincount(np.concatenate(gaps).astype(np.intp), minlength=len(counts.white))
+    found[0] = 0
+    return found.astype(np.int64)
+
+
+def _by_lag(by_diagonal: Ints, grid: Grid) -> tuple[Ints, Ints]:
+    """The recurrent points and all the cells at each distance from the identity."""
+    upward, downward = by_diagonal[grid.height - 1 :: -1], by_diagonal[grid.height - 1 :]
+    points = np.zeros(max(grid.width, grid.height), np.int64)
+    points[: grid.width] = downward
+    points[1 : grid.height] += (downward if grid.symmetric else upward)[1:]
+    return points, grid.cells_by_lag()

@@ -1,0 +1,204 @@
+"""A recurrence plot whose rule is resolved once, to be measured, drawn and brushed."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.phase.embedding import require_whole
+from engine.recurrence.backends import get_backend
+from engine.recurrence.conventions import CONVENTIONS
+from engine.recurrence.distances import to_limit
+from engine.recurrence.grid import Grid, Layer
+from engine.recurrence.histograms import histograms_steps
+from engine.recurrence.images import Image, density_steps, distance_steps, pixel_edges
+from engine.recurrence.measures import RQA, line_statistics, longest, quotient, slope
+from engine.recurrence.radii import radii_steps
+from engine.recurrence.settings import Settings
+from engine.recurrence.signals import Signals
+from engine.steps import Steps, finish, part
+
+
+@dataclass(frozen=True, eq=False)
+class RecurrencePlot:
+    """State i of the signal, along the horizontal axis, against state j along the vertical one.
+
+    It holds the states and their radii, never the matrix. `kind` is `auto`, `cross` or `joint`.
+    `settings` has the dimension, delay, Theiler window and back end filled in.
+    """
+
+    kind: str
+    settings: Settings
+    grid: Grid = field(repr=False)
+    radii: tuple[Floats, ...] = field(repr=False)
+    """The radius of each state i; a joint plot has a second array, for the other signal."""
+
+    @property
+    def n(self) -> int:
+        return self.grid.width
+
+    @property
+    def n_other(self) -> int:
+        return self.grid.height
+
+    @property
+    def dim(self) -> int:
+        return int(self.settings.dim or 1)
+
+    @property
+    def delay(self) -> int:
+        return int(self.settings.delay or 1)
+
+    @property
+    def radius(self) -> float:
+        """NaN when each state has its own."""
+        return self._radius(0)
+
+    def _radius(self, layer: int) -> float:
+        shared = self.settings.neighbours is None and layer < len(self.radii)
+        return float(self.radii[layer][0]) if shared else math.nan
+
+    def rqa_steps(self) -> Steps[RQA]:
+        settings = self.settings
+        found = yield from histograms_steps(self.grid, settings, get_backend(settings.backend))
+        det, mean_diagonal, entr = line_statistics(found.diagonal, settings.lmin)
+        lam, tt, _ = line_statistics(found.vertical, settings.vmin)
+        _, mrt, rte = line_statistics(found.white, 1)
+        return RQA(
+            n=self.n,
+            dim=self.dim,
+            delay=self.delay,
+            radius=self.radius,
+            rr=found.rate,
+            det=det,
+            l=mean_diagonal,
+            lmax=found.longest_diagonal,
+            div=quotient(1, found.longest_diagonal),
+            entr=entr,
+            lam=lam,
+            tt=tt,
+            vmax=longest(found.vertical),
+            ratio=quotient(det, found.rate),
+            trend=1000 * slope(found.rate_by_lag),
+            mrt=mrt,
+            rte=rte,
+            backend=settings.backend,
+            n_other=self.n_other,
+            joint_radius=self._radius(1),
+            settings=settings,
+            diagonal_histogram=found.diagonal,
+            vertical_histogram=found.vertical,
+            white_histogram=found.white,
+        )
+
+    def image_steps(
+        self,
+        x_range: tuple[int, int] | None = None,
+        y_range: tuple[int, int] | None = None,
+        *,
+        width: int = 800,
+        height: int = 800,
+        distances: bool = False,
+        relative: bool = False,
+    ) -> Steps[Image]:
+        """A picture of at most `width` × `height` pixels, and at most one pixel to a pair.
+
+        The ranges are half-open, and are cut to the plot. `y_range` is of j, or if `relative` of
+        j − i. A pixel holds the share of its pairs that recur, so no line is lost to scaling, or
+        with `distances` their mean distance. The distance in a joint plot is the larger of the
+        two signals', each in units of its radius.
+        """
+        require_whole("width", width)
+        require_whole("height", height)
+        x_edges = pixel_edges(*_cut(x_range, 0, self.n), width)
+        y_edges = pixel_edges(*_cut(y_range, 1 - self.n if relative else 0, self.n_other), height)
+        if distances:
+            scales = [np.maximum(each, 1e-150) for each in self.radii]
+            return distance_steps(self.grid, x_edges, y_edges, relative, scales)
+        backend = get_backend(self.settings.backend)
+        return density_steps(self.grid, x_edges, y_edges, relative, backend)
+
+    def recurring_share_steps(self, start: int, stop: int) -> Steps[Floats]:
+        """For each state j, the share of the states `start` to `stop` that it recurs with."""
+        image = yield from self.image_steps((start, stop), width=1, height=self.n_other)
+        return image.values[:, 0]
+
+    def recurring_stretches_steps(
+        self, start: int, stop: int, *, min_share: float = 0.5
+    ) -> Steps[list[tuple[int, float]]]:
+        """The stretches that run alongside the states `start` to `stop`, best first.
+
+        Each is (its first state j, the share of k for which start + k recurs with j + k). They
+        are as long as the given stretch, and overlap neither each other nor, except in a cross
+        plot, that stretch itself.
+        """
+        start, stop = _cut((start, stop), 0, self.n)
+        length = stop - start
+        if length > self.n_other:
+            return []
+        lags = (-start, self.n_other - stop + 1)
+        image = yield from self.image_steps(
+            (start, stop), lags, width=1, height=self.n_other, relative=True
+        )
+        shares = image.values[:, 0]
+        # Only peaks: the flank of a better match is not a match of its own.
+        around = np.pad(shares, 1)
+        free = (
+            (shares >= min_share) & (shares > 0) & (shares >= np.maximum(around[:-2], around[2:]))
+        )
+        if self.kind != "cross":
+            free[max(start - length + 1, 0) : stop] = False
+        peaks, found = np.flatnonzero(free), []
+        for first in peaks[np.argsort(-shares[peaks], kind="stable")].tolist():
+            if free[first]:
+                found.append((first, float(shares[first])))
+                free[max(first - length + 1, 0) : first + length] = False
+        return found
+
+
+def _cut(span: tuple[int, int] | None, low: int, high: int) -> tuple[int, int]:
+    """The part of `span` within the plot, and at least one index."""
+    if span is None:
+        return low, high
+    start = min(max(int(span[0]), low), high - 1)
+    return start, min(max(int(span[1]), start + 1), high)
+
+
+def recurrence_plot(
+    x: ArrayLike,
+    settings: Settings,
+    *,
+    cross: ArrayLike | None = None,
+    joint: ArrayLike | None = None,
+) -> RecurrencePlot:
+    """Embed a signal and resolve the neighbourhood rule. The arguments are those of `rqa`."""
+    return finish(recurrence_plot_steps(x, settings, cross=cross, joint=joint))
+
+
+def recurrence_plot_steps(
+    x: ArrayLike,
+    settings: Settings,
+    *,
+    cross: ArrayLike | None = None,
+    joint: ArrayLike | None = None,
+) -> Steps[RecurrencePlot]:
+    signals = Signals.of(x, cross, joint)
+    return (yield from plot_steps(signals, signals.resolve(settings)))
+
+
+def plot_steps(signals: Signals, settings: Settings) -> Steps[RecurrencePlot]:
+    """The plot for settings that `signals.resolve` has filled in."""
+    backend = get_backend(settings.backend)
+    strict = CONVENTIONS[settings.convention].strict
+    pairs = signals.states(settings)
+    layers, radii = [], []
+    for index, (columns, rows) in enumerate(pairs):
+        steps = radii_steps(columns, rows, settings, backend)
+        radii.append((yield from part(steps, index / len(pairs), (index + 1) / len(pairs))))
+        distinct = radii[-1] if settings.neighbours else radii[-1][:1]
+        limits = to_limit(distinct, settings.norm, strict=strict)
+        layers.append(Layer(columns, rows, np.broadcast_to(limits, radii[-1].shape), settings.norm))
+    symmetric = signals.kind != "cross" and settings.neighbours is None
+    return RecurrencePlot(signals.kind, settings, Grid(tuple(layers), symmetric), tuple(radii))

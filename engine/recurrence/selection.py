@@ -1,0 +1,140 @@
+"""The k-th smallest of all N² distances, exactly, without holding them.
+
+After Floyd and Rivest (1975): a random sample brackets the answer, and one pass counts the pairs
+below the bracket and gathers those inside it. Chance decides only how long this takes.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.recurrence.backends import Backend
+from engine.recurrence.bits import bit_range, unpack
+from engine.recurrence.distances import cost_table, costs
+from engine.recurrence.grid import BAND, Grid, Layer
+from engine.recurrence.numpy_lines import strips
+from engine.steps import Steps, part
+
+_FEW_PAIRS = 1 << 16
+_MOST_KEPT = 1 << 22
+_BLOCK = 1 << 14
+_STANDARD_ERRORS = 3.5
+
+
+@dataclass
+class _Shell:
+    """How the pairs lie about a bracket. `kept` has every `stride`-th cost strictly inside it."""
+
+    below: int
+    at_low: int
+    inside: int
+    at_high: int
+    kept: list[Floats]
+    stride: int = 1
+
+
+def ranked_cost(
+    first: Floats, second: Floats, norm: str, rank: int, backend: Backend
+) -> Steps[float]:
+    """The cost with the given `rank` (from 1) among all pairs of `first` and `second`."""
+    pairs = first.shape[1] * second.shape[1]
+    if pairs <= _FEW_PAIRS:
+        return float(np.partition(cost_table(first, second, norm), rank - 1, None)[rank - 1])
+    if first is second:  # Leave out the identity, and one of each mirrored pair.
+        rank, pairs = (rank - first.shape[1] + 1) // 2, (pairs - first.shape[1]) // 2
+        if rank < 1:
+            return 0.0
+    sample = yield from part(_sample(first, second, norm, pairs), 0, 0.05)
+    share, spread, done = rank / pairs, _STANDARD_ERRORS, 0.05
+    floor, ceiling = 0.0, math.inf
+    while True:
+        low, high = _bracket(sample, share, spread, floor, ceiling)
+        # A bracket this wide will overflow the store, so a second pass is to come.
+        until = 1 - (1 - done) * (0.5 if pairs > 1e9 else 0.05)
+        shell = yield from part(_survey(first, second, norm, low, high, backend), done, until)
+        done, place = until, rank - shell.below - shell.at_low
+        if rank <= shell.below or place > shell.inside + shell.at_high:
+            spread = max(4 * spread, 1)
+        elif not 0 < place <= shell.inside:
+            return low if place <= 0 else high
+        else:
+            sample = np.concatenate(shell.kept)
+            if shell.stride == 1:
+                return float(np.partition(sample, place - 1)[place - 1])
+            share, spread, floor, ceiling = place / shell.inside, _STANDARD_ERRORS, low, high
+
+
+def _sample(first: Floats, second: Floats, norm: str, pairs: int) -> Steps[Floats]:
+    """Costs of random pairs: as many as balance their price against the bracket's width."""
+    size = min(round(pairs ** (2 / 3) / 2), _MOST_KEPT // 2)
+    random = np.random.default_rng(0)
+    found = []
+    for start in range(0, size, _BLOCK):
+        i, j = (random.integers(x.shape[1], size=min(_BLOCK, size)) for x in (first, second))
+        cost = costs(first.take(i, axis=1), second.take(j, axis=1), norm)
+        found.append(cost[i != j] if first is second else cost)
+        if len(found) % 16 == 0:
+            yield start / size
+    return np.concatenate(found)
+
+
+def _bracket(
+    sample: Floats, share: float, spread: float, floor: float, ceiling: float
+) -> tuple[float, float]:
+    centre = share * len(sample)
+    reach = spread * (math.sqrt(centre * (1 - share)) + 1)
+    low, high = math.floor(centre - reach), math.ceil(centre + reach)
+    sample.partition(np.clip([low, high], 0, len(sample) - 1))
+    return (
+        float(sample[low]) if 0 <= low < len(sample) else floor,
+        float(sample[high]) if high < len(sample) else min(ceiling, 1e300),
+    )
+
+
+def _survey(
+    first: Floats, second: Floats, norm: str, low: float, high: float, backend: Backend
+) -> Steps[_Shell]:
+    inner, outer = (
+        Grid((Layer(first, second, np.full(first.shape[1], limit), norm),), first is second)
+        for limit in (np.nextafter(low, -1) if low else -1.0, high)
+    )
+    inner_bands, outer_bands = backend.bands(inner), backend.bands(outer)
+
+    def survey(strip: tuple[int, int, int, float]) -> tuple[int, int, Floats, int, float]:
+        band, count, start, done = strip
+        below = inner_bands(band, count, start, inner.width).copy()
+        between = outer_bands(band, count, start, inner.width) ^ below
+        if inner.symmetric:
+            square = np.arange(min(count * BAND, inner.width - start))
+            upper = bit_range(np.array(0), square - BAND * np.arange(count)[:, None])
+            below[:, : len(square)] &= upper
+            between[:, : len(square)] &= upper
+        n_below = int(np.bitwise_count(below).sum(dtype=np.int64))
+        if low == high:
+            return n_below, int(np.bitwise_count(between).sum(dtype=np.int64)), np.empty(0), 0, done
+        places = np.flatnonzero(between != 0)
+        at_low, at_high, inside = 0, 0, [np.empty(0)]
+        for offset in range(0, len(places), 4096):
+            some = places[offset : offset + 4096]
+            bits = np.flatnonzero(unpack(between.reshape(-1)[some]))
+            bands, columns = np.divmod(some[bits >> 6], between.shape[1])
+            rows = (band + bands) * BAND + (bits & 63)
+            cost = costs(first.take(columns + start, axis=1), second.take(rows, axis=1), norm)
+            at_low += int(np.count_nonzero(cost == low))
+            at_high += int(np.count_nonzero(cost == high))
+            inside.append(cost[(cost > low) & (cost < high)])
+        return n_below, at_low, np.concatenate(inside), at_high, done
+
+    shell = _Shell(0, 0, 0, 0, [])
+    for below, at_low, inside, at_high, done in backend.map(survey, strips(inner)):
+        shell.below += below
+        shell.at_low += at_low
+        shell.at_high += at_high
+        shell.kept.append(inside[-shell.inside % shell.stride :: shell.stride].copy())
+        shell.inside += len(inside)
+        while shell.inside > _MOST_KEPT * shell.stride:
+            shell.kept, shell.stride = [np.concatenate(shell.kept)[::2].copy()], 2 * shell.stride
+        yield done
+    return shell
