@@ -17,7 +17,7 @@ from engine.steps import Steps
 class Tab(Viewer):
     """A subclass builds its parts once, passes them to `arrange`, and gives `compute` and `draw`.
 
-    It may also be one view among several within a tab, whose owner then sets its `active`.
+    It may also be one of the views of a `ViewsTab`.
     """
 
     label: ClassVar[str] = "Working"
@@ -50,6 +50,11 @@ class Tab(Viewer):
     def draw(self, result: Any) -> None:
         """Put what `compute` returned into the existing plots and tables."""
         raise NotImplementedError
+
+    @property
+    def shown(self) -> "Tab":
+        """The view on screen, which in a tab without views is the tab itself."""
+        return self
 
     def recipe(self) -> Recipe | None:
         """How to reproduce what is on screen, if it is a result."""

@@ -17,11 +17,16 @@ def _always() -> bool:
 
 @dataclass(frozen=True)
 class Field:
-    """A parameter's control. Its `label` and `doc` are the control's name and tooltip."""
+    """A parameter's control. Its `label` and `doc` are the control's name and tooltip.
+
+    Two `half` fields share a line. `owner` has the parameter, if the form's own owner does not.
+    """
 
     name: str
     when: Callable[[], bool] = _always
     segmented: bool = False
+    half: bool = False
+    owner: param.Parameterized | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,8 @@ class Controls(Viewer):
         self._items = list(_flatten(items))
         self._hints: dict[str, str] = {}
         self._view = Component("controls", self._receive, props={"inline": inline, "items": []})
-        owner.param.watch(lambda *_: self.sync(), list(owner.param))
+        for each in {owner, *(self._owner_of(item) for _, item in self._items)}:
+            each.param.watch(lambda *_: self.sync(), list(each.param))
         self.sync()
 
     def hint(self, **placeholders: str) -> None:
@@ -79,11 +85,16 @@ class Controls(Viewer):
             ]
         )
 
+    def _owner_of(self, item: Field | Button) -> param.Parameterized:
+        return item.owner if isinstance(item, Field) and item.owner is not None else self._owner
+
     def _describe(self, item: Field | Button) -> dict[str, Any]:
         if isinstance(item, Button):
             return {"type": "button", "label": item.label, "tip": item.tip, "primary": item.primary}
-        parameter, value = self._owner.param[item.name], getattr(self._owner, item.name)
-        spec = {"label": parameter.label, "tip": " ".join((parameter.doc or "").split())}
+        owner = self._owner_of(item)
+        parameter, value = owner.param[item.name], getattr(owner, item.name)
+        tip = " ".join((parameter.doc or "").split())
+        spec = {"label": parameter.label, "tip": tip, "half": item.half}
         if isinstance(parameter, param.Selector):
             options = parameter.get_range()
             many = isinstance(parameter, param.ListSelector)
@@ -116,14 +127,14 @@ class Controls(Viewer):
         if isinstance(item, Button):
             item.action()
             return
-        parameter = self._owner.param[item.name]
+        parameter = self._owner_of(item).param[item.name]
         try:
             value = _parse(parameter, message.get("value"))
             parameter._validate(value)
         except (ValueError, TypeError, IndexError):
             self._view.send(item=index, refused=expectation(parameter))
             return
-        setattr(self._owner, item.name, value)
+        setattr(self._owner_of(item), item.name, value)
 
     def __panel__(self) -> Component:
         return self._view

@@ -110,6 +110,7 @@ heartloop.define("controls", (el, send) => {
         if (old?.shape !== shape) {
           const [node, show] = builders[spec.type](spec, (next) => { refusal.remove(); send({ item, value: next }); });
           node.title = spec.tip;
+          node.classList.toggle("half", Boolean(spec.half));
           if (old) old.node.replaceWith(node);
           else group(spec.fold).append(node);
           controls[item] = { shape, node, show };
