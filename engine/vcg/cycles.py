@@ -49,8 +49,8 @@ def sinus_intervals_ms(path: Trajectory) -> Floats:
     return found[(found > 0.45 * median(found)) & (found < 1.9 * median(found))]
 
 
-def cut_cycles(path: Trajectory, section_level: float = 0.5) -> Cycles:
-    """Cut the prevailing beats at a section facing the R vector, `section_level` of the way up.
+def cut_cycles(path: Trajectory) -> Cycles:
+    """Cut the prevailing beats at a section facing the R vector, halfway up it.
 
     The dissertation stretches each cycle evenly, which smears the T wave. We stretch only the rest
     between the T wave and the next P wave, and leave out cycles far from the median one.
@@ -58,7 +58,7 @@ def cut_cycles(path: Trajectory, section_level: float = 0.5) -> Cycles:
     r_vector, intervals = loop_vectors(path).r, sinus_intervals_ms(path)
     if path.beats is None or len(intervals) < 2 or not np.linalg.norm(r_vector) > 0:
         raise InputError(_TOO_FEW)
-    section = Section.through(section_level * r_vector, r_vector)
+    section = Section.through(r_vector / 2, r_vector)
     origins = _crossing_of_each_beat(path, path.beats, section)
     usual = usual_beats(path.beats)
     chosen = usual & np.isfinite(origins)

@@ -10,7 +10,7 @@ from engine.phase.poincare import sample_at
 from engine.records.record import Record
 from engine.steps import Steps, finish, part
 from engine.vcg.attributes import angle_deg, octant, phase_angle_deg
-from engine.vcg.source import Source, choose_source
+from engine.vcg.source import Source, requested_source
 from engine.vcg.trajectory import Trajectory, blocks, trajectory_steps, usual_beats
 from engine.vcg.vectors import loop_vectors, median
 
@@ -31,27 +31,25 @@ class VcgFeatures:
 
 def vcg_features(
     record: Record,
-    source: Source | None = None,
     *,
+    source: str | None = None,
+    channel: str | int | None = None,
+    delay_samples: int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
 ) -> VcgFeatures:
-    """The features of a window of any length, from `source` or the best that the record has.
+    """The 46 features of the trajectory that `vcg_trajectory` gives, over a window of any length.
 
     Intervals are in ms, magnitudes in mV and angles in degrees; what is undefined is NaN. Octant
     features are plain statistics of |v|, since the dissertation does not define its scaling.
     """
-    return finish(vcg_features_steps(record, source, start_s=start_s, duration_s=duration_s))
+    chosen = requested_source(record, source, channel, delay_samples, start_s)
+    return finish(vcg_features_steps(record, chosen, start_s=start_s, duration_s=duration_s))
 
 
 def vcg_features_steps(
-    record: Record,
-    source: Source | None = None,
-    *,
-    start_s: float = 0.0,
-    duration_s: float | None = None,
+    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
 ) -> Steps[VcgFeatures]:
-    source = source or choose_source(record, start_s=start_s)
     tally = _Tally()
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)

@@ -14,7 +14,7 @@ from engine.vcg.basis import TURN, fit_basis, r_squared
 from engine.vcg.cycles import Cycles, cut_cycles, sinus_intervals_ms
 from engine.vcg.leads import DOWER, eight_lead_channels
 from engine.vcg.model import CENTRES_RANGE, RATE_RANGE_HZ, Model
-from engine.vcg.source import Source, choose_source
+from engine.vcg.source import Source, requested_source
 from engine.vcg.trajectory import Trajectory, blocks, level, trajectory_steps
 from engine.vcg.weibull import fit_weibull
 
@@ -37,32 +37,35 @@ class Fit:
     intervals_ms: Floats
 
 
-def fit_model(
+def fit_ecg_model(
     record: Record,
-    source: Source | None = None,
     *,
+    source: str | None = None,
+    channel: str | int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
     centres: int = DEFAULT_CENTRES,
-) -> Fit:
+) -> Model:
     """Fit radial basis functions to a window's mean beat, and a Weibull law to its intervals.
 
-    The intervals come from the whole window, and the beat from the two minutes or so of it with
-    most regular beats. A lone lead is first given a place in the body (see `place_in_body`).
+    `source` and `channel` are those of `vcg_trajectory`. The intervals come from the whole window,
+    and the beat from the two minutes or so of it with most regular beats. A lone lead becomes the
+    model's lead II, and the other leads are invented.
     """
-    steps = fit_model_steps(record, source, start_s=start_s, duration_s=duration_s, centres=centres)
-    return finish(steps)
+    chosen = requested_source(record, source, channel, None, start_s)
+    steps = fit_steps(record, chosen, start_s=start_s, duration_s=duration_s, centres=centres)
+    return finish(steps).model
 
 
-def fit_model_steps(
+def fit_steps(
     record: Record,
-    source: Source | None = None,
+    source: Source,
     *,
     start_s: float = 0.0,
     duration_s: float | None = None,
     centres: int = DEFAULT_CENTRES,
 ) -> Steps[Fit]:
-    source = source or choose_source(record, start_s=start_s)
+    _checked_centres(centres)
     if not (source.is_ecg and record.channels[source.channels[0]].is_ecg):
         raise InputError(f"{record.name}: the simulator needs an ECG whose unit is known")
     intervals, best, most = [], None, -1
@@ -115,7 +118,7 @@ def _fit(record: Record, path: Trajectory, intervals_ms: Floats, centres: int) -
     cycles = cut_cycles(path)
     ensemble = sample_at(path.xyz, cycles.rows)
     mean = ensemble.mean(axis=0)
-    basis = fit_basis(cycles.phase_rad, mean, _checked_centres(centres))
+    basis = fit_basis(cycles.phase_rad, mean, centres)
     model = Model(
         name=record.name,
         source=path.source.name,

@@ -2,7 +2,9 @@
 
 import dataclasses
 import json
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,19 @@ class Model:
     @property
     def heart_rate_bpm(self) -> float:
         return 60_000 / self.rr_mean_ms
+
+    @property
+    def weibull_shape(self) -> float:
+        return self.intervals.shape
+
+    @property
+    def weibull_scale(self) -> float:
+        """In ms."""
+        return self.intervals.scale
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as JSON, for `load_ecg_model`."""
+        Path(path).write_text(model_to_json(self), encoding="utf-8")
 
 
 def model_to_json(model: Model) -> str:

@@ -1,13 +1,13 @@
 """Models fitted to records of the PTB Diagnostic ECG Database, by benchmarks/fit_presets.py."""
 
+import os
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from engine.errors import InputError
-from engine.records.record import Record
-from engine.vcg.model import Model, model_from_json
-from engine.vcg.simulation import SimulationSettings, simulate
+from engine.vcg.model import LARGEST_FILE_BYTES, Model, model_from_json
 
+FOLDER = Path(__file__).with_name("fitted")
 PRESETS = {
     "healthy": "Healthy",
     "anterior-infarction": "Anterior infarction",
@@ -18,18 +18,22 @@ PRESET_CREDIT = (
     "Model fitted to the PTB Diagnostic ECG Database (Bousseljot, Kreiseler and Schnabel), "
     "from PhysioNet (Goldberger et al., 2000)"
 )
-_SAMPLE_SETTINGS = SimulationSettings(
-    duration_s=120, noise_mv=0.004, wander_mv=0.02, matrix="fitted"
-)
+
+
+def load_ecg_model(name: str | os.PathLike[str]) -> Model:
+    """A model for `simulate_ecg`: a preset, or the file that a model's `save` wrote.
+
+    The presets are `healthy`, `anterior-infarction`, `inferior-infarction` and `hypertrophy`.
+    """
+    if isinstance(name, str) and name in PRESETS:
+        return _preset(name)
+    path = Path(name)
+    if not path.is_file():
+        raise InputError(f"{path} is neither a file nor a preset ({', '.join(PRESETS)})")
+    with path.open("rb") as file:
+        return model_from_json(file.read(LARGEST_FILE_BYTES + 1), str(path))
 
 
 @cache
-def load_preset(key: str) -> Model:
-    if key not in PRESETS:
-        raise InputError(f"there is no preset {key!r}; choose from {', '.join(PRESETS)}")
-    return model_from_json((files("engine.vcg") / "fitted" / f"{key}.json").read_bytes(), key)
-
-
-def preset_record(key: str) -> Record:
-    """Two simulated minutes of a preset, with a little noise and wander."""
-    return simulate(load_preset(key), _SAMPLE_SETTINGS).record
+def _preset(key: str) -> Model:
+    return model_from_json((FOLDER / f"{key}.json").read_bytes(), key)

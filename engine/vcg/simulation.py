@@ -32,22 +32,15 @@ _NOISE_BLOCK = 4096
 
 
 @dataclass(frozen=True)
-class SimulationSettings:
-    """How to run a model.
-
-    `heart_rate_bpm` defaults to the model's. `variability` multiplies the intervals' relative
-    spread. `noise_mv` and `wander_mv` are root mean squares in each independent lead. `ectopy` is
-    the share of beats that are ventricular; at 0.5 they alternate with the others.
-    """
-
-    duration_s: float = 30.0
-    heart_rate_bpm: float | None = None
-    variability: float = 1.0
-    noise_mv: float = 0.0
-    wander_mv: float = 0.0
-    ectopy: float = 0.0
-    seed: int = 0
-    matrix: str = "dower"
+class _Settings:
+    duration_s: float
+    heart_rate_bpm: float | None
+    variability: float
+    noise_mv: float
+    wander_mv: float
+    ectopy: float
+    seed: int
+    matrix: str
 
     def __post_init__(self) -> None:
         for name, (low, high) in LIMITS.items():
@@ -77,11 +70,30 @@ class Simulation:
         return 1000 * np.diff(self.r_peak) / self.record.require_fs()
 
 
-def simulate(
-    model: Model, settings: SimulationSettings | None = None, *, name: str = ""
+def simulate_ecg(
+    model: Model,
+    *,
+    duration_s: float = 30.0,
+    heart_rate_bpm: float | None = None,
+    variability: float = 1.0,
+    noise_mv: float = 0.0,
+    wander_mv: float = 0.0,
+    ectopy: float = 0.0,
+    seed: int = 0,
+    matrix: str = "dower",
 ) -> Simulation:
-    """Run a model. The record's samples are computed as they are read, so it may last for days."""
-    settings = settings or SimulationSettings()
+    """Run a model from `fit_ecg_model` or `load_ecg_model`, for 12 leads and the Frank leads.
+
+    `heart_rate_bpm` defaults to the model's. `variability` multiplies the intervals' relative
+    spread. `noise_mv` and `wander_mv` are root mean squares in each independent lead. `ectopy` is
+    the share of beats that are ventricular; at 0.5 they alternate with the others. `matrix` is
+    `dower`, or `fitted` for the patient's own.
+
+    The record's samples are computed as they are read, so it may last for days.
+    """
+    settings = _Settings(
+        duration_s, heart_rate_bpm, variability, noise_mv, wander_mv, ectopy, seed, matrix
+    )
     if settings.matrix == "fitted" and model.lead_matrix is None:
         raise InputError(f"{model.name} has no 12 leads to fit a matrix to; use Dower's")
     fs, n = model.fs, round(settings.duration_s * model.fs)
@@ -102,7 +114,7 @@ def simulate(
     p_peak[(p_peak < 0) | (p_peak >= n)] = np.nan
     r_peak, types = r_peak[inside], np.where(ectopic[inside], "V", "N")
     record = Record(
-        name or f"{model.name}_simulated",
+        f"{model.name}_simulated",
         fs,
         n,
         tuple(Channel(lead) for lead in (*TWELVE_LEADS, *FRANK_LEADS)),
@@ -113,7 +125,7 @@ def simulate(
     return Simulation(record, r_peak, types, p_peak)
 
 
-def _schedule(model: Model, settings: SimulationSettings, rr_ms: float) -> tuple[Ints, Bools, Ints]:
+def _schedule(model: Model, settings: _Settings, rr_ms: float) -> tuple[Ints, Bools, Ints]:
     """When each beat is due, which ones a ventricular beat forestalls, and when each does come."""
     timing_rng, ectopy_rng = (np.random.default_rng([settings.seed, part]) for part in (0, 1))
     count = math.ceil(1000 * settings.duration_s / rr_ms)
@@ -155,7 +167,7 @@ def _annotations(r_s: Floats, types: NDArray[np.str_], p_s: Floats) -> dict[str,
     return labels
 
 
-def _comments(model: Model, settings: SimulationSettings) -> tuple[str, ...]:
+def _comments(model: Model, settings: _Settings) -> tuple[str, ...]:
     origin = (
         f"Simulated by Heartloop from a model of {model.name}, with the {settings.matrix} matrix "
         f"and seed {settings.seed}. Not a recording of a patient."
@@ -172,7 +184,7 @@ class _Synthesis:
     rest: Floats
     matrix: Floats
     fs: float
-    settings: SimulationSettings
+    settings: _Settings
 
     def __call__(self, start: int, stop: int, channels: Sequence[int]) -> Floats:
         xyz = self._vector(start, stop)

@@ -91,6 +91,21 @@ def choose_source(
     return _lag_source(record, index, delay_samples, start_s)
 
 
+def requested_source(
+    record: Record,
+    source: str | None,
+    channel: str | int | None,
+    delay_samples: int | None,
+    start_s: float,
+) -> Source:
+    """`choose_source` for a script or a command, where naming a lead or a delay asks for lags."""
+    one_lead = channel is not None or delay_samples is not None
+    name = source or ("lag" if one_lead else None)
+    return choose_source(
+        record, name, channel=channel, delay_samples=delay_samples, start_s=start_s
+    )
+
+
 def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> Source:
     fs, is_ecg = record.require_fs(), _is_ecg(record, channel)
     if delay is None:

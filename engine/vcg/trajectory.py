@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.records.record import Record
 from engine.steps import Steps, finish
-from engine.vcg.source import Source, choose_source
+from engine.vcg.source import Source, requested_source
 
 _CONTEXT_S = 4
 _BLOCK_S = 120
@@ -38,30 +38,32 @@ class Trajectory:
         return (self.start + np.arange(len(self.xyz), dtype=np.float64)) / self.fs
 
 
-def trajectory(
+def vcg_trajectory(
     record: Record,
-    source: Source | None = None,
     *,
+    source: str | None = None,
+    channel: str | int | None = None,
+    delay_samples: int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
 ) -> Trajectory:
-    """The trajectory of a window, from `source` or else from the best that the record has.
+    """The heart vector over a window: `xyz` in mV (X left, Y down, Z back), `fs` and `times_s`.
+
+    `source` is `frank`, `kors`, `inverse-dower`, or `lag` for one `channel` at three lags
+    `delay_samples` apart. The default is the first of these that the record allows, or `lag` if
+    a channel or a delay is given.
 
     An ECG is low-passed at 80 Hz, and a smooth curve through its PR segments is taken away. The
     dissertation high-passes instead, which bends the ST segment and moves the origin off the
     isoelectric point.
     """
-    return finish(trajectory_steps(record, source, start_s=start_s, duration_s=duration_s))
+    chosen = requested_source(record, source, channel, delay_samples, start_s)
+    return finish(trajectory_steps(record, chosen, start_s=start_s, duration_s=duration_s))
 
 
 def trajectory_steps(
-    record: Record,
-    source: Source | None = None,
-    *,
-    start_s: float = 0.0,
-    duration_s: float | None = None,
+    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
 ) -> Steps[Trajectory]:
-    source = source or choose_source(record, start_s=start_s)
     fs, (start, stop) = record.require_fs(), record.span(start_s, duration_s)
     context = round(_CONTEXT_S * fs)
     first = max(start - context, 0)

@@ -58,7 +58,7 @@ def sinus_waves(model: Model, rr_ms: float, fs: float) -> tuple[Wave, Wave]:
 
 
 def ectopic_wave(size_mv: float, rr_ms: float, fs: float) -> Wave:
-    """A premature ventricular beat, drawn from Gaussians, for a heart whose R vector is `size_mv`."""
+    """A premature ventricular beat, for a heart whose R vector is `size_mv` long."""
     stretch = min((rr_ms / 850) ** 0.5, 1.2)
     rows = np.vstack([_ECTOPIC_QRS, _ECTOPIC_T * [stretch, stretch, 1, 1, 1]])
     first = round(-0.15 * fs)

@@ -1,0 +1,54 @@
+"""`heartloop vcg`: the 46 features of the vectorcardiogram."""
+
+import argparse
+
+from dashboard.cli.inputs import Result, each_record
+from dashboard.cli.options import add_input_options, positive_int
+from dashboard.cli.output import table, with_progress
+from engine.records.record import Record
+from engine.vcg.features import vcg_features_steps
+from engine.vcg.leads import TRANSFORMS
+from engine.vcg.reference import about
+from engine.vcg.source import requested_source
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_input_options(parser)
+    add_source_options(parser)
+    parser.add_argument(
+        "--delay",
+        type=positive_int,
+        metavar="SAMPLES",
+        help="the delay of a lag reconstruction (default: automatic)",
+    )
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--transform",
+        choices=list(TRANSFORMS),
+        help="derive X, Y and Z from the 12 leads. Without it: the Frank leads, else Kors, else "
+        "(or if --channel is given) the lags of one lead",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.transform and args.delay:
+        args.usage_error("--delay is for a lag reconstruction, and cannot go with --transform")
+
+    def analyse(record: Record) -> Result:
+        source = requested_source(record, args.transform, args.channel, args.delay, args.start)
+        steps = vcg_features_steps(record, source, start_s=args.start, duration_s=args.duration)
+        found = with_progress(steps, record.name)
+        return {
+            "source": found.source,
+            "description": source.description,
+            "features": found.features,
+        }
+
+    return each_record(args, analyse, _render)
+
+
+def _render(result: Result) -> str:
+    rows = [(k, value, about(k).unit, about(k).title) for k, value in result["features"].items()]
+    return f"  source: {result['source']} ({result['description']})\n{table(rows)}"
