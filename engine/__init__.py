@@ -12,6 +12,11 @@ from engine.records.record import Record
 
 if TYPE_CHECKING:
     from engine.beats.analysis import find_beats
+    from engine.dynamics.change import ChangeSettings, detect_changes
+    from engine.dynamics.forecast import forecast
+    from engine.dynamics.lorenz import lorenz_series
+    from engine.dynamics.matching import match_wavelet
+    from engine.dynamics.pattern import Placement
     from engine.records.reading import read
     from engine.recurrence.analysis import rqa
     from engine.vcg.features import vcg_features
@@ -21,11 +26,17 @@ if TYPE_CHECKING:
     from engine.vcg.trajectory import vcg_trajectory
 
 __all__ = [
+    "ChangeSettings",
     "InputError",
+    "Placement",
     "Record",
+    "detect_changes",
     "find_beats",
     "fit_ecg_model",
+    "forecast",
     "load_ecg_model",
+    "lorenz_series",
+    "match_wavelet",
     "read",
     "rqa",
     "simulate_ecg",
@@ -35,6 +46,12 @@ __all__ = [
 
 _HOMES = {
     "find_beats": "engine.beats.analysis",
+    "ChangeSettings": "engine.dynamics.change",
+    "detect_changes": "engine.dynamics.change",
+    "forecast": "engine.dynamics.forecast",
+    "lorenz_series": "engine.dynamics.lorenz",
+    "match_wavelet": "engine.dynamics.matching",
+    "Placement": "engine.dynamics.pattern",
     "read": "engine.records.reading",
     "rqa": "engine.recurrence.analysis",
     "vcg_features": "engine.vcg.features",
