@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from engine.dynamics.pattern import Placement
     from engine.records.reading import read
     from engine.recurrence.analysis import rqa
+    from engine.rhythm.analysis import analyse_rhythm
     from engine.vcg.features import vcg_features
     from engine.vcg.fitting import fit_ecg_model
     from engine.vcg.presets import load_ecg_model
@@ -30,6 +31,7 @@ __all__ = [
     "InputError",
     "Placement",
     "Record",
+    "analyse_rhythm",
     "detect_changes",
     "find_beats",
     "fit_ecg_model",
@@ -54,6 +56,7 @@ _HOMES = {
     "Placement": "engine.dynamics.pattern",
     "read": "engine.records.reading",
     "rqa": "engine.recurrence.analysis",
+    "analyse_rhythm": "engine.rhythm.analysis",
     "vcg_features": "engine.vcg.features",
     "fit_ecg_model": "engine.vcg.fitting",
     "load_ecg_model": "engine.vcg.presets",
