@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from engine.records.reading import read
     from engine.recurrence.analysis import rqa
     from engine.rhythm.analysis import analyse_rhythm
+    from engine.rhythm.hrv import hrv
     from engine.vcg.features import vcg_features
     from engine.vcg.fitting import fit_ecg_model
     from engine.vcg.presets import load_ecg_model
@@ -36,6 +37,7 @@ __all__ = [
     "find_beats",
     "fit_ecg_model",
     "forecast",
+    "hrv",
     "load_ecg_model",
     "lorenz_series",
     "match_wavelet",
@@ -57,6 +59,7 @@ _HOMES = {
     "read": "engine.records.reading",
     "rqa": "engine.recurrence.analysis",
     "analyse_rhythm": "engine.rhythm.analysis",
+    "hrv": "engine.rhythm.hrv",
     "vcg_features": "engine.vcg.features",
     "fit_ecg_model": "engine.vcg.fitting",
     "load_ecg_model": "engine.vcg.presets",
