@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from engine.recurrence.analysis import rqa
     from engine.rhythm.analysis import analyse_rhythm
     from engine.rhythm.hrv import hrv
+    from engine.rhythm.termination import af_termination
     from engine.vcg.features import vcg_features
     from engine.vcg.fitting import fit_ecg_model
     from engine.vcg.presets import load_ecg_model
@@ -32,6 +33,7 @@ __all__ = [
     "InputError",
     "Placement",
     "Record",
+    "af_termination",
     "analyse_rhythm",
     "detect_changes",
     "find_beats",
@@ -60,6 +62,7 @@ _HOMES = {
     "rqa": "engine.recurrence.analysis",
     "analyse_rhythm": "engine.rhythm.analysis",
     "hrv": "engine.rhythm.hrv",
+    "af_termination": "engine.rhythm.termination",
     "vcg_features": "engine.vcg.features",
     "fit_ecg_model": "engine.vcg.fitting",
     "load_ecg_model": "engine.vcg.presets",
