@@ -1,0 +1,118 @@
+"""A record's tachograms with all their measures, in one call."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from engine.records.record import Record
+from engine.rhythm.ectopy import Ectopy, ectopic_intervals, measure_ectopy
+from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
+from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps
+from engine.steps import Steps, finish, part
+
+MEASURED_SERIES = {**SERIES, "vv": "V-V"}
+_OF_ECTOPY = {
+    "ectopic_burden": "burden",
+    "locking_spells": "spell_count",
+    "locking_mean_s": "mean_spell_s",
+}
+FEATURE_NAMES = (
+    *(f"{series}_{measure}" for series in SERIES for measure in MEASURES),
+    "pp_coverage",
+    *_OF_ECTOPY,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """The intervals of a window in ms, NaN where missing, and their measures.
+
+    `series` and `hrv` are keyed by `rr`, `nn`, `pp` and `vv` (between ventricular beats).
+    `pp_status` marks each P-P interval as measured, recovered or missing, and `pp_coverage` is
+    the share of the window's time within P-P intervals. `notices` say what is missing, and why.
+    """
+
+    series: Mapping[str, Tachogram]
+    hrv: Mapping[str, Hrv]
+    ectopy: Ectopy
+    pp_status: NDArray[np.str_]
+    pp_coverage: float
+    notices: tuple[str, ...]
+    tachograms: Tachograms = field(repr=False)
+
+    @property
+    def rr_ms(self) -> Floats:
+        return self.series["rr"].intervals_ms
+
+    @property
+    def nn_ms(self) -> Floats:
+        return self.series["nn"].intervals_ms
+
+    @property
+    def pp_ms(self) -> Floats:
+        return self.series["pp"].intervals_ms
+
+    @property
+    def vv_ms(self) -> Floats:
+        return self.series["vv"].intervals_ms
+
+
+def analyse_rhythm(
+    record: Record,
+    *,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+) -> Rhythm:
+    """The R-R, normal-to-normal and P-P tachograms of a window, their variability, and ectopy.
+
+    Beats are detected in `channel`, or taken with their labels from the record's `annotations`
+    (such as "atr"). P-P follows Balogh et al., and includes the P waves hidden in ventricular
+    beats. Nothing is interpolated. A record of intervals has no P-P.
+    """
+    return finish(rhythm_steps(record, channel, start_s, duration_s, annotations))
+
+
+def rhythm_steps(
+    record: Record,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+) -> Steps[Rhythm]:
+    share = 0.05 if record.kind == "intervals" else 0.9
+    steps = tachograms_steps(record, channel, start_s, duration_s, annotations)
+    found = yield from part(steps, 0, share)
+    beats = (found.beats_s, found.kinds, found.rr.intervals_ms)
+    vv = Tachogram(*ectopic_intervals(*beats))
+    series = {"rr": found.rr, "nn": found.nn, "pp": found.pp, "vv": vv}
+    measures = {}
+    edges = np.linspace(share, 1, len(series) + 1).tolist()
+    for index, (key, each) in enumerate(series.items()):
+        measures[key] = yield from part(hrv_steps(each.intervals_ms), *edges[index : index + 2])
+    ectopy = measure_ectopy(*beats) if found.kinds_known else Ectopy()
+    return Rhythm(
+        series, measures, ectopy, found.pp_status, found.pp_coverage, found.notices, found
+    )
+
+
+def rhythm_features_steps(
+    record: Record,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+) -> Steps[dict[str, float | None]]:
+    """The measures as a row of a feature table: `FEATURE_NAMES`, with None where undefined."""
+    found = yield from rhythm_steps(record, channel, start_s, duration_s, annotations)
+    values = [getattr(found.hrv[series], measure) for series in SERIES for measure in MEASURES]
+    values += [found.pp_coverage, *(getattr(found.ectopy, name) for name in _OF_ECTOPY.values())]
+    return {
+        name: None if value is None or math.isnan(value) else float(value)
+        for name, value in zip(FEATURE_NAMES, values, strict=True)
+    }

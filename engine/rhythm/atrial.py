@@ -1,0 +1,118 @@
+"""The atrial activity of a record in fibrillation, and its frequency."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.records.record import Record
+from engine.rhythm.sources import Stretch, read_stretch
+from engine.rhythm.spectra import lead_weights, peak_hz, shares, short_time_power
+from engine.rhythm.subtraction import subtract_average_beat
+from engine.steps import Steps
+
+if TYPE_CHECKING:
+    from engine.dynamics.wavelets import Wavelet
+
+CANCELLATIONS = {
+    "average-beat": "Average beat",
+    "wavelet": "Wavelet threshold",
+    "matched": "Matched wavelet",
+}
+FRAME_S = 2.0
+MINUTE_S = 60.0
+_CONTEXT_S = 1.0
+_RATE_HZ = 128.0
+_BAND_HZ = (2.0, 30.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """Band-passed leads and their atrial part, as (n, leads), and their power densities.
+
+    The densities are (frequencies, leads), at `spectra.FREQUENCIES_HZ`.
+    """
+
+    times_s: Floats
+    signal: Floats
+    atrial: Floats
+    power_before: Floats
+    power_after: Floats
+    weights: Floats
+
+    @property
+    def ventricular(self) -> Floats:
+        return self.signal - self.atrial
+
+
+@dataclass(frozen=True, eq=False)
+class AtrialActivity:
+    """The overall peak frequency, that of each 2 s frame, and the last minute's waveforms."""
+
+    opf_hz: float
+    times_s: Floats
+    frequency_hz: Floats
+    last_minute: Separation
+
+
+def atrial_activity_steps(
+    record: Record,
+    leads: list[int],
+    window_s: tuple[float, float],
+    beats_s: Floats,
+    cancellation: str,
+    wavelet: "Wavelet | None" = None,
+) -> Steps[AtrialActivity]:
+    """Cancel the QRST complexes about a minute at a time, and follow the residue's frequency.
+
+    The leads' spectra are pooled, with more weight on those that show a clear peak.
+    """
+    if cancellation not in CANCELLATIONS:
+        raise InputError(f"no cancellation {cancellation!r}; choose {', '.join(CANCELLATIONS)}")
+    minutes = max(round((window_s[1] - window_s[0]) / MINUTE_S), 1)
+    edges_s = np.linspace(*window_s, minutes + 1)
+    times, peaks, overall = [], [], []
+    for index in range(minutes):
+        first_s, last_s = edges_s[index : index + 2]
+        wider_s = (first_s - _CONTEXT_S, last_s + _CONTEXT_S)
+        stretch = read_stretch(record, leads, wider_s, _BAND_HZ, _RATE_HZ)
+        atrial = _cancel(stretch, beats_s, cancellation, wavelet)
+        separation, frames_s, pooled = _measure(stretch, atrial, first_s, last_s)
+        times.append(frames_s)
+        peaks.append(peak_hz(pooled))
+        overall.append(pooled.sum(axis=0))
+        yield (index + 1) / minutes
+    opf_hz = float(peak_hz(np.sum(overall, axis=0)[None])[0])
+    return AtrialActivity(opf_hz, np.concatenate(times), np.concatenate(peaks), separation)
+
+
+def _cancel(
+    stretch: Stretch, beats_s: Floats, cancellation: str, wavelet: "Wavelet | None"
+) -> Floats:
+    x, fs = stretch.values, stretch.fs
+    if cancellation == "average-beat":
+        r_peaks = stretch.position(beats_s)
+        return subtract_average_beat(x, fs, r_peaks[(r_peaks >= 0) & (r_peaks < len(x))])
+    from engine.dynamics.cancellation import cancel_qrst
+
+    return np.column_stack([cancel_qrst(lead, fs, wavelet) for lead in x.T])
+
+
+def _measure(
+    stretch: Stretch, atrial: Floats, first_s: float, last_s: float
+) -> tuple[Separation, Floats, Floats]:
+    """The stretch without its context, the times of its frames, and their pooled spectra."""
+    start, stop = np.round(stretch.position(np.array([first_s, last_s]))).astype(np.int64)
+    start = max(start, 0)
+    signal, atrial = stretch.values[start:stop], atrial[start:stop]
+    times_s = stretch.origin_s + (start + np.arange(len(signal))) / stretch.fs
+    _, before = short_time_power(signal, stretch.fs, FRAME_S)
+    frames_s, after = short_time_power(atrial, stretch.fs, FRAME_S)
+    spectra = shares(after)
+    weights = lead_weights(spectra.mean(axis=0))
+    separation = Separation(
+        times_s, signal, atrial, before.mean(axis=0).T, after.mean(axis=0).T, weights
+    )
+    return separation, times_s[0] + frames_s, np.einsum("flh,l->fh", spectra, weights)

@@ -1,0 +1,81 @@
+"""Time the P waves before normal beats (Balogh's step 5), finely enough for a tachogram."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.beats.windows import running_quantile
+from engine.rhythm.snippets import cut, span, summit
+from engine.rhythm.sources import Stretch
+
+_HALF_S = 0.08
+_SEARCH_S = 0.05
+_FEWEST = 3
+_ALIKE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class PWaves:
+    """Each beat's P peak (NaN if none is seen), and how like the average the waves around it are.
+
+    `shape` is the average wave at `offsets` from its peak, as (offsets, leads), zero at its ends.
+    """
+
+    times_s: Floats
+    clarity: Floats
+    shape: Floats
+    offsets: Ints
+
+
+def time_p_waves(
+    stretch: Stretch, beats_s: Floats, normal: Bools, lead_s: float, clear_s: float
+) -> PWaves:
+    """Match the average P wave to each `normal` beat, over all leads.
+
+    P peaks come about `lead_s` before their beats, and the QRS begins `clear_s` after them. The
+    delineator's own marks are whole samples in one lead, and their jitter would rival the
+    variability that is to be measured.
+    """
+    fs = stretch.fs
+    offsets = span(-_HALF_S, float(np.clip(np.nan_to_num(clear_s) - 0.02, 0.04, _HALF_S)), fs)
+    times_s, clarity = np.full(len(beats_s), np.nan), np.zeros(len(beats_s))
+    if normal.sum() < _FEWEST or np.isnan(lead_s):
+        return PWaves(times_s, clarity, np.zeros((len(offsets), 1)), offsets)
+    expected = stretch.position(beats_s[normal] - lead_s)
+    # Averaging at a fixed lead cannot make a P wave out of fibrillation; aligning first could.
+    snippets = _level(cut(stretch.values, expected, offsets))
+    average = np.median(snippets, axis=0)
+    noise = np.median((snippets - average).std(axis=1), axis=0)
+    noise = np.maximum(noise, 0.02 * average.std(axis=0).max() + 1e-12)
+    local = running_quantile(_likeness(snippets / noise, average / noise), 7)
+    centres = _match(stretch.values / noise, expected, offsets, average / noise, fs)
+    found = _level(cut(stretch.values, centres, offsets))
+    seen = (_likeness(found / noise, average / noise) > _ALIKE) & (local > _ALIKE / 2)
+    seen &= (np.abs(centres - expected) < _SEARCH_S * fs - 1) & (centres + offsets[0] >= 0)
+    times_s[np.flatnonzero(normal)[seen]] = stretch.origin_s + centres[seen] / fs
+    shape = np.median(found[seen], axis=0) if seen.any() else average
+    shape = shape - np.linspace(shape[0], shape[-1], len(shape))
+    return PWaves(times_s, np.interp(beats_s, beats_s[normal], local), shape, offsets)
+
+
+def _level(snippets: Floats) -> Floats:
+    """Snippets less the straight line that fits each lead: the baseline and the T wave's tail."""
+    ramp = np.linspace(-1, 1, snippets.shape[-2])[:, None]
+    slope = (snippets * ramp).sum(axis=-2, keepdims=True) / (ramp**2).sum()
+    return np.asarray(snippets - snippets.mean(axis=-2, keepdims=True) - slope * ramp)
+
+
+def _likeness(snippets: Floats, average: Floats) -> Floats:
+    """2a·b / (|a|² + |b|²): a correlation that also falls if the sizes differ."""
+    energy = (snippets**2).sum(axis=(-2, -1)) + (average**2).sum()
+    return np.asarray(2 * (snippets * average).sum(axis=(-2, -1)) / np.maximum(energy, 1e-300))
+
+
+def _match(x: Floats, expected: Floats, offsets: Ints, average: Floats, fs: float) -> Floats:
+    """Where near each expected place the average wave fits best."""
+    shifts = span(-_SEARCH_S, _SEARCH_S, fs)
+    whole = np.round(expected).astype(np.int64)
+    places = whole[:, None] + offsets
+    scores = [_likeness(_level(x.take(places + s, axis=0, mode="clip")), average) for s in shifts]
+    return np.asarray(whole + shifts[0] + summit(np.column_stack(scores)))
