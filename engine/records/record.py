@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from engine.errors import InputError
 from engine.records import limits
 from engine.records.names import names_ecg, names_lead, names_other_signal
 from engine.records.questions import Question
+
+if TYPE_CHECKING:
+    from engine.beats.filtering import Filters
 
 Fetch = Callable[[int, int, Sequence[int]], Floats]
 """Reads samples `start` to `stop` of the given channels, as an array of shape (n, channels)."""
@@ -96,6 +99,7 @@ class Record:
     `intervals` record has one channel in ms, no `fs`, and in `times_s` the end of each interval.
     `annotations` are keyed by annotator (`atr`, `qrs`). `notices` tell the user what the reader
     had to assume or leave out, and `questions` what an answer to `read` could still settle.
+    A `remote` record makes a request for each new window. `filters` are those of `filtered`.
     """
 
     name: str
@@ -108,6 +112,8 @@ class Record:
     notices: tuple[str, ...] = ()
     times_s: Floats | None = field(default=None, repr=False)
     questions: tuple[Question, ...] = field(default=(), repr=False)
+    remote: bool = field(default=False, repr=False)
+    filters: "Filters | None" = field(default=None, repr=False)
 
     @classmethod
     def from_array(
@@ -241,6 +247,15 @@ class Record:
         """One channel over a time window, in shape (n,)."""
         start, stop = self.span(start_s, duration_s)
         return self.samples(start, stop, [self.channel_index(channel)])[:, 0]
+
+    def filtered(self, filters: "Filters") -> "Record":
+        """The record with `filters` applied. Only the windows that are read get computed."""
+        from engine.beats.filtering import filtered_samples
+
+        if not filters.active:
+            return self
+        self.require_fs()
+        return replace(self, fetch=partial(filtered_samples, self, filters), filters=filters)
 
     def excerpt(
         self,

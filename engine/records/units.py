@@ -16,6 +16,8 @@ _SPELLINGS = {
     "min": "mins minute minutes minuten",
     "h": "hour hours hrs",
 }
+UNKNOWN = "unknown"
+_NO_UNIT = {UNKNOWN, "adu", "adc", "count", "counts", "lsb", "raw", "-", "?", "n/a", "none"}
 _SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
 
 
@@ -39,4 +41,6 @@ def seconds_per(unit: str) -> float | None:
 def standard_unit(unit: str) -> tuple[str, float]:
     """The unit that a record states for `unit`, and the factor that converts values to it."""
     factor = millivolts_per(unit)
-    return (unit.strip(), 1.0) if factor is None else ("mV", factor)
+    if factor is not None:
+        return "mV", factor
+    return "" if _symbol(unit) in _NO_UNIT else unit.strip(), 1.0

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.records import limits
+from engine.records.decoding import decode
+from engine.records.privacy import without_personal
 
 # Bytes per sample. None marks the compressed (FLAC) formats.
 SAMPLE_BYTES: dict[int, float | None] = {
@@ -52,18 +54,18 @@ class Header:
         """The signal files, each once."""
         return list(dict.fromkeys(each.file for each in self.signals if each.file != ABSENT))
 
+    @property
+    def segment_headers(self) -> list[str]:
+        return list(dict.fromkeys(f"{name}.hea" for name, _ in self.segments if name != ABSENT))
+
 
 def read_header(path: Path) -> Header:
     limits.require_at_most(path.stat().st_size, limits.MAX_HEADER_BYTES, "bytes in its header")
-    raw = path.read_bytes()
-    try:
-        return parse_header(raw.decode("utf-8-sig"))
-    except UnicodeDecodeError:
-        return parse_header(raw.decode("cp1252", "replace"))
+    return parse_header(path.read_bytes())
 
 
-def parse_header(text: str) -> Header:
-    lines = [line.strip() for line in text.splitlines()]
+def parse_header(raw: bytes) -> Header:
+    lines = [line.strip() for line in decode(raw).splitlines()]
     comments = [line.strip("# \t") for line in lines if line.startswith("#")]
     body = [line for line in lines if line and not line.startswith("#")]
     if not body:
@@ -77,18 +79,22 @@ def parse_header(text: str) -> Header:
     signals = () if n_segments else tuple(_signal_line(*each) for each in enumerate(described))
     n_frames = sum(length for _, length in segments) or n_frames
     limits.require_at_most(n_frames, limits.MAX_SAMPLES, "samples by its header")
-    return Header(frame_rate, n_frames, signals, segments, tuple(filter(None, comments)))
+    return Header(frame_rate, n_frames, signals, segments, without_personal(comments))
 
 
 def beside(header: Path, name: str) -> Path:
     """The file that a header names, which must be in the header's own folder."""
     path = header.with_name(name)
-    # A store of links (git-annex, say) keeps the header elsewhere too; a lone link is refused.
-    if path.is_symlink() and not header.is_symlink():
-        inside = path.resolve().is_relative_to(header.parent.resolve())
-        if not inside:
-            raise InputError(f"{name} is a link to a file outside the header's folder")
+    if not stays_inside(header, path):
+        raise InputError(f"{name} is a link to a file outside the header's folder")
     return path
+
+
+def stays_inside(header: Path, path: Path) -> bool:
+    # A store of links (git-annex, say) keeps the header elsewhere too; a lone link is refused.
+    if header.is_symlink() or not path.is_symlink():
+        return True
+    return path.resolve().is_relative_to(header.parent.resolve())
 
 
 def _record_line(line: str) -> tuple[float, int, int, int]:
