@@ -17,8 +17,17 @@ if TYPE_CHECKING:
     from engine.dynamics.lorenz import lorenz_series
     from engine.dynamics.matching import match_wavelet
     from engine.dynamics.pattern import Placement
+    from engine.phase.delay import choose_delay
+    from engine.phase.dimension import choose_dimension
+    from engine.phase.embedding import embed
     from engine.records.reading import read
     from engine.recurrence.analysis import rqa
+    from engine.recurrence.plot import recurrence_plot
+    from engine.recurrence.series import rqa_series
+    from engine.recurrence.settings import RQASettings
+    from engine.recurrence.surrogates import rqa_surrogates
+    from engine.recurrence.sweep import rqa_sweep
+    from engine.recurrence.windows import rqa_windows
     from engine.rhythm.analysis import analyse_rhythm
     from engine.rhythm.hrv import hrv
     from engine.rhythm.termination import af_termination
@@ -32,10 +41,14 @@ __all__ = [
     "ChangeSettings",
     "InputError",
     "Placement",
+    "RQASettings",
     "Record",
     "af_termination",
     "analyse_rhythm",
+    "choose_delay",
+    "choose_dimension",
     "detect_changes",
+    "embed",
     "find_beats",
     "fit_ecg_model",
     "forecast",
@@ -44,7 +57,12 @@ __all__ = [
     "lorenz_series",
     "match_wavelet",
     "read",
+    "recurrence_plot",
     "rqa",
+    "rqa_series",
+    "rqa_surrogates",
+    "rqa_sweep",
+    "rqa_windows",
     "simulate_ecg",
     "vcg_features",
     "vcg_trajectory",
@@ -58,8 +76,17 @@ _HOMES = {
     "lorenz_series": "engine.dynamics.lorenz",
     "match_wavelet": "engine.dynamics.matching",
     "Placement": "engine.dynamics.pattern",
+    "choose_delay": "engine.phase.delay",
+    "choose_dimension": "engine.phase.dimension",
+    "embed": "engine.phase.embedding",
     "read": "engine.records.reading",
     "rqa": "engine.recurrence.analysis",
+    "recurrence_plot": "engine.recurrence.plot",
+    "rqa_series": "engine.recurrence.series",
+    "RQASettings": "engine.recurrence.settings",
+    "rqa_surrogates": "engine.recurrence.surrogates",
+    "rqa_sweep": "engine.recurrence.sweep",
+    "rqa_windows": "engine.recurrence.windows",
     "analyse_rhythm": "engine.rhythm.analysis",
     "hrv": "engine.rhythm.hrv",
     "af_termination": "engine.rhythm.termination",
