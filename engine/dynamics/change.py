@@ -1,32 +1,33 @@
 """Where a signal's attractor departs from that of a reference stretch.
 
-Source: the paper on quadtree-partitioned attractors (docs/change.md).
+docs/change.md describes the method and its source.
 """
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.beats.filtering import Filters, filtered_samples
-from engine.dynamics.mesh import Quadtree, Reference, build_quadtree
+from engine.beats.filtering import Filters
+from engine.dynamics.mesh import MEASURES, MESHES, Comparison, Quadtree
 from engine.dynamics.peaks import outlier_level, ranked_peaks
+from engine.dynamics.plane import BLOCK_SAMPLES, Grid, Plane, limits_steps
 from engine.errors import InputError
 from engine.records.record import Record
 from engine.steps import Steps, finish, part
 
-MESHES = ("quadtree", "uniform")
 BASELINES = ("remove", "keep")
-MEASURES = ("hellinger", "correlation")
 MAX_BITS = 11
 
 # Wander reaches well past the usual 0.5 Hz, and a mesh this fine feels a few microvolts of it.
 _HIGH_PASS_HZ = 2.0
-_BLOCK_SAMPLES = 2**17
 _WINDOWS_PER_BLOCK = 200
 _SURROUNDINGS_S = 30.0
+# In a restless record the usual rule would give a threshold that no distance can pass.
+_HIGHEST_THRESHOLD = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +37,7 @@ class ChangeSettings:
     The reference lasts `reference_s` from `reference_start_s` (default: the start of what is
     analysed). `measure` is by default the paper's `correlation` when the baseline is kept, and
     `hellinger` when it is removed. `threshold` is by default three robust standard deviations
-    above the median distance.
+    above the median distance, and at most 0.9.
     """
 
     reference_start_s: float | None = None
@@ -56,6 +57,8 @@ class ChangeSettings:
                 raise InputError(f"{name} must be a number above 0, not {getattr(self, name)}")
         if not 0 <= (self.reference_start_s or 0) < math.inf:
             raise InputError(f"the reference cannot start at {self.reference_start_s} s")
+        if not 0 <= (self.threshold or 0) <= 1:
+            raise InputError(f"the threshold must be from 0 to 1, not {self.threshold}")
         if self.bits not in range(2, MAX_BITS + 1):
             raise InputError(f"bits must be from 2 to {MAX_BITS}, not {self.bits}")
         for value, known in (
@@ -65,24 +68,6 @@ class ChangeSettings:
         ):
             if value not in known:
                 raise InputError(f"expected {' or '.join(known)}, not {value!r}")
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
-    """One channel as points (x(t), x(t + delay)), read on demand."""
-
-    record: Record
-    channel: int
-    filters: Filters
-    delay_samples: int
-
-    def samples(self, start: int, stop: int) -> Floats:
-        return filtered_samples(self.record, self.filters, start, stop, [self.channel])[:, 0]
-
-    def attractor(self, start_s: float, end_s: float) -> Floats:
-        """The points of a stretch, in shape (n, 2) and the channel's unit."""
-        x = self.samples(*self.record.span(max(start_s, 0.0), end_s - start_s))
-        return np.column_stack([x[: -self.delay_samples], x[self.delay_samples :]])
 
 
 @dataclass(frozen=True)
@@ -98,26 +83,63 @@ class Event:
 class Changes:
     """`times_s` are the windows' centres, from the record's start. Peaks come highest first."""
 
-    cells: int
     measure: str
     times_s: Floats
-    distance: Floats
-    distance_by_mesh: Mapping[str, Floats]
-    threshold: float
-    peaks_s: Floats
-    events: tuple[Event, ...]
     reference_s: tuple[float, float]
     settings: ChangeSettings
-    limits: tuple[float, float]
-    quadtree: Quadtree = field(repr=False)
-    plane: Plane = field(repr=False)
+    _scores: Mapping[str, Floats] = field(repr=False)
+    _quadtree: Quadtree = field(repr=False)
+    _grid: Grid = field(repr=False)
+
+    @property
+    def cells(self) -> int:
+        return len(self._quadtree) if self.settings.mesh == "quadtree" else 1 << 2 * self._grid.bits
+
+    @cached_property
+    def distance_by_mesh(self) -> Mapping[str, Floats]:
+        return {mesh: np.minimum(score, 1) for mesh, score in self._scores.items()}
+
+    @property
+    def distance(self) -> Floats:
+        return self.distance_by_mesh[self.settings.mesh]
+
+    @cached_property
+    def threshold(self) -> float:
+        chosen = self.settings.threshold
+        return (
+            min(outlier_level(self.distance, 3), _HIGHEST_THRESHOLD) if chosen is None else chosen
+        )
+
+    @property
+    def peaks_s(self) -> Floats:
+        return self.times_s[self._peaks]
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        high = self._peaks[self.distance[self._peaks] > self.threshold]
+        return tuple(_event(self.times_s, self.distance, index) for index in high)
+
+    def judged(self, *, mesh: str, threshold: float | None) -> "Changes":
+        """The result for another mesh or threshold, without reading the record again."""
+        return replace(self, settings=replace(self.settings, mesh=mesh, threshold=threshold))
+
+    def attractor(self, start_s: float, end_s: float) -> Floats:
+        """The points (x(t), x(t + delay)) of a stretch, in shape (n, 2) and the channel's unit."""
+        plane = self._grid.plane
+        x = plane.samples(*plane.record.span(start_s, end_s - start_s))
+        return np.column_stack([x[: -plane.delay_samples], x[plane.delay_samples :]])
 
     def squares(self) -> Floats:
         """The quadtree's cells in the channel's unit, as rows of (left, bottom, side)."""
-        low, high = self.limits
-        width = (high - low) / (2**self.settings.bits - 1)
-        tree = self.quadtree
+        (low, high), tree = self._grid.limits, self._quadtree
+        width = (high - low) / (2**self._grid.bits - 1)
         return np.column_stack([low + tree.x * width, low + tree.y * width, tree.side * width])
+
+    @cached_property
+    def _peaks(self) -> Ints:
+        # Ranking by the score before it is capped tells apart windows whose distance is 1.
+        reach = math.ceil(self.settings.window_s / self.settings.step_s)
+        return ranked_peaks(self._scores[self.settings.mesh], reach)
 
 
 def detect_changes(
@@ -135,7 +157,8 @@ def detect_changes(
 
     - `correlation`: 1 − max(0, corr(p, g)), as published;
     - `hellinger`: √(1 − Σ √(p·g)), with p and g scaled to sum 1. A quadtree evens out p by design,
-      which leaves a correlation little to work with; this measure does not mind.
+      which leaves a correlation little to work with; this measure does not mind. A point counts
+      by √(|x − y| + ¼), in bins, so that the waves matter more than the rest between them.
 
     The published method reacts to baseline wander more than to shape, so by default a 2 Hz
     high-pass comes first. A window that is over half gap has no distance (NaN). The record is
@@ -167,66 +190,17 @@ def detect_changes_steps(
     span = record.span(start_s, duration_s)
     reference = _reference_span(plane, span, settings)
     starts, length = _windows(plane, span, settings)
-    limits = yield from part(_limits(plane, [reference, span]), 0.0, 0.3)
-    grid = _Grid(plane, limits, settings.bits)
+    limits = yield from part(limits_steps(plane, [reference, span]), 0.0, 0.3)
+    grid = Grid(plane, limits, settings.bits)
     bins = grid.bins(*reference)
     bins = bins[bins >= 0]
     measure = settings.measure or ("correlation" if settings.baseline == "keep" else "hellinger")
-    comparison = _Comparison(bins, settings.bits, measure)
+    comparison = Comparison(bins, settings.bits, measure)
     scores = yield from part(_slide(grid, comparison, starts, length), 0.3, 1.0)
-    score = scores[settings.mesh]
-    if np.isnan(score).all():
+    if np.isnan(scores[settings.mesh]).all():
         raise InputError(f"{record.name}: no window holds enough signal to compare")
-
-    # Ranking by the score before it is capped tells apart windows whose distance is 1.
-    peaks = ranked_peaks(score, math.ceil(settings.window_s / settings.step_s))
-    times_s, distance = (starts + length / 2) / fs, np.minimum(score, 1)
-    threshold = outlier_level(distance, 3) if settings.threshold is None else settings.threshold
-    return Changes(
-        cells=len(comparison.quadtree) if settings.mesh == "quadtree" else 4**settings.bits,
-        measure=measure,
-        times_s=times_s,
-        distance=distance,
-        distance_by_mesh={mesh: np.minimum(each, 1) for mesh, each in scores.items()},
-        threshold=threshold,
-        peaks_s=times_s[peaks],
-        events=tuple(_event(times_s, distance, i) for i in peaks[distance[peaks] > threshold]),
-        reference_s=(reference[0] / fs, reference[1] / fs),
-        settings=settings,
-        limits=limits,
-        quadtree=comparison.quadtree,
-        plane=plane,
-    )
-
-
-@dataclass(frozen=True)
-class _Grid:
-    plane: Plane
-    limits: tuple[float, float]
-    bits: int
-
-    def bins(self, start: int, stop: int) -> Ints:
-        """The bin of each point of a stretch; negative where a sample is missing."""
-        x, (low, high) = self.plane.samples(start, stop), self.limits
-        scaled = np.clip((x - low) / (high - low), 0, 1) * (2**self.bits - 1)
-        levels = np.where(np.isfinite(x), scaled, -(4**self.bits)).astype(np.int64)
-        delay = self.plane.delay_samples
-        return levels[:-delay] * 2**self.bits + levels[delay:]
-
-
-class _Comparison:
-    def __init__(self, bins: Ints, bits: int, measure: str) -> None:
-        self.quadtree = build_quadtree(bins, bits)
-        self._on_quadtree = Reference(self.quadtree.cell_of_bin[bins], len(self.quadtree))
-        self._on_grid = Reference(bins, 4**bits)
-        self._measure = measure
-
-    def scores(self, bins: Ints) -> list[float]:
-        """A window's distance on each of `MESHES`, not yet capped at 1."""
-        pairs = (self._on_quadtree, self.quadtree.cell_of_bin[bins]), (self._on_grid, bins)
-        if self._measure == "correlation":
-            return [1 - min(reference.correlation(cells), 1) for reference, cells in pairs]
-        return [math.sqrt(max(1 - reference.overlap(cells), 0)) for reference, cells in pairs]
+    times_s, reference_s = (starts + length / 2) / fs, (reference[0] / fs, reference[1] / fs)
+    return Changes(measure, times_s, reference_s, settings, scores, comparison.quadtree, grid)
 
 
 def _reference_span(
@@ -264,23 +238,8 @@ def _windows(plane: Plane, span: tuple[int, int], settings: ChangeSettings) -> t
     return span[0] + np.round(np.arange(count) * step).astype(np.int64), length
 
 
-def _limits(plane: Plane, spans: list[tuple[int, int]]) -> Steps[tuple[float, float]]:
-    blocks = [
-        (first, min(first + _BLOCK_SAMPLES, stop))
-        for start, stop in spans
-        for first in range(start, stop, _BLOCK_SAMPLES)
-    ]
-    low, high = math.inf, -math.inf
-    for done, block in enumerate(blocks):
-        yield done / len(blocks)
-        x = plane.samples(*block)
-        x = x[np.isfinite(x)]
-        low, high = float(x.min(initial=low)), float(x.max(initial=high))
-    return low, high
-
-
 def _slide(
-    grid: _Grid, comparison: _Comparison, starts: Ints, length: int
+    grid: Grid, comparison: Comparison, starts: Ints, length: int
 ) -> Steps[dict[str, Floats]]:
     scores = np.full((len(starts), len(MESHES)), np.nan)
     points = length - grid.plane.delay_samples
@@ -300,7 +259,7 @@ def _blocks(starts: Ints) -> Iterator[range]:
     """Runs of windows that are read together."""
     first = 0
     while first < len(starts):
-        within = int(np.searchsorted(starts, starts[first] + _BLOCK_SAMPLES))
+        within = int(np.searchsorted(starts, starts[first] + BLOCK_SAMPLES))
         stop = min(within, first + _WINDOWS_PER_BLOCK)
         yield range(first, stop)
         first = stop

@@ -29,6 +29,7 @@ MODELS = {
     "rbf": "RBF",
 }
 MAX_HORIZON = 1000
+MAX_NEIGHBOURS = 1000
 MAX_PAST = 50_000
 
 _USUAL_PAST = 4000
@@ -96,16 +97,16 @@ def forecast(
     origins: int = 1000,
     neighbours: int | None = None,
     segments: bool = True,
-    dim: int | None = None,
-    delay: int | None = None,
+    dim: int = 2,
+    delay: int = 1,
 ) -> Forecast:
     """Learn from the first `past` samples, and forecast `horizon` steps from places after them.
 
     `past` is by default half the series, and at most 4000. Up to `origins` places are spread
     evenly over the rest. Every model is fitted, and has its settings chosen, on the same past, and
     then sees the series up to each origin and no further. `dim` and `delay` (samples) embed the
-    series for its distance plot; they and `neighbours` are chosen from the past if absent. With
-    `segments` off, the plot's edges are not used.
+    series for its distance plot; a short state gives sharp edges. With `segments` off, the edges
+    are not used. `neighbours` is chosen from the past if absent. Gaps (NaN) are not scored.
     """
     return finish(
         forecast_steps(
@@ -129,18 +130,20 @@ def forecast_steps(
     origins: int = 1000,
     neighbours: int | None = None,
     segments: bool = True,
-    dim: int | None = None,
-    delay: int | None = None,
+    dim: int = 2,
+    delay: int = 1,
 ) -> Steps[Forecast]:
     """`forecast`, in steps."""
     raw = np.asarray(x, dtype=np.float64)
     if raw.ndim != 1:
         raise InputError(f"a forecast needs one series, not an array of shape {raw.shape}")
-    past = min(len(raw) // 2, _USUAL_PAST) if past is None else past
-    counts = dict(horizon=horizon, origins=origins, neighbours=neighbours, dim=dim, delay=delay)
-    for name, count in counts.items():
+    counts = {"horizon": horizon, "past": past, "origins": origins, "neighbours": neighbours}
+    for name, count in (counts | {"dim": dim, "delay": delay}).items():
         if count is not None:
             require_whole(name, count)
+    if (neighbours or 2) not in range(2, MAX_NEIGHBOURS + 1):
+        raise InputError(f"an ensemble takes 2 to {MAX_NEIGHBOURS} neighbours, not {neighbours}")
+    past = past or min(len(raw) // 2, _USUAL_PAST)
     _check_lengths(len(raw), past, horizon)
     memory = min(_MEMORY, max(past // 8, 8))
     learned = _whole(raw, np.arange(memory - 1, past - horizon, dtype=np.int64), horizon)

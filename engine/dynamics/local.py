@@ -13,8 +13,8 @@ from engine.dynamics.strands import Strands, spread_evenly
 from engine.steps import Steps
 
 WINDOWS = (2, 4, 8, 16, 32)
-NEIGHBOURS = (10, 30, 90, 270)
-MODES = (1, 2, 3, 5, 8)
+NEIGHBOURS = (30, 90, 270)
+MODES = (1, 2, 3, 5, 8, 12)
 
 # A long horizon enters the eigenproblem by this many of its steps.
 _FUTURE_COLUMNS = 12
@@ -102,7 +102,8 @@ def choose_settings_steps(
     some = spread_evenly(held.future.shape[1], _FUTURE_COLUMNS)
     library = Strands(library.origins, library.history, library.future[:, some])
     windows = [window for window in WINDOWS if window <= held.history.shape[1]]
-    counts = [neighbours] if neighbours else [n for n in NEIGHBOURS if n <= max(len(library), 10)]
+    usual = [count for count in NEIGHBOURS if count <= len(library)] or [len(library)]
+    counts = [neighbours] if neighbours else usual
     trials = list(itertools.product(windows, _batches(len(held), library)))
     errors: dict[LocalSettings, float] = {}
     for done, (window, batch) in enumerate(trials):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.records.generators import lorenz
 
 # The dissertation gives the outer two levels; the middle one is halfway.
@@ -17,6 +18,8 @@ def lorenz_series(
     The dissertation gives no length, sampling step or size of piece. At a step of 0.03, AR(1)
     errs by about the same share of the signal as it does there. Pieces hold 100 samples on average.
     """
+    if not np.isfinite(snr_db) or seed < 0 or n < 1:
+        raise InputError("the Lorenz series needs a finite SNR, a seed of 0 or more, and a length")
     random = np.random.default_rng(seed)
     x = lorenz(n, 0.03, start=(1.0 + random.random(), 1.0, 1.0))[:, 0]
     x = x + random.normal(0, x.std() * 10 ** (-snr_db / 20), n)

@@ -11,6 +11,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 
+MESHES = ("quadtree", "uniform")
+MEASURES = ("hellinger", "correlation")
+
 
 @dataclass(frozen=True, eq=False)
 class Quadtree:
@@ -50,31 +53,58 @@ def build_quadtree(bins: Ints, bits: int) -> Quadtree:
 class Reference:
     """The reference's count `p` in each cell of a mesh, against which a window's `g` is compared.
 
-    Sums over cells are taken as sums over the window's points (Σ p·g is the sum of `p` at each
-    point), so the cost does not grow with the number of cells.
+    A point counts by its weight. Sums over cells are taken as sums over the window's points
+    (Σ p·g is the weighted sum of `p` at each point), so the cost does not grow with the cells.
     """
 
-    def __init__(self, cells: Ints, n_cells: int) -> None:
-        self._counts: Floats = np.bincount(cells, minlength=n_cells).astype(np.float64)
-        self._total = len(cells)
+    def __init__(self, cells: Ints, weights: Floats, n_cells: int) -> None:
+        self._counts = np.bincount(cells, weights, n_cells).astype(np.float64)
+        self._total = float(weights.sum())
         self._scatter = float(self._counts @ self._counts) - self._total**2 / n_cells
         self._scratch = np.zeros(n_cells)
 
-    def correlation(self, cells: Ints) -> float:
+    def correlation(self, cells: Ints, weights: Floats) -> float:
         """Pearson's correlation of `p` and `g`; NaN if either is the same in every cell."""
-        mean = len(cells) / len(self._counts)
-        product = self._counts[cells].sum() - self._total * mean
-        scatter = (self._own_counts(cells).sum() - len(cells) * mean) * self._scatter
+        total = weights.sum()
+        mean = total / len(self._counts)
+        product = weights @ self._counts[cells] - self._total * mean
+        scatter = (weights @ self._own_counts(cells, weights) - total * mean) * self._scatter
         return float(product / math.sqrt(scatter)) if scatter > 0 else math.nan
 
-    def overlap(self, cells: Ints) -> float:
+    def overlap(self, cells: Ints, weights: Floats) -> float:
         """Bhattacharyya's coefficient, Σ √(p·g) / √(Σp · Σg)."""
-        shared = np.sqrt(self._counts[cells] / self._own_counts(cells)).sum()
-        return float(shared / math.sqrt(self._total * len(cells)))
+        shared = weights @ np.sqrt(self._counts[cells] / self._own_counts(cells, weights))
+        return float(shared / math.sqrt(self._total * weights.sum()))
 
-    def _own_counts(self, cells: Ints) -> Floats:
-        """For each point, how many of the points share its cell."""
-        np.add.at(self._scratch, cells, 1.0)
+    def _own_counts(self, cells: Ints, weights: Floats) -> Floats:
+        """For each point, `g` in its cell."""
+        np.add.at(self._scratch, cells, weights)
         counts = self._scratch[cells]
         self._scratch[cells] = 0.0
         return counts
+
+
+class Comparison:
+    """A reference on each of `MESHES`, and how far a window lies from it by one of `MEASURES`."""
+
+    def __init__(self, bins: Ints, bits: int, measure: str) -> None:
+        self.quadtree = tree = build_quadtree(bins, bits)
+        self._bits, self._measure = bits, measure
+        weights = self._weights(bins)
+        self._on_quadtree = Reference(tree.cell_of_bin[bins], weights, len(tree))
+        self._on_grid = Reference(bins, weights, 4**bits)
+
+    def scores(self, bins: Ints) -> list[float]:
+        """A window's distance on each mesh, not yet capped at 1."""
+        pairs = (self._on_quadtree, self.quadtree.cell_of_bin[bins]), (self._on_grid, bins)
+        weights = self._weights(bins)
+        if self._measure == "correlation":
+            return [1 - min(each.correlation(cells, weights), 1) for each, cells in pairs]
+        return [math.sqrt(max(1 - each.overlap(cells, weights), 0)) for each, cells in pairs]
+
+    def _weights(self, bins: Ints) -> Floats:
+        if self._measure == "correlation":
+            return np.ones(len(bins))
+        # Most points rest on the diagonal, between beats, where only noise tells them apart.
+        off_diagonal = np.abs((bins >> self._bits) - (bins & (2**self._bits - 1)))
+        return np.sqrt(off_diagonal + 0.25)

@@ -12,8 +12,6 @@ from engine.arrays import Bools, Floats, Ints
 from engine.dynamics.peaks import outlier_level
 from engine.dynamics.strands import spread_evenly
 from engine.errors import InputError
-from engine.phase.delay import choose_delay
-from engine.phase.dimension import choose_dimension
 
 _ROWS = 32
 _DEVIATIONS = 4.0
@@ -44,10 +42,8 @@ class Segmenter:
     threshold: float
 
     @classmethod
-    def fit(cls, past: Floats, dim: int | None = None, delay: int | None = None) -> "Segmenter":
+    def fit(cls, past: Floats, dim: int, delay: int) -> "Segmenter":
         """The threshold is four robust standard deviations above the past's median strength."""
-        delay = delay or choose_delay(past).delay
-        dim = dim or choose_dimension(past, delay).dim
         if (dim - 1) * delay > len(past) // 2:
             raise InputError(f"dimension {dim} at delay {delay} spans over half of the past")
         samples = np.arange((dim - 1) * delay + 2, len(past), dtype=np.int64)

@@ -43,6 +43,11 @@ class Wavelet:
         frequencies = np.fft.rfftfreq(padded, (self.end - self.start) / len(self.psi))[1:]
         return math.exp(np.average(np.log(frequencies), weights=energy))
 
+    def as_csv(self) -> str:
+        """The columns `t` and `psi`, in full precision, so that the moments still vanish."""
+        rows = zip(self.t.tolist(), self.psi.tolist(), strict=True)
+        return "t,psi\n" + "".join(f"{t!r},{psi!r}\n" for t, psi in rows)
+
     def taps(self, scale: float) -> Floats:
         """ψ(t / scale) / √scale, integrated over each sample. `scale` is in samples per unit t."""
         width = self.end - self.start
