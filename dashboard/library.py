@@ -1,28 +1,24 @@
 """The records that a user can open, each under a key that links and session files can name."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
+from dashboard.entry import Entry
 from engine.errors import InputError
+from engine.records.questions import Answers
 from engine.records.reading import read
 from engine.records.record import Record
-from engine.records.samples import SAMPLES, load_sample
+from engine.records.samples import DEFAULT_SAMPLE, SAMPLES, load_sample
+from engine.steps import Steps
+from engine.vcg.presets import PRESETS, preset_record
 
-DEFAULT_KEY = "sample:mitdb208"
-
-
-@dataclass(frozen=True)
-class Entry:
-    """`key` is `<origin>:<name>`. `path` is the file that a command would take, if there is one."""
-
-    key: str
-    title: str
-    group: str
-    open: Callable[[], Record]
-    description: str = ""
-    path: Path | None = None
+DEFAULT_KEY = f"sample:{DEFAULT_SAMPLE}"
+# A database and a record. No part starts with a dot, so none climbs out of the cache.
+_PHYSIONET_KEY = re.compile(r"physionet:\w[\w.+-]*(/\w[\w.+-]*)+", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -38,39 +34,74 @@ class Library:
     lessons: Sequence[Path] = ()
 
     @cached_property
-    def entries(self) -> dict[str, Entry]:
-        found = [*self._served(), *self._bundled(), *_samples()]
-        return {entry.key: entry for entry in found}
+    def served(self) -> Sequence[Entry]:
+        return _served(tuple(self.paths)) if self.paths else ()
 
-    def find(self, key: str) -> Entry:
-        """Only listed records open, so no key can name a file outside the served folders."""
-        if key not in self.entries:
-            raise InputError(f"There is no record {key!r} here.")
-        return self.entries[key]
-
-    def _served(self) -> list[Entry]:
-        entries = []
-        for root in self.paths:
-            for path in sorted(root.rglob("*.hea")) if root.is_dir() else [root]:
-                name = path.relative_to(root.parent).with_suffix("").as_posix()
-                entries.append(
-                    Entry(f"file:{name}", name, "Folders", partial(read, path), "", path)
-                )
-        return entries
-
-    def _bundled(self) -> list[Entry]:
-        return [
-            Entry(f"course:{name}", name, "This site", partial(_fetch_and_read, fetch))
-            for name, fetch in self.bundled.items()
+    @cached_property
+    def built_in(self) -> Sequence[Entry]:
+        """What every copy of the app has: the samples and the simulator's presets."""
+        samples = [
+            _named(f"sample:{key}", about.title, "Samples", about.description)
+            for key, about in SAMPLES.items()
+        ]
+        about = "Twelve leads and XYZ from a model fitted to a PTB record."
+        return samples + [
+            _named(f"preset:{key}", f"Simulated: {title.lower()}", "Simulated", about)
+            for key, title in PRESETS.items()
         ]
 
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        bundled = [
+            Entry(f"course:{name}", name, "This site", partial(_fetched, fetch), source=name)
+            for name, fetch in self.bundled.items()
+        ]
+        return {entry.key: entry for entry in (*self.served, *bundled, *self.built_in)}
 
-def _fetch_and_read(fetch: Callable[[], Path]) -> Record:
-    return read(fetch())
+    @cached_property
+    def opening(self) -> tuple[Entry, Record]:
+        """What a visit starts on: the first served record if it can be read, or else a sample."""
+        if self.served:
+            with suppress(InputError, OSError):
+                return self.served[0], self.served[0].open()
+        return self.entries[DEFAULT_KEY], self.entries[DEFAULT_KEY].open()
+
+    def find(self, key: str) -> Entry:
+        """Only listed files open, so no key can name one outside the served folders."""
+        if key in self.entries:
+            return self.entries[key]
+        if _PHYSIONET_KEY.fullmatch(key):
+            return _named(key, f"PhysioNet {key.partition(':')[2]}", "PhysioNet")
+        raise InputError(f"There is no record {key!r} here.")
 
 
-def _samples() -> list[Entry]:
+def read_steps(path: Path | str, answers: Answers) -> Steps[Record]:
+    yield 0.0
+    origin, _, name = str(path).partition(":")
+    load = {"sample": load_sample, "preset": preset_record}.get(origin)
+    return load(name) if load else read(path, fs=answers.fs)
+
+
+def file_entry(path: Path, name: str, origin: str, group: str) -> Entry:
+    reader = partial(read_steps, path)
+    return Entry(f"{origin}:{name}", name, group, reader, path=path, source=str(path))
+
+
+@cache
+def _served(paths: tuple[Path, ...]) -> Sequence[Entry]:
+    """Kept, because `panel serve` makes a library for each visitor."""
     return [
-        Entry(f"sample:{key}", about.title, "Samples", partial(load_sample, key), about.description)
-        for key, about in SAMPLES.items()
+        file_entry(path, path.relative_to(root.parent).with_suffix("").as_posix(), "file", "Served")
+        for root in paths
+        for path in (sorted(root.rglob("*.hea")) if root.is_dir() else [root])
     ]
+
+
+def _named(key: str, title: str, group: str, description: str = "") -> Entry:
+    """An entry whose key `read` takes as it is."""
+    return Entry(key, title, group, partial(read_steps, key), description, source=key)
+
+
+def _fetched(fetch: Callable[[], Path], answers: Answers) -> Steps[Record]:
+    yield 0.0
+    return (yield from read_steps(fetch(), answers))

@@ -2,16 +2,21 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
 import param
 
-from dashboard.jobs import Jobs, at_once, explain
-from dashboard.library import DEFAULT_KEY, Entry, Library
-from engine.beats.filtering import Filters, filtered_samples
+from dashboard.entry import Entry, Unanswered, split_key
+from dashboard.jobs import Jobs, explain
+from dashboard.library import Library
+from engine.beats.filtering import Filters
+from engine.errors import InputError
+from engine.records.questions import Question
 from engine.records.record import Record
+from engine.steps import Steps
 
 S = TypeVar("S", bound=param.Parameterized)
 WINDOW = ("record", "channel", "start_s", "duration_s")
@@ -20,6 +25,16 @@ WINDOW = ("record", "channel", "start_s", "duration_s")
 _USUAL_S = 6.0
 _USUAL_INTERVALS = 1024
 _FEW_SAMPLES, _MANY_SAMPLES = 1000, 20_000
+_MENU_LENGTH = 60
+
+
+@dataclasses.dataclass(frozen=True)
+class Asking:
+    """A file that waits for an answer, and the tab to show once it has opened."""
+
+    entry: Entry
+    question: Question
+    tab: str
 
 
 class Session(param.Parameterized):
@@ -36,6 +51,7 @@ class Session(param.Parameterized):
     tab = param.String(default="recurrence")
     pinned = param.List(default=[], doc="The rows of the RQA comparison, as plain dictionaries.")
     own = param.Dict(default={}, doc="This user's own entries by key: uploads and simulations.")
+    asking = param.Parameter(doc="An `Asking`, while the Records tab has a question to put.")
     wavelet = param.Parameter(doc="The wavelet matched to this lead in the Dynamics tab, if any.")
     notice = param.Tuple(default=("", "info"), doc="The banner's text and role.")
     viewport = param.Tuple(default=(1366, 768), doc="The page's width and height in pixels.")
@@ -46,8 +62,10 @@ class Session(param.Parameterized):
         self.jobs = Jobs()
         self._settings: dict[type, Any] = {}
         self._on_close: list[Callable[[], object]] = [self.jobs.close]
-        entry = self.library.find(DEFAULT_KEY)
-        self.use(entry, entry.open())
+        self._answered: dict[str, Entry] = {}
+        self.use(*self.library.opening)
+        if len(self.library.served) == 1 and self.entry is not self.library.served[0]:
+            self.open(self.library.served[0])  # To say why the one file named does not open.
 
     def settings(self, kind: type[S]) -> S:
         """This session's one instance of a class from `dashboard.settings`."""
@@ -74,7 +92,25 @@ class Session(param.Parameterized):
 
     @property
     def entries(self) -> dict[str, Entry]:
-        return {**self.own, **self.library.entries}
+        """All that is on offer, the user's own first, each with the answers that it last had."""
+        found = {**self.own, **self.library.entries, **self._answered}
+        return {entry.key: entry for entry in found.values()}
+
+    def menu(self, *keys: str) -> dict[str, str]:
+        """Keys by title: a menu's worth of records near the open one, and those of `keys`."""
+        built_in = {entry.key: entry for entry in self.library.built_in}
+        others = [entry for key, entry in self.entries.items() if key not in built_in]
+        here = next((i for i, entry in enumerate(others) if entry.key == self.entry.key), 0)
+        first = max(min(here - _MENU_LENGTH // 2, len(others) - _MENU_LENGTH), 0)
+        offered = {entry.key: entry for entry in others[first : first + _MENU_LENGTH]} | built_in
+        offered[self.entry.key] = self.entry
+        for key in keys:
+            with suppress(InputError):
+                offered[key] = self.find(key)
+        titles: dict[str, str] = {}
+        for key, entry in offered.items():
+            titles[f"{entry.title} ({key})" if entry.title in titles else entry.title] = key
+        return titles
 
     def notify(self, text: str, role: str = "info") -> None:
         """Show a banner over every tab. The role is `info`, `warning` or `error`."""
@@ -85,34 +121,54 @@ class Session(param.Parameterized):
     def open(self, source: str | Entry, *, tab: str | None = None) -> None:
         """Open a record by key or entry. If that fails, a banner tells and the old one stays."""
 
-        def load() -> tuple[Entry, Record]:
+        def load() -> Steps[tuple[Entry, Record]]:
             entry = source if isinstance(source, Entry) else self.find(source)
-            return entry, entry.open()
+            return entry, (yield from entry.open_steps())
 
         def done(found: tuple[Entry, Record]) -> None:
             self.use(*found, tab=tab)
 
-        def failed(error: Exception) -> None:
+        self.jobs.start("open", load(), done, partial(self.report, tab=tab), "Opening the record")
+
+    def report(self, error: Exception, *, tab: str | None = None) -> None:
+        """Tell of a failure in a banner. A reader's question is put in the Records tab."""
+        if isinstance(error, Unanswered):
+            asking = Asking(error.entry, error.question, tab or self.tab)
+            self.param.update(asking=asking, tab="records", notice=("", "info"))
+        else:
             self.notify(explain(error), "error")
 
-        self.jobs.start("open", at_once(load), done, failed, "Opening the record")
-
     def find(self, key: str) -> Entry:
-        entry: Entry = self.own[key] if key in self.own else self.library.find(key)
-        return entry
+        """The entry that a key names, with the answers that the key carries."""
+        listed = key in self.own or key in self.library.entries
+        base, answers = (key, {}) if listed else split_key(key)
+        entry: Entry = self.own[base] if base in self.own else self.library.find(base)
+        return entry.answered(answers) if answers else entry
+
+    def offer(self, entries: Iterable[Entry]) -> None:
+        """Add to this user's own entries, in place of any with the same keys."""
+        added = {entry.key: entry for entry in entries}
+        for key, entry in added.items():
+            if key in self._answered and self._answered[key].path != entry.path:
+                del self._answered[key]
+        self.own = {**self.own, **added}
 
     def adopt(self, record: Record, key: str, group: str, *, tab: str | None = None) -> None:
         """Make a record that exists only in memory, such as a simulation, the current one."""
-        self.use(Entry(key, record.name, group, lambda: record), record, tab=tab)
+        self.use(Entry.holding(record, key, group), record, tab=tab)
 
     def use(self, entry: Entry, record: Record, *, tab: str | None = None) -> None:
         """Make an opened record the current one, from its start."""
-        listed = entry.key in self.library.entries
+        first = entry.original
+        self._answered.pop(first.key, None)
+        if entry.answers:
+            self._answered[first.key] = entry
         self.param.update(
-            own=self.own if listed else {**self.own, entry.key: entry},
+            own=self.own if first.key in self.library.entries else {**self.own, first.key: first},
+            asking=None,
             entry=entry,
             raw=record,
-            record=_filtered(record, self.filters),
+            record=record.filtered(self.filters),
             channel=record.channel_index(),
             start_s=0.0,
             duration_s=min(self._first_duration_s(record), record.duration_s),
@@ -123,7 +179,7 @@ class Session(param.Parameterized):
 
     def set_filters(self, filters: Filters) -> None:
         if filters != self.filters:
-            self.param.update(filters=filters, record=_filtered(self.raw, filters))
+            self.param.update(filters=filters, record=self.raw.filtered(filters))
 
     def set_window(self, start_s: float, duration_s: float | None = None) -> None:
         """Move the window, keeping it inside the record and on whole milliseconds."""
@@ -145,9 +201,3 @@ class Session(param.Parameterized):
         if self.raw is not None and _FEW_SAMPLES <= self.duration_s * record.fs <= _MANY_SAMPLES:
             return float(self.duration_s)
         return float(min(max(_USUAL_S, _FEW_SAMPLES // record.fs + 1), _MANY_SAMPLES / record.fs))
-
-
-def _filtered(record: Record, filters: Filters) -> Record:
-    if record.fs is None or not filters.active:
-        return record
-    return dataclasses.replace(record, fetch=partial(filtered_samples, record, filters))

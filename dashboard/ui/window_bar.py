@@ -7,6 +7,7 @@ from panel.viewable import Viewer
 
 from dashboard.state import WINDOW, Session
 from dashboard.ui.controls import Button, Controls, Field
+from engine.beats.filtering import Filters
 
 
 class WindowBar(Viewer):
@@ -33,25 +34,33 @@ class WindowBar(Viewer):
                 "duration_s",
                 Button("‹ Earlier", lambda: self._page(-1), "Move back by one window."),
                 Button("Later ›", lambda: self._page(1), "Move on by one window."),
+                Button(
+                    "Filtered ✕",
+                    lambda: session.set_filters(Filters()),
+                    "Every analysis takes the filtered signal. Press to switch the filters off.",
+                    when=lambda: session.record is not session.raw,
+                ),
             ],
             inline=True,
         )
-        self._mirror()
-        # A notice means that a record may have failed to open, so the menu must go back.
-        session.param.watch(self._mirror, [*WINDOW, "own", "notice"])
+        self._list_records()
+        session.param.watch(self._list_records, ["entry", "own"])
+        # After a notice or a question a record may not have opened, so the menu must go back.
+        session.param.watch(self._mirror, [*WINDOW, "filters", "notice", "asking"])
         self.param.watch(self._apply, ["entry", "channel", "start_s", "duration_s"])
 
     def _page(self, direction: int) -> None:
         self._session.set_window(self._session.start_s + direction * self._session.duration_s)
 
+    def _list_records(self, *_: Any) -> None:
+        with param.parameterized.discard_events(self):
+            self.param.entry.objects = self._session.menu()
+        self._mirror()
+
     def _mirror(self, *_: Any) -> None:
         session = self._session
-        titles: dict[str, str] = {}
-        for key, entry in session.entries.items():
-            titles[f"{entry.title} ({key})" if entry.title in titles else entry.title] = key
         names = [channel.name for channel in session.record.channels]
         with param.parameterized.discard_events(self):
-            self.param.entry.objects = titles
             self.param.channel.objects = {
                 name if names.count(name) == 1 else f"{name} ({index})": index
                 for index, name in enumerate(names)

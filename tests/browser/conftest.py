@@ -61,7 +61,7 @@ def app_url(request, browser, build):
 
 @pytest.fixture(scope="module")
 def _module_app(browser, app_url):
-    app = App(browser, app_url).visit()
+    app = App(browser, app_url).visit("?record=sample:mitdb208")  # Not the first served one.
     yield app
     app.close()
 
