@@ -34,6 +34,12 @@ class Section:
         """The signed distance of each state from the section."""
         return trajectory @ self.normal - self.offset
 
+    def square(self, middle: Floats, reach: float) -> Floats:
+        """The corners of a square on a section in 3D, `reach` to each side of `middle`."""
+        first, second = np.linalg.svd(self.normal[None])[2][1:]
+        corners = [first + second, first - second, -first - second, second - first]
+        return np.asarray(middle + reach * np.array(corners))
+
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:

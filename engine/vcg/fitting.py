@@ -10,15 +10,14 @@ from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.records.record import Record
 from engine.steps import Steps, finish, part
-from engine.vcg.basis import TURN, fit_basis, r_squared
+from engine.vcg.basis import TURN, RadialBasis, fit_basis, r_squared
 from engine.vcg.cycles import Cycles, cut_cycles, sinus_intervals_ms
 from engine.vcg.leads import DOWER, eight_lead_channels
-from engine.vcg.model import CENTRES_RANGE, RATE_RANGE_HZ, Model
+from engine.vcg.model import CENTRES_RANGE, DEFAULT_CENTRES, RATE_RANGE_HZ, Model
 from engine.vcg.source import Source, requested_source
 from engine.vcg.trajectory import Trajectory, blocks, level, trajectory_steps
 from engine.vcg.weibull import fit_weibull
 
-DEFAULT_CENTRES = 60
 _PLACING_DELAY_S = 0.012
 # A normal heart's main QRS direction, and the direction in which its loop opens: the first forces
 # point ahead and to the left of the later ones.
@@ -65,9 +64,7 @@ def fit_steps(
     duration_s: float | None = None,
     centres: int = DEFAULT_CENTRES,
 ) -> Steps[Fit]:
-    _checked_centres(centres)
-    if not (source.is_ecg and record.channels[source.channels[0]].is_ecg):
-        raise InputError(f"{record.name}: the simulator needs an ECG whose unit is known")
+    require_ecg(record, source)
     intervals, best, most = [], None, -1
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
@@ -82,17 +79,29 @@ def fit_steps(
         raise InputError(f"{record.name}: {error}") from None
 
 
-def with_centres(model: Model, centres: int) -> Model:
+def require_ecg(record: Record, source: Source) -> None:
+    if not source.is_ecg:
+        raise InputError(f"{record.name} is no ECG, and the simulator models nothing else")
+
+
+def refitted(fit: Fit, centres: int) -> Fit:
+    """The same mean beat with another number of centres."""
+    if centres == len(fit.model.basis.weights):
+        return fit
+    basis, r2 = _basis(fit.cycles.phase_rad, fit.ensemble.mean(axis=0), centres)
+    return dataclasses.replace(fit, model=dataclasses.replace(fit.model, basis=basis, r2=r2))
+
+
+def with_centres(model: Model, centres: int | None) -> Model:
     """The model's own beat, fitted again with another number of centres.
 
     The new R² is against the record's mean beat, taking the two fits' errors to be independent.
     """
-    if centres == len(model.basis.centres_rad):
+    if centres is None or centres == len(model.basis.weights):
         return model
     phase_rad = np.linspace(0, TURN, 1200)
-    beat = model.basis(phase_rad)
-    basis = fit_basis(phase_rad, beat, _checked_centres(centres))
-    return dataclasses.replace(model, basis=basis, r2=model.r2 * r_squared(beat, basis(phase_rad)))
+    basis, r2 = _basis(phase_rad, model.basis(phase_rad), centres)
+    return dataclasses.replace(model, basis=basis, r2=model.r2 * r2)
 
 
 def place_in_body(path: Trajectory) -> Trajectory:
@@ -118,7 +127,7 @@ def _fit(record: Record, path: Trajectory, intervals_ms: Floats, centres: int) -
     cycles = cut_cycles(path)
     ensemble = sample_at(path.xyz, cycles.rows)
     mean = ensemble.mean(axis=0)
-    basis = fit_basis(cycles.phase_rad, mean, centres)
+    basis, r2 = _basis(cycles.phase_rad, mean, centres)
     model = Model(
         name=record.name,
         source=path.source.name,
@@ -127,7 +136,7 @@ def _fit(record: Record, path: Trajectory, intervals_ms: Floats, centres: int) -
         timing=cycles.timing,
         intervals=fit_weibull(intervals_ms),
         rr_mean_ms=float(intervals_ms.mean()),
-        r2=r_squared(mean, basis(cycles.phase_rad)),
+        r2=r2,
         lead_matrix=_lead_matrix(record, path, cycles.rows, mean),
     )
     return Fit(model, path, cycles, ensemble, intervals_ms)
@@ -144,8 +153,9 @@ def _lead_matrix(record: Record, path: Trajectory, rows: Floats, mean: Floats) -
     return np.linalg.lstsq(mean, stack.mean(axis=0), rcond=1e-3)[0] if len(stack) else None
 
 
-def _checked_centres(centres: int) -> int:
+def _basis(phase_rad: Floats, beat: Floats, centres: int) -> tuple[RadialBasis, float]:
     low, high = CENTRES_RANGE
     if not low <= centres <= high:
         raise InputError(f"the number of centres must be from {low} to {high}, not {centres}")
-    return centres
+    basis = fit_basis(phase_rad, beat, centres)
+    return basis, r_squared(beat, basis(phase_rad))

@@ -66,10 +66,21 @@ def eight_lead_channels(record: Record) -> tuple[list[int], Floats] | None:
     return [found[names[index]] for index in (*limb, *range(6, 12))], matrix
 
 
+def standard_name(name: str) -> str | None:
+    """The one of the 15 leads that a channel's name means, if any."""
+    return next(
+        (each for each in (*TWELVE_LEADS, *FRANK_LEADS) if each.lower() == _plain(name)), None
+    )
+
+
+def _plain(name: str) -> str:
+    bare = _DECORATION.sub("", name.lower())
+    return _ALIASES.get(bare, bare)
+
+
 def _by_lead(record: Record) -> dict[str, int]:
     found: dict[str, int] = {}
     for index, channel in enumerate(record.channels):
-        if channel.is_ecg or not channel.unit:
-            name = _DECORATION.sub("", channel.name.lower())
-            found.setdefault(_ALIASES.get(name, name), index)
+        if channel.unit in ("mV", ""):
+            found.setdefault(_plain(channel.name), index)
     return found

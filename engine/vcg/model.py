@@ -17,6 +17,7 @@ from engine.vcg.weibull import SHAPE_RANGE, Weibull
 FORMAT = "heartloop-simulator-model"
 VERSION = 1
 CENTRES_RANGE = (4, 200)
+DEFAULT_CENTRES = 60
 RATE_RANGE_HZ = (50, 20_000)
 LARGEST_FILE_BYTES = 1_000_000
 

@@ -5,7 +5,10 @@ from functools import cache
 from pathlib import Path
 
 from engine.errors import InputError
+from engine.records.record import Record
+from engine.vcg.fitting import with_centres
 from engine.vcg.model import LARGEST_FILE_BYTES, Model, model_from_json
+from engine.vcg.simulation import simulate_ecg
 
 FOLDER = Path(__file__).with_name("fitted")
 PRESETS = {
@@ -20,20 +23,30 @@ PRESET_CREDIT = (
 )
 
 
-def load_ecg_model(name: str | os.PathLike[str]) -> Model:
+def load_ecg_model(name: str | os.PathLike[str], *, centres: int | None = None) -> Model:
     """A model for `simulate_ecg`: a preset, or the file that a model's `save` wrote.
 
     The presets are `healthy`, `anterior-infarction`, `inferior-infarction` and `hypertrophy`.
+    `centres` fits the stored beat again with that many.
     """
     if isinstance(name, str) and name in PRESETS:
-        return _preset(name)
+        return with_centres(_preset(name), centres)
     path = Path(name)
     if not path.is_file():
         raise InputError(f"{path} is neither a file nor a preset ({', '.join(PRESETS)})")
     with path.open("rb") as file:
-        return model_from_json(file.read(LARGEST_FILE_BYTES + 1), str(path))
+        return with_centres(model_from_json(file.read(LARGEST_FILE_BYTES + 1), str(path)), centres)
 
 
 @cache
 def _preset(key: str) -> Model:
     return model_from_json((FOLDER / f"{key}.json").read_bytes(), key)
+
+
+def preset_record(key: str) -> Record:
+    """Two simulated minutes of a preset, with a little noise and wander."""
+    if key not in PRESETS:
+        raise InputError(f"there is no preset {key!r}; choose from {', '.join(PRESETS)}")
+    return simulate_ecg(
+        _preset(key), duration_s=120, noise_mv=0.004, wander_mv=0.02, matrix="fitted"
+    ).record

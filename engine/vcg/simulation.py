@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,6 +68,25 @@ class Simulation:
     @property
     def rr_ms(self) -> Floats:
         return 1000 * np.diff(self.r_peak) / self.record.require_fs()
+
+    def record_for(self, suffix: str) -> Record:
+        """What to write to a file with this suffix, so that the truth goes with it.
+
+        CSV has no annotations, so it gets two more columns: `beat` is 1 at a sinus beat's R peak
+        and 2 at a ventricular one's, and `sinus_p` is 1 at each P wave's peak.
+        """
+        if suffix.lower() != ".csv":
+            return self.record
+        leads = self.record.channels
+
+        def fetch(start: int, stop: int, channels: Sequence[int]) -> Floats:
+            rows = np.arange(start, stop, dtype=np.int64)
+            beat = 1.0 * np.isin(rows, self.r_peak) + np.isin(rows, self.r_peak[self.type == "V"])
+            columns = [self.record.samples(start, stop), beat, np.isin(rows, self.p_peak)]
+            return np.column_stack(columns)[:, channels]
+
+        marks = (Channel("beat", ""), Channel("sinus_p", ""))
+        return replace(self.record, channels=(*leads, *marks), fetch=fetch)
 
 
 def simulate_ecg(

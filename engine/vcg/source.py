@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.beats.filtering import band_pass
 from engine.errors import InputError
 from engine.phase.delay import choose_delay
 from engine.records.record import Record
@@ -16,8 +15,8 @@ _TRIAL_S = 30
 _LOWEST_ECG_RATE_HZ = 50
 # Of the change over 20 ms: 3 for noise, less for a sine, and usually above 10 for an ECG.
 _ECG_KURTOSIS = 6
-# Beyond a third of a QRS complex's width, the loop falls apart into three spikes along the axes.
-_LONGEST_ECG_DELAY_S = 0.024
+# Beyond a third of an R wave's width, the loop falls apart into three spikes along the axes.
+_ECG_DELAY_S = 0.012
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +68,8 @@ def choose_source(
 ) -> Source:
     """The named source, or by default the Frank leads, else Kors' transform, else lags.
 
-    `channel` and `delay_samples` matter only for lags. The delay defaults to the first minimum of
-    the mutual information over the 30 s from `start_s`, and for an ECG to 24 ms at most.
+    `channel` and `delay_samples` matter only for lags. The delay defaults to 12 ms for an ECG, and
+    otherwise to the first minimum of the mutual information over the 30 s from `start_s`.
     """
     record.require_fs()
     index, available = record.channel_index(channel), available_sources(record)
@@ -108,9 +107,10 @@ def requested_source(
 
 def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> Source:
     fs, is_ecg = record.require_fs(), _is_ecg(record, channel)
+    if delay is None and is_ecg:
+        delay = max(round(_ECG_DELAY_S * fs), 1)
     if delay is None:
-        x = record.signal(channel, start_s=start_s, duration_s=_TRIAL_S)
-        delay = _choose_delay(x, fs, is_ecg)
+        delay = _choose_delay(record.signal(channel, start_s=start_s, duration_s=_TRIAL_S))
     if not 1 <= delay < max(record.n_samples / 2, 2):
         raise InputError(f"{record.name}: a delay of {delay} samples does not fit the record")
     lead = record.channels[channel].name
@@ -118,12 +118,10 @@ def _lag_source(record: Record, channel: int, delay: int | None, start_s: float)
     return Source("lag", description, (channel,), np.eye(1), delay, is_ecg)
 
 
-def _choose_delay(x: Floats, fs: float, is_ecg: bool) -> int:
+def _choose_delay(x: Floats) -> int:
     if len(x) < 32 or not np.isfinite(x).any() or np.nanmin(x) == np.nanmax(x):
         return 1
-    if not is_ecg:
-        return choose_delay(x).delay
-    return min(choose_delay(band_pass(x, fs, 0.5)).delay, round(_LONGEST_ECG_DELAY_S * fs))
+    return choose_delay(x).delay
 
 
 def _is_ecg(record: Record, channel: int) -> bool:
