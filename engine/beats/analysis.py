@@ -7,14 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.delineation import delineate
-from engine.beats.detection import find_r_peaks
+from engine.beats.cleaning import clean, require_ecg_rate
+from engine.beats.delineation import MARKS, delineate_steps
+from engine.beats.detection import detect
 from engine.beats.spectrum import as_leads
+from engine.beats.stretches import stretches
+from engine.errors import InputError
 from engine.records.record import Record
-from engine.steps import Steps, finish
+from engine.steps import Steps, finish, part
 
-_STRETCH_S = 120
-_CONTEXT_S = 15
+WIDE_QRS_S = 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +53,20 @@ class Beats:
 COLUMNS = tuple(each.name for each in fields(Beats) if each.name != "fs")
 
 
-def find_beats(x: ArrayLike, fs: float) -> Beats:
-    """The beats of an unfiltered ECG of shape (n,) or (n, leads), in any unit."""
-    return finish(find_beats_steps(x, fs))
+def find_beats(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = None) -> Beats:
+    """The beats of an unfiltered ECG of shape (n,) or (n, leads), sampled at `fs` Hz.
+
+    Unit, gain and polarity do not matter, and gaps are NaN. Several leads give one set of marks.
+    With `r_peaks` (samples) nothing is detected: each of them that lies within the signal is
+    delineated, once and in order of time.
+    """
+    return finish(find_beats_steps(x, fs, r_peaks=r_peaks))
 
 
-def find_beats_steps(x: ArrayLike, fs: float) -> Steps[Beats]:
+def find_beats_steps(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = None) -> Steps[Beats]:
     table = as_leads(x, fs)
-    return _stretches(lambda start, stop: table[start:stop], fs, 0, len(table))
+    require_ecg_rate(fs)
+    return _analyse(lambda a, b: table[a:b], fs, (0, len(table)), table.shape[1], r_peaks)
 
 
 def record_beats(
@@ -66,9 +74,15 @@ def record_beats(
     channel: str | int | Sequence[str | int] | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    *,
+    r_peaks: ArrayLike | None = None,
 ) -> Beats:
-    """The beats whose R peak lies in a window of a record, in samples from the record's start."""
-    return finish(record_beats_steps(record, channel, start_s, duration_s))
+    """The beats whose R peak lies in a window of a record, in samples from the record's start.
+
+    `channel` is one lead or several (default: the first ECG channel). The record is read a
+    stretch at a time, so it may be of any length. `r_peaks` is as for `find_beats`.
+    """
+    return finish(record_beats_steps(record, channel, start_s, duration_s, r_peaks=r_peaks))
 
 
 def record_beats_steps(
@@ -76,31 +90,54 @@ def record_beats_steps(
     channel: str | int | Sequence[str | int] | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    *,
+    r_peaks: ArrayLike | None = None,
 ) -> Steps[Beats]:
     fs = record.require_fs()
-    wanted = [channel] if channel is None or isinstance(channel, str | int) else channel
+    require_ecg_rate(fs, record.name)
+    wanted = (
+        [channel] if channel is None or isinstance(channel, str | int | np.integer) else channel
+    )
     leads = [record.channel_index(each) for each in wanted]
+    if not leads:
+        raise InputError(f"{record.name}: beats need at least one channel")
     window = record.span(start_s, duration_s)
-    return _stretches(lambda start, stop: record.samples(start, stop, leads), fs, *window)
+    return _analyse(lambda a, b: record.samples(a, b, leads), fs, window, len(leads), r_peaks)
 
 
-def _stretches(
-    fetch: Callable[[int, int], Floats], fs: float, start: int, stop: int
+def _analyse(
+    fetch: Callable[[int, int], Floats],
+    fs: float,
+    window: tuple[int, int],
+    leads: int,
+    r_peaks: ArrayLike | None,
 ) -> Steps[Beats]:
-    length, context = round(_STRETCH_S * fs), round(_CONTEXT_S * fs)
-    parts = []
-    for first in range(start, max(stop, start + 1), length):
-        last, origin = min(first + length, stop), max(first - context, 0)
-        beats = _analyse(fetch(origin, last + context), fs).shifted(origin)
-        parts.append(beats.select((beats.r_peak >= first) & (beats.r_peak < last)))
-        yield (last - start) / max(stop - start, 1)
-    joined = {name: np.concatenate([getattr(each, name) for each in parts]) for name in COLUMNS}
-    return Beats(fs, **joined)
+    given = None if r_peaks is None else _whole_samples(r_peaks)
+    start, length = window[0], max(window[1] - window[0], 1)
+    peaks, marks = [np.empty(0, np.int64)], []
+    for stretch in stretches(fetch, fs, *window, leads):
+        done, goal = (stretch.start - start) / length, (stretch.stop - start) / length
+        ecg, origin = clean(stretch.table, fs), stretch.origin
+        yield done
+        if given is None:
+            r_peak = detect(ecg) + origin
+            own = stretch.claims(r_peak, peaks[-1])
+            yield done
+        else:
+            r_peak = given[slice(*np.searchsorted(given, [origin, origin + len(ecg.table)]))]
+            own = (r_peak >= stretch.start) & (r_peak < stretch.stop)
+        found = yield from part(delineate_steps(ecg, r_peak - origin), done, goal)
+        peaks.append(r_peak[own])
+        marks.append(found[:, own] + origin)
+        yield goal
+    named = dict(zip(MARKS, np.hstack(marks), strict=True))
+    width_s = (named["qrs_offset"] - named["qrs_onset"]) / fs
+    kind = np.where(np.isnan(width_s), "X", np.where(width_s < WIDE_QRS_S, "N", "W"))
+    return Beats(fs, np.concatenate(peaks), type=kind, **named)
 
 
-def _analyse(table: Floats, fs: float) -> Beats:
-    r_peak = find_r_peaks(table, fs)
-    marks = delineate(table, fs, r_peak)
-    width_s = (marks["qrs_offset"] - marks["qrs_onset"]) / fs
-    kind = np.where(np.isnan(width_s), "X", np.where(width_s < 0.12, "N", "W"))
-    return Beats(fs, r_peak, type=kind, **marks)
+def _whole_samples(r_peaks: ArrayLike) -> Ints:
+    samples = np.asarray(r_peaks, dtype=np.float64)
+    if samples.ndim != 1 or not np.isfinite(samples).all():
+        raise InputError("r_peaks must be a list of sample numbers, with none missing")
+    return np.unique(np.round(samples).astype(np.int64))

@@ -1,29 +1,30 @@
-"""Wave boundaries and peaks."""
+"""Wave boundaries and peaks, for the beats of one stretch."""
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.beats.filtering import band_pass
+from engine.beats.cleaning import CleanEcg
+from engine.beats.ensemble import gather, is_recorded
+from engine.beats.qrs import qrs_bounds
+from engine.beats.slow_waves import p_wave, t_wave
+from engine.steps import Steps
+
+MARKS = ("p_onset", "p_peak", "p_offset", "qrs_onset", "qrs_offset", "t_peak", "t_offset")
+_USUAL_BOUNDS_S = np.array([[-0.05], [0.05]])
 
 
-def delineate(table: Floats, fs: float, r_peak: Ints) -> dict[str, Floats]:
-    """The marks of each beat, in samples."""
-    sharp, smooth = (np.nan_to_num(band_pass(table, fs, 0.5, hz)) for hz in (35, 12))
-    speed = np.linalg.norm(np.gradient(sharp, axis=0), axis=1)
-    speed = np.convolve(speed, np.ones(round(0.02 * fs) | 1), "same")
-    names = ("p_onset", "p_peak", "p_offset", "qrs_onset", "qrs_offset", "t_peak", "t_offset")
-    marks = np.full((len(r_peak), 7), np.nan)
-    reach = round(0.12 * fs)
-    for i, r in enumerate(r_peak):
-        if r < 0.35 * fs or r + 0.6 * fs > len(table):
-            continue
-        quiet = speed[r - reach : r + reach] < 0.1 * speed[r - reach : r + reach].max()
-        on = r - (np.argmax(quiet[:reach][::-1]) or reach)
-        off = r + (np.argmax(quiet[reach:]) or reach)
-        rr = r_peak[i + 1] - r if i + 1 < len(r_peak) else fs
-        a, b = off + round(0.06 * fs), r + round(min(0.5 * fs, 0.6 * rr))
-        t = a + np.linalg.norm(smooth[a : max(b, a + 1)] - sharp[on], axis=1).argmax()
-        a, b = on - round(0.2 * fs), on - round(0.05 * fs)
-        p = a + np.linalg.norm(smooth[a:b] - sharp[on], axis=1).argmax()
-        marks[i] = p - 0.05 * fs, p, p + 0.045 * fs, on, off, t, t + 0.08 * fs
-    return dict(zip(names, np.round(marks.T), strict=True))
+def delineate_steps(ecg: CleanEcg, r_peak: Ints) -> Steps[Floats]:
+    """The `MARKS` of each beat, in shape (7, beats): whole samples, or NaN."""
+    if not len(r_peak) or not ecg.recorded.any():
+        return np.full((len(MARKS), len(r_peak)), np.nan)
+    beats = gather(ecg, r_peak)
+    yield 0.5
+    onset_s, offset_s = qrs_bounds(beats.mean)
+    readable = np.isfinite(offset_s - onset_s) & is_recorded(ecg, r_peak.astype(np.float64))
+    onset_s, offset_s = np.where(readable, [onset_s, offset_s], _USUAL_BOUNDS_S)
+    t_peak_s, t_offset_s = t_wave(beats, onset_s, offset_s)
+    yield 0.8
+    times_s = [*p_wave(beats, onset_s, t_offset_s), onset_s, offset_s, t_peak_s, t_offset_s]
+    marks = np.round((beats.centres_s + np.array(times_s)) * ecg.fs)
+    marks[3], marks[4] = np.minimum(marks[3], r_peak - 1), np.maximum(marks[4], r_peak + 1)
+    return np.where(readable & is_recorded(ecg, marks), marks, np.nan)

@@ -10,7 +10,7 @@ from engine.beats.cleaning import CleanEcg, clean, require_ecg_rate
 from engine.beats.sequence import PAUSE_COST, likeliest_sequence
 from engine.beats.spectrum import Spectrum, as_leads, band_gain
 from engine.beats.stretches import stretches
-from engine.beats.windows import cut, running_quantile, smooth, vertex
+from engine.beats.windows import cut, main_deflections, running_quantile, smooth
 
 _RATE_HZ = 125
 _QRS_BAND_HZ = (10, 30)
@@ -72,7 +72,7 @@ def detect(ecg: CleanEcg) -> Ints:
     if found is None:
         return np.empty(0, np.int64)
     waves = spectrum.filtered(band_gain(hz, 2, None) * band_gain(hz, None, 35, 4))
-    peaks = _main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
+    peaks = main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
     r_peak = np.clip(np.round(peaks), 0, len(ecg.table) - 1).astype(np.int64)
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
 
@@ -146,20 +146,3 @@ def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:
     )
     evidence = found.evidence - 0.7 * np.append(led, False)
     return found.at[likeliest_sequence(times_s, evidence, found.height, sharpness, found.noise)]
-
-
-def _main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
-    """The largest deflection near each centre, to a fraction of a sample.
-
-    The stretch's usual direction counts double, or the mark would hop between an R and an S wave
-    of like size and add false variability to the intervals.
-    """
-    reach = round(0.065 * rate)
-    shapes = cut(waves, centres, -reach - 1, reach + 2)
-    size = np.linalg.norm(shapes, axis=0)
-    beats = np.arange(len(centres))
-    tips = size.argmax(axis=1)
-    usual = (shapes[:, beats, tips] / size[beats, tips]).sum(axis=1)
-    size += np.tensordot(usual / (np.linalg.norm(usual) or 1), shapes, 1) / 3
-    tips = size[:, 1:-1].argmax(axis=1)
-    return centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])

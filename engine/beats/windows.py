@@ -1,5 +1,6 @@
 """Small operations on windows of samples, done for all beats at once."""
 
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -37,3 +38,32 @@ def vertex(triples: Floats) -> Floats:
     bend = np.minimum(before - 2 * middle + after, -1e-300)
     shift: Floats = np.clip(before - after, bend, -bend) / (2 * bend)
     return shift
+
+
+def blur(frames: Floats, sigma: float) -> Floats:
+    """A Gaussian blur along the last axis of many short frames, with zero beyond their ends."""
+    return frames @ _blur_matrix(frames.shape[-1], sigma)
+
+
+@lru_cache(maxsize=16)
+def _blur_matrix(size: int, sigma: float) -> Floats:
+    apart = (np.arange(size) - np.arange(size)[:, None]) / sigma
+    kernel: Floats = np.exp(-0.5 * apart**2) * (np.abs(apart) < 5)
+    return kernel / float(kernel[size // 2].sum())
+
+
+def main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
+    """The largest deflection near each centre, to a fraction of a sample.
+
+    The stretch's usual direction counts double, or the mark would hop between an R and an S wave
+    of like size and add false variability to the intervals.
+    """
+    reach = round(0.065 * rate)
+    shapes = cut(waves, centres, -reach - 1, reach + 2)
+    size = np.linalg.norm(shapes, axis=0)
+    beats = np.arange(len(centres))
+    tips = size.argmax(axis=1)
+    usual = (shapes[:, beats, tips] / np.maximum(size[beats, tips], 1e-300)).sum(axis=1)
+    size += np.tensordot(usual / (np.linalg.norm(usual) or 1), shapes, 1) / 3
+    tips = size[:, 1:-1].argmax(axis=1)
+    return centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])
