@@ -83,7 +83,7 @@ heartloop.define("controls", (el, send) => {
       return [labelled(spec, h("div", { class: "pair" }, slider, input)), (next) => {
         if (held) return;
         show(next);
-        slider.value = next.value ?? min;
+        slider.value = next.value ?? (Number(next.hint) || min);
       }];
     },
   };
