@@ -1,6 +1,7 @@
 """`heartloop serve`: the app, on this machine."""
 
 import argparse
+import logging
 from pathlib import Path
 
 
@@ -16,6 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.hosting import serve_page
     from dashboard.library import Library
 
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     library = Library([path.resolve() for path in args.paths])
     pn.serve(
         lambda: serve_page(library),

@@ -1,9 +1,11 @@
 """Layouts that wrap by themselves, from a wide screen down to a 700-pixel frame."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 import panel as pn
-from bokeh.models import LayoutDOM
+from bokeh.models import Column, LayoutDOM, Pane
 
 from dashboard.ui.text import Text
 
@@ -15,8 +17,18 @@ _CARD = {
 }
 
 
-def _wrapped(item: Any) -> Any:
-    return pn.pane.Bokeh(item, margin=0) if isinstance(item, LayoutDOM) else item
+def _wrapped(items: Sequence[Any], gap: int) -> Iterator[Any]:
+    """Make each run of figures a layout of its own, in which their frames line up.
+
+    Otherwise Bokeh measures and paints every figure of every tab whenever one line of text changes.
+    """
+    for are_figures, run in groupby(items, lambda item: isinstance(item, LayoutDOM)):
+        if are_figures:
+            figures = Column(children=list(run), sizing_mode="stretch_width", spacing=gap)
+            apart = Pane(elements=[figures], styles={"display": "block", "width": "100%"})
+            yield pn.pane.Bokeh(Column(children=[apart], sizing_mode="stretch_width"), margin=0)
+        else:
+            yield from run
 
 
 def _styles(gap: int, basis: int | None, grow: int) -> dict[str, str]:
@@ -27,7 +39,7 @@ def _styles(gap: int, basis: int | None, grow: int) -> dict[str, str]:
 def stack(*items: Any, basis: int | None = None, grow: int = 1, gap: int = 10) -> pn.Column:
     """Items one above another. Inside a `flow`, give it the `basis` width that it needs."""
     return pn.Column(
-        *map(_wrapped, items), sizing_mode="stretch_width", styles=_styles(gap, basis, grow)
+        *_wrapped(items, gap), sizing_mode="stretch_width", styles=_styles(gap, basis, grow)
     )
 
 
@@ -36,7 +48,7 @@ def card(title: str, *items: Any, basis: int | None = None, grow: int = 1) -> pn
     heading = [Text(title, "heading")] if title else []
     return pn.Column(
         *heading,
-        *map(_wrapped, items),
+        *_wrapped(items, 6),
         sizing_mode="stretch_width",
         styles=_CARD | _styles(6, basis, grow),
     )

@@ -56,8 +56,14 @@ heartloop.define("shell", (el, send) => {
     clearTimeout(resizing);
     resizing = setTimeout(reportSize, 200);
   });
-  reportSize();
-  heartloop.settled().then(frame).then(() => (root.dataset.heartloop = "ready"));
+  // Panel drops the changes that it makes before the document has reported itself drawn.
+  const [doc] = Bokeh.documents;
+  new Promise((resolve) => (doc.is_idle ? resolve() : doc.idle.connect(resolve)))
+    .then(frame)
+    .then(reportSize)
+    .then(heartloop.settled)
+    .then(frame)
+    .then(() => (root.dataset.heartloop = "ready"));
 
   let shownTab;
   return {
