@@ -168,7 +168,7 @@ class Session(param.Parameterized):
             asking=None,
             entry=entry,
             raw=record,
-            record=record.filtered(self.filters),
+            record=_filtered(record, self.filters),
             channel=record.channel_index(),
             start_s=0.0,
             duration_s=min(self._first_duration_s(record), record.duration_s),
@@ -179,7 +179,7 @@ class Session(param.Parameterized):
 
     def set_filters(self, filters: Filters) -> None:
         if filters != self.filters:
-            self.param.update(filters=filters, record=self.raw.filtered(filters))
+            self.param.update(filters=filters, record=_filtered(self.raw, filters))
 
     def set_window(self, start_s: float, duration_s: float | None = None) -> None:
         """Move the window, keeping it inside the record and on whole milliseconds."""
@@ -201,3 +201,8 @@ class Session(param.Parameterized):
         if self.raw is not None and _FEW_SAMPLES <= self.duration_s * record.fs <= _MANY_SAMPLES:
             return float(self.duration_s)
         return float(min(max(_USUAL_S, _FEW_SAMPLES // record.fs + 1), _MANY_SAMPLES / record.fs))
+
+
+def _filtered(record: Record, filters: Filters) -> Record:
+    """The filters stay set while an interval series, which has no use for them, is open."""
+    return record if record.fs is None else record.filtered(filters)
