@@ -29,7 +29,7 @@ def fit_arma(past: Strands, p: int, q: int) -> Predictor:
     mean, horizon = past.history[:, -1].mean(), past.future.shape[1]
     recent_first = np.column_stack([past.future[:, 0], past.history[:, ::-1]]) - mean
     # |recent_first · π| = |root · π|, so a step of the descent does not touch the data again.
-    root = np.linalg.qr(recent_first, mode="r")
+    root = np.asarray(np.linalg.qr(recent_first, mode="r"))
     fits = [_descend(root, start, p) for start in _starts(recent_first, p, q)]
     best = min(fits, key=lambda each: float(np.square(_shocks(root, each, p)).sum()))
     weights = -_inverted_form(best, p, root.shape[1])[:0:-1]
@@ -101,16 +101,20 @@ def _shocks(root: Floats, coefficients: Floats, p: int) -> Floats:
     return root @ _inverted_form(coefficients, p, root.shape[1])
 
 
+def _regress(columns: Floats, target: Floats) -> Floats:
+    return np.asarray(np.linalg.lstsq(columns, target)[0], dtype=np.float64)
+
+
 def _starts(recent_first: Floats, p: int, q: int) -> list[Floats]:
     """The plain AR(p) fit, Hannan and Rissanen's estimate, and a few mild moving averages."""
     target, lags = recent_first[:, 0], recent_first[:, 1:]
-    phi = np.linalg.lstsq(lags[:, :p], target)[0]
+    phi = _regress(lags[:, :p], target)
     if not q:
         return [phi]
     order = lags.shape[1] - q
-    long = np.linalg.lstsq(lags[:, :order], target)[0]
+    long = _regress(lags[:, :order], target)
     shocks = [lags[:, k] - lags[:, k + 1 : k + 1 + order] @ long for k in range(q)]
-    two_stage = np.linalg.lstsq(np.column_stack([lags[:, :p], *shocks]), target)[0]
+    two_stage = _regress(np.column_stack([lags[:, :p], *shocks]), target)
     mild = [np.concatenate([phi, base ** np.arange(1, q + 1)]) for base in (0.0, 0.5, -0.5)]
     # Past a θ of 10 the inverted form is far from converging, and may overflow.
     return [*mild, two_stage] if np.abs(two_stage[p:]).max() < 10 else mild
@@ -127,7 +131,7 @@ def _descend(root: Floats, coefficients: Floats, p: int) -> Floats:
         curvature, cost = slopes @ slopes.T, shocks @ shocks
         while damping < 1e6:
             damped = curvature + damping * np.diag(np.diag(curvature))
-            trial = coefficients - np.clip(np.linalg.lstsq(damped, slopes @ shocks)[0], -1, 1)
+            trial = coefficients - np.clip(_regress(damped, slopes @ shocks), -1, 1)
             gain = cost - np.square(_shocks(root, trial, p)).sum()
             if gain > 0:
                 coefficients, damping = trial, damping / 10

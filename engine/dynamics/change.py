@@ -26,8 +26,6 @@ MAX_BITS = 11
 _HIGH_PASS_HZ = 2.0
 _WINDOWS_PER_BLOCK = 200
 _SURROUNDINGS_S = 30.0
-# In a restless record the usual rule would give a threshold that no distance can pass.
-_HIGHEST_THRESHOLD = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +35,7 @@ class ChangeSettings:
     The reference lasts `reference_s` from `reference_start_s` (default: the start of what is
     analysed). `measure` is by default the paper's `correlation` when the baseline is kept, and
     `hellinger` when it is removed. `threshold` is by default three robust standard deviations
-    above the median distance, and at most 0.9.
+    above the median distance, and at most a quarter of the way from it to 1.
     """
 
     reference_start_s: float | None = None
@@ -105,10 +103,11 @@ class Changes:
 
     @cached_property
     def threshold(self) -> float:
-        chosen = self.settings.threshold
-        return (
-            min(outlier_level(self.distance, 3), _HIGHEST_THRESHOLD) if chosen is None else chosen
-        )
+        if self.settings.threshold is not None:
+            return self.settings.threshold
+        # In a restless record the first rule gives a level that hardly any distance can pass.
+        usual = float(np.nanmedian(self.distance))
+        return min(outlier_level(self.distance, 3), usual + (1 - usual) / 4)
 
     @property
     def peaks_s(self) -> Floats:
@@ -118,6 +117,17 @@ class Changes:
     def events(self) -> tuple[Event, ...]:
         high = self._peaks[self.distance[self._peaks] > self.threshold]
         return tuple(_event(self.times_s, self.distance, index) for index in high)
+
+    @property
+    def delay_s(self) -> float:
+        """The delay, as rounded to whole samples."""
+        plane = self._grid.plane
+        return plane.delay_samples / plane.record.require_fs()
+
+    def window_at(self, time_s: float) -> tuple[float, float]:
+        """The start and end of the window whose middle is `time_s`."""
+        half_s = self.settings.window_s / 2
+        return max(float(time_s) - half_s, 0.0), float(time_s) + half_s
 
     def judged(self, *, mesh: str, threshold: float | None) -> "Changes":
         """The result for another mesh or threshold, without reading the record again."""

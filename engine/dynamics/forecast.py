@@ -67,6 +67,11 @@ class Forecast:
     _library: Strands = field(repr=False)
     _ages: Ints = field(repr=False)
 
+    def eventful(self) -> int:
+        """The index of a forecast worth a look: one from a steep rise, however well it did."""
+        rise = self._series.scaled[self.origins] - self._series.scaled[self.origins - 1]
+        return int(np.argsort(rise)[49 * len(rise) // 50])
+
     def ensemble(self, index: int) -> tuple[Ints, Floats]:
         """The strands behind the forecast from `origins[index]`, nearest first.
 
@@ -221,7 +226,8 @@ def _check_lengths(n: int, past: int, horizon: int) -> None:
 
 def _whole(raw: Floats, origins: Ints, horizon: int) -> Ints:
     """The origins that are no gap, and have none in the next `horizon` samples."""
-    return origins[np.isfinite(raw[origins[:, None] + np.arange(horizon + 1)]).all(axis=1)]
+    whole: Ints = origins[np.isfinite(raw[origins[:, None] + np.arange(horizon + 1)]).all(axis=1)]
+    return whole
 
 
 def _ages(segmenter: Segmenter | None, x: Floats, origins: Ints) -> Steps[Ints]:

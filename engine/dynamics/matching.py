@@ -19,9 +19,8 @@ from engine.phase.embedding import require_whole, varying_channels
 from engine.steps import Steps, finish, part
 
 MAX_MOMENTS = 8
-_PUBLISHED_DEGREE = 13
 _HIGHEST_TRIED = 24
-_FITTED_S = 60.0
+FITTED_S = 60.0
 # A fit that keeps less of the pattern's energy than this does not resemble it.
 _LEAST_FIT = 0.5
 
@@ -49,10 +48,18 @@ class WaveletMatch:
         return _fitted_shape(self.wavelet, self.pattern)
 
     def scalogram(self, wavelet: Wavelet | None = None) -> tuple[Floats, Floats]:
-        """Frequencies in Hz, and the coefficients of the stretch that was fitted, a row each."""
-        wavelet, fs = wavelet or self.wavelet, self.attractor.fs
+        """Frequencies in Hz, and the coefficients of the stretch that was fitted, a row each.
+
+        A coefficient is dated by the centre of its wavelet's energy, so a beat's ridge is upright.
+        """
+        wavelet, fs, x = wavelet or self.wavelet, self.attractor.fs, self.attractor.points[:, 0]
         hz = frequencies_hz(fs)
-        return hz, cwt(self.attractor.points[:, 0], wavelet, matched_scales(wavelet, fs, hz))
+        scales = matched_scales(wavelet, fs, hz)
+        off_middle = np.average(wavelet.t, weights=wavelet.psi**2) - wavelet.t.mean()
+        lags = np.round(off_middle * scales).astype(np.int64)
+        margin = int(np.abs(lags).max())
+        rows = zip(cwt(np.pad(x, margin), wavelet, scales), lags, strict=True)
+        return hz, np.array([row[margin - lag :][: len(x)] for row, lag in rows])
 
 
 def match_wavelet(
@@ -124,13 +131,6 @@ def match_wavelet_steps(
     )
 
 
-def fit_wavelet(x: ArrayLike, fs: float) -> Wavelet:
-    """The matched wavelet alone, from the automatic section, at the dissertation's degree of 13."""
-    attractor = attractor_of(x, fs)
-    pattern = extract_pattern(attractor, attractor.automatic())
-    return polynomial_wavelets(pattern.shape, 2)(_PUBLISHED_DEGREE)
-
-
 def attractor_of(x: ArrayLike, fs: float, delay: int | None = None) -> Attractor:
     """The attractor on which `match_wavelet` places its section."""
     return Attractor.of(_first_minute(_without_wander(x, fs), fs), fs, delay)
@@ -143,7 +143,7 @@ def _without_wander(x: ArrayLike, fs: float) -> Floats:
 
 
 def _first_minute(signal: Floats, fs: float) -> Floats:
-    return signal[: round(_FITTED_S * fs)]
+    return signal[: round(FITTED_S * fs)]
 
 
 def _entropies(x: Floats, fs: float, wavelets: Sequence[Wavelet]) -> Steps[list[float]]:

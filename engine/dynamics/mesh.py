@@ -107,4 +107,4 @@ class Comparison:
             return np.ones(len(bins))
         # Most points rest on the diagonal, between beats, where only noise tells them apart.
         off_diagonal = np.abs((bins >> self._bits) - (bins & (2**self._bits - 1)))
-        return np.sqrt(off_diagonal + 0.25)
+        return np.asarray(np.sqrt(off_diagonal + 0.25))

@@ -61,12 +61,22 @@ class Attractor:
         except InputError as error:
             raise InputError(f"too few crossings of any Poincaré section: {error}") from None
 
+    def placed(self, angle_deg: float | None, level: float | None) -> Placement:
+        """A section of which the automatic one supplies whatever is None."""
+        if angle_deg is not None and level is not None:
+            return Placement(angle_deg, level)
+        found = self.automatic()
+        return Placement(
+            found.angle_deg if angle_deg is None else angle_deg,
+            found.level if level is None else level,
+        )
+
     def across(self, x: float, y: float) -> Placement:
         """The section through (x, y) at right angles to the flow that passes nearest."""
         steps = np.diff(self.points, axis=0)
         distance = np.hypot(*(self.points[:-1] + steps / 2 - [x, y]).T)
         flow = np.nansum(steps[np.argsort(distance)[: len(steps) // 500 + 1]], axis=0)
-        return self._placement(Section.through([x, y], flow))
+        return self._placement(Section.through([x, y], flow if flow.any() else [1.0, 0.0]))
 
     def crossings(self, placement: Placement) -> Floats:
         """When the trajectory passes a section, in fractional samples."""

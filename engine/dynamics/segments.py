@@ -83,7 +83,7 @@ class Segmenter:
 
 def _states(x: Floats, ends: Ints, dim: int, delay: int) -> Floats:
     """Delay vectors by their last sample. Before the start, the first sample stands in."""
-    return x[np.maximum(ends[..., None] - delay * np.arange(dim), 0)]
+    return np.asarray(x[np.maximum(ends[..., None] - delay * np.arange(dim), 0)])
 
 
 def _distances(rows: Floats, columns: Floats) -> Floats:

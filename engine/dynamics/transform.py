@@ -35,12 +35,12 @@ def responses(wavelet: Wavelet, scales: Floats, size: int) -> NDArray[np.complex
 
 def reach(wavelet: Wavelet, scales: Floats) -> int:
     """How many samples either side of it a coefficient depends on."""
-    return math.ceil(scales.max() * (wavelet.end - wavelet.start) / 2) + 1
+    return math.ceil(float(scales.max()) * (wavelet.end - wavelet.start) / 2) + 1
 
 
 def fft_size(n: int) -> int:
     """The first length from `n` that is a power of two times 4, 5, 6 or 7."""
-    unit = 2 ** max(n.bit_length() - 3, 0)
+    unit = 1 << max(n.bit_length() - 3, 0)
     return -(-n // unit) * unit
 
 

@@ -10,6 +10,15 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 
+TITLES = {
+    "matched": "Matched",
+    "haar": "Haar",
+    "db2": "Daubechies 2",
+    "sym2": "Symlet 2",
+    "mexh": "Mexican hat",
+    "meyr": "Meyer",
+    "morl": "Morlet",
+}
 MAX_DEGREE = 40
 _STEPS = 2048
 
@@ -129,4 +138,4 @@ def _meyer(t: Floats) -> Floats:
     f = _middles(1 / 3, 4 / 3, 128)
     window = np.sin(ramp(3 * f - 1)) * np.cos(ramp(1.5 * f - 1))
     psi: Floats = np.cos(2 * np.pi * t[:, None] * f) @ window
-    return psi - psi.mean()  # Cutting the tails leaves a trace of a mean.
+    return psi - float(psi.mean())  # Cutting the tails leaves a trace of a mean.
