@@ -7,6 +7,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.recurrence.distances import cost_table
 from engine.recurrence.grid import Grid, LineCounts, Words
+from engine.recurrence.levels import Ladder, LevelCounter, level_counter
 from engine.recurrence.numpy_bands import NumpyBands
 from engine.recurrence.numpy_lines import count_lines
 from engine.steps import Steps
@@ -19,6 +20,12 @@ Bands = Callable[[int, int, int, int], Words]
 
 class Backend(Protocol):
     name: str
+    pairs_per_task: int
+    """How many distances make a short step."""
+
+    def level_counter(
+        self, layers: list[tuple[Floats, Floats]], norm: str, ladder: Ladder, shortest: int
+    ) -> LevelCounter: ...
 
     def bands(self, grid: Grid) -> Bands: ...
 
@@ -32,6 +39,8 @@ class Backend(Protocol):
 
 class NumpyBackend:
     name = "numpy"
+    pairs_per_task = 1 << 21
+    level_counter = staticmethod(level_counter)
     bands = staticmethod(NumpyBands)
     count_lines = staticmethod(count_lines)
     cost_table = staticmethod(cost_table)

@@ -60,6 +60,10 @@ class RecurrencePlot:
         shared = self.settings.neighbours is None and layer < len(self.radii)
         return float(self.radii[layer][0]) if shared else math.nan
 
+    def rqa(self) -> RQA:
+        """The plot's measures."""
+        return finish(self.rqa_steps())
+
     def rqa_steps(self) -> Steps[RQA]:
         settings = self.settings
         found = yield from histograms_steps(self.grid, settings, get_backend(settings.backend))
@@ -93,6 +97,29 @@ class RecurrencePlot:
             white_histogram=found.white,
         )
 
+    def image(
+        self,
+        x_range: tuple[int, int] | None = None,
+        y_range: tuple[int, int] | None = None,
+        *,
+        width: int = 800,
+        height: int = 800,
+        distances: bool = False,
+        relative: bool = False,
+    ) -> Image:
+        """A picture of at most `width` × `height` pixels, and at most one pixel to a pair.
+
+        The ranges are half-open, and are cut to the plot. `y_range` is of j, or if `relative` of
+        j − i. A pixel holds the share of its pairs that recur, so no line is lost to scaling, or
+        with `distances` their mean distance. The distance in a joint plot is the larger of the
+        two signals', each in units of its radius.
+        """
+        return finish(
+            self.image_steps(
+                x_range, y_range, width=width, height=height, distances=distances, relative=relative
+            )
+        )
+
     def image_steps(
         self,
         x_range: tuple[int, int] | None = None,
@@ -103,13 +130,6 @@ class RecurrencePlot:
         distances: bool = False,
         relative: bool = False,
     ) -> Steps[Image]:
-        """A picture of at most `width` × `height` pixels, and at most one pixel to a pair.
-
-        The ranges are half-open, and are cut to the plot. `y_range` is of j, or if `relative` of
-        j − i. A pixel holds the share of its pairs that recur, so no line is lost to scaling, or
-        with `distances` their mean distance. The distance in a joint plot is the larger of the
-        two signals', each in units of its radius.
-        """
         require_whole("width", width)
         require_whole("height", height)
         x_edges = pixel_edges(*_cut(x_range, 0, self.n), width)
@@ -125,15 +145,20 @@ class RecurrencePlot:
         image = yield from self.image_steps((start, stop), width=1, height=self.n_other)
         return image.values[:, 0]
 
-    def recurring_stretches_steps(
+    def recurring_stretches(
         self, start: int, stop: int, *, min_share: float = 0.5
-    ) -> Steps[list[tuple[int, float]]]:
+    ) -> list[tuple[int, float]]:
         """The stretches that run alongside the states `start` to `stop`, best first.
 
         Each is (its first state j, the share of k for which start + k recurs with j + k). They
         are as long as the given stretch, and overlap neither each other nor, except in a cross
         plot, that stretch itself.
         """
+        return finish(self.recurring_stretches_steps(start, stop, min_share=min_share))
+
+    def recurring_stretches_steps(
+        self, start: int, stop: int, *, min_share: float = 0.5
+    ) -> Steps[list[tuple[int, float]]]:
         start, stop = _cut((start, stop), 0, self.n)
         length = stop - start
         if length > self.n_other:

@@ -25,9 +25,7 @@ def radii_steps(
     radii = np.full(columns.shape[1], float(value))
     if rule == "radius":
         return radii
-    valid = np.isfinite(columns).all(axis=0)
-    first = columns.compress(valid, axis=1)
-    second = first if rows is columns else rows.compress(np.isfinite(rows).all(axis=0), axis=1)
+    first, second = whole_states(columns, rows)
     norm = settings.norm
     if rule == "radius_fraction":
         measure = largest_distance if settings.fraction_of == "max" else mean_distance
@@ -37,11 +35,18 @@ def radii_steps(
         rank = math.ceil(value * first.shape[1] * second.shape[1] * (1 - 1e-15))
         radii[:] = yield from ranked_cost(first, second, norm, rank, backend)
     else:
+        valid = ~np.isnan(columns[0])
         radii[~valid] = np.nan
         count = _neighbour_count(value, second.shape[1])
         radii[valid] = yield from _neighbour_costs(first, second, norm, count, backend)
     radii = to_distance(radii, norm)
     return np.nextafter(radii, np.inf) if CONVENTIONS[settings.convention].strict else radii
+
+
+def whole_states(columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Both sets without the states that hold a NaN. If they were one set, they still are."""
+    first = columns.compress(~np.isnan(columns[0]), axis=1)
+    return first, first if rows is columns else rows.compress(~np.isnan(rows[0]), axis=1)
 
 
 def largest_distance(first: Floats, second: Floats, norm: str, backend: Backend) -> Steps[float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records.record import Record
-from engine.steps import Steps
+from engine.steps import Steps, finish
 
 SERIES = {
     "lead": "One lead",
@@ -30,6 +30,33 @@ class Series:
     fs: float | None
 
 
+def rqa_series(
+    record: Record,
+    series: str = "lead",
+    *,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+    source: str | None = None,
+) -> Series:
+    """A record's `lead`, `vcg`, or `rr`, `nn` or `pp` intervals over a time window, unfiltered.
+
+    Intervals come from the beats that `annotations` names, or else from our detector. `source`
+    chooses how the VCG is derived.
+    """
+    steps = series_steps(
+        record,
+        series,
+        channel=channel,
+        start_s=start_s,
+        duration_s=duration_s,
+        annotations=annotations,
+        source=source,
+    )
+    return finish(steps)
+
+
 def series_steps(
     record: Record,
     series: str = "lead",
@@ -40,11 +67,7 @@ def series_steps(
     annotations: str | None = None,
     source: str | None = None,
 ) -> Steps[Series]:
-    """One of `SERIES` over a time window, unfiltered.
-
-    Intervals come from the beats that `annotations` names, or else from our detector. `source`
-    chooses how the VCG is derived.
-    """
+    """`rqa_series` in short steps."""
     if series not in SERIES:
         raise InputError(f"series must be one of {', '.join(SERIES)}, not {series!r}")
     if series not in ("lead", "vcg"):

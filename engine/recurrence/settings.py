@@ -71,6 +71,10 @@ class Settings:
         return "rate", DEFAULT_RATE
 
 
+RQASettings = Settings
+"""The name under which `engine` exports it."""
+
+
 def _check_rule(name: str, value: object) -> None:
     number = float(value) if isinstance(value, Real) else math.nan
     accepted, wanted = {

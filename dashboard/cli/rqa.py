@@ -1,0 +1,140 @@
+"""`heartloop rqa`: recurrence quantification of a window, along a record, or against the radius."""
+
+import argparse
+from itertools import zip_longest
+from typing import Any
+
+from dashboard.cli.inputs import Result, each_record, open_record
+from dashboard.cli.output import table, with_progress
+from dashboard.cli.rqa_options import add_options, settings_from
+from dashboard.values import jsonable
+from engine.errors import InputError
+from engine.phase.delay import choose_delay
+from engine.phase.dimension import choose_dimension
+from engine.records.record import Record
+from engine.recurrence.analysis import measure_steps
+from engine.recurrence.measures import MEASURES, RQA
+from engine.recurrence.series import Series, series_steps
+from engine.recurrence.settings import Settings
+from engine.recurrence.signals import Signals
+from engine.recurrence.surrogates import DEFAULT_COUNT, surrogate_steps
+from engine.recurrence.sweep import sweep_steps
+from engine.recurrence.windows import time_spans, windows_steps
+from engine.steps import Steps
+
+_LINES = ("diagonal", "vertical", "white")
+_BAND = ("low", "median", "high", "p")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = settings_from(args)
+    return each_record(
+        args, lambda record: with_progress(_analyse(record, args, settings), record.name), _render
+    )
+
+
+def _analyse(record: Record, args: argparse.Namespace, settings: Settings) -> Steps[Result]:
+    series = yield from _series(record, args, args.channel, args.start)
+    result: dict[str, Any] = {"signal": series.name, "unit": series.unit}
+    cross = joint = None
+    if args.cross is not None or args.joint is not None:
+        other = yield from _other_series(record, args)
+        if other.fs != series.fs:
+            rates = " and ".join(f"{x.fs:g} Hz" if x.fs else "intervals" for x in (series, other))
+            raise InputError(f"the two signals must be sampled alike, and these are {rates}")
+        cross, joint = (None, other.values) if args.cross is None else (other.values, None)
+        result["other_signal"] = other.name
+    signals = Signals.of(series.values, cross, joint)
+    settings = signals.resolve(settings)
+    result |= {"kind": signals.kind, "dim": settings.dim, "delay": settings.delay}
+    result |= yield from _measure(series, signals, settings, args)
+    if args.embedding_curves:
+        x = signals.tables[0]
+        result["delay_curves"] = jsonable(choose_delay(x))
+        result["dim_curves"] = jsonable(choose_dimension(x, settings.delay or 1))
+    return result | {"backend": settings.backend, "settings": settings}
+
+
+def _series(
+    record: Record, args: argparse.Namespace, channel: str | int | None, start_s: float
+) -> Steps[Series]:
+    return series_steps(
+        record,
+        args.series,
+        channel=channel,
+        start_s=start_s,
+        duration_s=args.duration,
+        annotations=args.annotations,
+        source=args.source,
+    )
+
+
+def _other_series(record: Record, args: argparse.Namespace) -> Steps[Series]:
+    channel = args.cross or args.joint or args.other_channel
+    if args.other_record is not None:
+        record = open_record(args.other_record, args)
+    elif channel is None:
+        channel = (record.channel_index(args.channel) + 1) % len(record.channels)
+    start_s = args.start if args.other_start is None else args.other_start
+    return _series(record, args, channel, start_s)
+
+
+def _measure(
+    series: Series, signals: Signals, settings: Settings, args: argparse.Namespace
+) -> Steps[dict[str, Any]]:
+    if args.window is not None:
+        spans = time_spans(series, args.window, args.step, signals.shared_samples)
+        along = yield from windows_steps(signals, settings, spans)
+        columns = {"start_s": series.times_s[along.starts], "n": along.n, "radius": along.radius}
+        return {"window_s": args.window} | columns | along.measures
+    if radii := args.radii or args.sweep:
+        sweep = yield from sweep_steps(signals, settings, radii, all_measures=args.all_measures)
+        return {"n": sweep.n, "radius": sweep.radii} | sweep.measures
+    if args.surrogates is not None:
+        count = args.surrogate_count or DEFAULT_COUNT
+        test = yield from surrogate_steps(signals, settings, args.surrogates, count, args.seed)
+        summary = {key: getattr(test, key) for key in ("method", "count", "seed", *_BAND, "values")}
+        return _single(test.observed, signals.kind) | {"surrogates": summary}
+    found = yield from measure_steps(signals, settings)
+    result = _single(found, signals.kind)
+    if args.histograms:
+        result["histograms"] = {name: getattr(found, f"{name}_histogram") for name in _LINES}
+    return result
+
+
+def _single(found: RQA, kind: str) -> dict[str, Any]:
+    extra = {"auto": (), "cross": ("n_other",), "joint": ("joint_radius",)}[kind]
+    return {key: getattr(found, key) for key in ("n", "radius", *extra, *MEASURES)}
+
+
+def _render(result: Result) -> str:
+    plain = jsonable(result)
+    facts = [
+        (k, v) for k, v in plain.items() if not isinstance(v, list | dict) and k not in MEASURES
+    ]
+    parts = [table(facts), _measures_table(plain)]
+    if "histograms" in plain:
+        counts = enumerate(zip_longest(*plain["histograms"].values(), fillvalue=0))
+        parts.append(table([(k, *row) for k, row in counts if any(row)], ("length", *_LINES)))
+    parts += [_columns(plain[key]) for key in ("delay_curves", "dim_curves") if key in plain]
+    return "\n\n".join(parts)
+
+
+def _measures_table(plain: Result) -> str:
+    if isinstance(plain["rr"], list):
+        return _columns(plain)
+    if test := plain.get("surrogates"):
+        rows = [(MEASURES[k][0], plain[k], *(test[each][k] for each in _BAND)) for k in MEASURES]
+        title = "  {count} surrogates ({method}, seed {seed})\n".format(**test)
+        return title + table(rows, ("", "signal", "2.5%", "median", "97.5%", "p"))
+    return table((label, plain[key]) for key, (label, _) in MEASURES.items())
+
+
+def _columns(plain: Result) -> str:
+    columns = {key: value for key, value in plain.items() if isinstance(value, list)}
+    header = [MEASURES[key][0] if key in MEASURES else key for key in columns]
+    return table(zip(*columns.values(), strict=True), header)
