@@ -5,8 +5,9 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.beats.cleaning import CleanEcg
 from engine.beats.ensemble import gather, is_recorded
+from engine.beats.p_wave import p_wave
 from engine.beats.qrs import qrs_bounds
-from engine.beats.slow_waves import p_wave, t_wave
+from engine.beats.t_wave import t_wave
 from engine.steps import Steps
 
 MARKS = ("p_onset", "p_peak", "p_offset", "qrs_onset", "qrs_offset", "t_peak", "t_offset")

@@ -6,12 +6,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg
+from engine.beats.frames import RATE_HZ, TIMES_S, blurred, columns
 from engine.beats.spectrum import Spectrum, band_gain
-from engine.beats.windows import blur, cut, main_deflections
-
-RATE_HZ = 250
-TIMES_S: Floats = np.arange(-115, 201, dtype=np.float64) / RATE_HZ
-"""The columns of a beat's frame, from its main deflection."""
+from engine.beats.windows import cut, main_deflections
 
 _BAND_HZ = (0.5, 70)
 _MAINS_HZ = (50, 60)
@@ -34,11 +31,11 @@ class Ensemble:
     own: Floats
     mean: Floats
     weights: Floats
+    unlikeness: Floats
 
-
-def columns(first_s: float, last_s: float) -> slice:
-    """The part of a frame between two times."""
-    return slice(*np.searchsorted(TIMES_S, [first_s, last_s]).tolist())
+    def shared(self, values: Floats) -> Floats:
+        """One value a beat, averaged over its peers."""
+        return np.asarray(self.weights @ values / self.weights.sum(axis=1))
 
 
 def gather(ecg: CleanEcg, r_peak: Ints) -> Ensemble:
@@ -61,9 +58,10 @@ def gather(ecg: CleanEcg, r_peak: Ints) -> Ensemble:
     clear = is_recorded(ecg, (centres_s[:, None] + TIMES_S) * ecg.fs)
     clear &= (0.1 - before_s[:, None] < TIMES_S) & (after_s[:, None] - 0.06 > TIMES_S)
     own *= clear
-    weights = _weights(own, before_s)
+    unlikeness = _unlikeness(own)
+    weights = _weights(unlikeness, before_s)
     mean = weights @ own / np.maximum(weights @ clear, 1e-9)
-    return Ensemble(centres_s, before_s, after_s, own, mean, weights)
+    return Ensemble(centres_s, before_s, after_s, own, mean, weights, unlikeness)
 
 
 def is_recorded(ecg: CleanEcg, samples: Floats) -> Bools:
@@ -91,12 +89,16 @@ def _centres_s(spectrum: Spectrum, near_s: Floats) -> Floats:
     return main_deflections(waves, near, spectrum.rate) / spectrum.rate
 
 
-def _weights(own: Floats, before_s: Floats) -> Floats:
-    """Peers lie within ten beats, have a like QRS complex and follow a like interval."""
-    shapes = np.hstack(list(blur(own[:, :, columns(-0.1, 0.12)], 0.008 * RATE_HZ)))
+def _unlikeness(own: Floats) -> Floats:
+    """Between each two QRS complexes: 0 if they are the same, 1 if they are unrelated."""
+    shapes = np.hstack(list(blurred(own[:, :, columns(-0.1, 0.12)], 0.008)))
     products = shapes @ shapes.T
     energy = np.diag(products)
-    unlike = 1 - 2 * products / np.maximum(energy + energy[:, None], 1e-30)
+    return np.asarray(1 - 2 * products / np.maximum(energy + energy[:, None], 1e-30))
+
+
+def _weights(unlike: Floats, before_s: Floats) -> Floats:
+    """Peers lie within ten beats, have a like QRS complex and follow a like interval."""
     timing = np.log(before_s / before_s[:, None])
     index = np.arange(len(before_s))
     near = np.abs(index - index[:, None]) <= _NEIGHBOURS
