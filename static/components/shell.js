@@ -38,6 +38,9 @@ heartloop.define("shell", (el, send) => {
     }
   }
 
+  /** Switch to a tab as a click on it would. An embedded view stays as it is. */
+  heartloop.showTab = (key) => nav.hidden || nav.querySelector(`[data-key="${key}"]`).click();
+
   let pings = 0;
   let waiting = [];
   /** Resolves when Python has handled all that was sent so far, has no job left, and it is drawn. */

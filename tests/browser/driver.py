@@ -168,6 +168,16 @@ class App:
             self.button(label).click()
         return Path(started.value.path())
 
+    def upload(self, label, *paths):
+        """Give files to the drop zone whose button has this label, and wait until they are in."""
+        with self.page.expect_file_chooser() as chooser:
+            self.button(label).filter(visible=True).first.click()
+        chooser.value.set_files(paths)
+        self.page.get_by_label("Upload progress").filter(visible=True).wait_for(
+            state="detached", timeout=PATIENCE_MS
+        )
+        self.settle()
+
     def text(self, part):
         """The visible elements whose text contains `part`."""
         return self.page.get_by_text(part).filter(visible=True)
