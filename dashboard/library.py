@@ -1,22 +1,25 @@
 """The records that a user can open, each under a key that links and session files can name."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 
 from dashboard.entry import Entry
 from engine.errors import InputError
+from engine.records.catalog import Listing, catalog
 from engine.records.questions import Answers
-from engine.records.reading import read
+from engine.records.reading import read_steps
 from engine.records.record import Record
-from engine.records.samples import DEFAULT_SAMPLE, SAMPLES, load_sample
+from engine.records.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.steps import Steps
-from engine.vcg.presets import PRESETS, preset_record
+from engine.vcg.presets import PRESETS
 
 DEFAULT_KEY = f"sample:{DEFAULT_SAMPLE}"
+OPENING_START_S = 271.0
+"""Where a visit starts in the default sample: a clean run of trigeminy."""
 # A database and a record. No part starts with a dot, so none climbs out of the cache.
 _PHYSIONET_KEY = re.compile(r"physionet:\w[\w.+-]*(/\w[\w.+-]*)+", re.ASCII)
 
@@ -75,11 +78,18 @@ class Library:
         raise InputError(f"There is no record {key!r} here.")
 
 
-def read_steps(path: Path | str, answers: Answers) -> Steps[Record]:
-    yield 0.0
-    origin, _, name = str(path).partition(":")
-    load = {"sample": load_sample, "preset": preset_record}.get(origin)
-    return load(name) if load else read(path, fs=answers.fs)
+def file_entries(listings: Iterable[Listing], origin: str, group: str) -> list[Entry]:
+    """An entry for each listed file. A name that is taken gets a number."""
+    entries: dict[str, Entry] = {}
+    for listing in listings:
+        name, number = listing.name, 1
+        while name in entries:
+            number += 1
+            name = f"{listing.name} ({number})"
+        entry = file_entry(listing.path, name, origin, group)
+        about = listing.problem or listing.diagnosis
+        entries[name] = replace(entry, description=about, duration_s=listing.duration_s)
+    return list(entries.values())
 
 
 def file_entry(path: Path, name: str, origin: str, group: str) -> Entry:
@@ -90,11 +100,7 @@ def file_entry(path: Path, name: str, origin: str, group: str) -> Entry:
 @cache
 def _served(paths: tuple[Path, ...]) -> Sequence[Entry]:
     """Kept, because `panel serve` makes a library for each visitor."""
-    return [
-        file_entry(path, path.relative_to(root.parent).with_suffix("").as_posix(), "file", "Served")
-        for root in paths
-        for path in (sorted(root.rglob("*.hea")) if root.is_dir() else [root])
-    ]
+    return file_entries(catalog(paths), "file", "Served")
 
 
 def _named(key: str, title: str, group: str, description: str = "") -> Entry:

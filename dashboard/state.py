@@ -11,7 +11,7 @@ import param
 
 from dashboard.entry import Entry, Unanswered, split_key
 from dashboard.jobs import Jobs, explain
-from dashboard.library import Library
+from dashboard.library import DEFAULT_KEY, OPENING_START_S, Library
 from engine.beats.filtering import Filters
 from engine.errors import InputError
 from engine.records.questions import Question
@@ -64,6 +64,8 @@ class Session(param.Parameterized):
         self._on_close: list[Callable[[], object]] = [self.jobs.close]
         self._answered: dict[str, Entry] = {}
         self.use(*self.library.opening)
+        if self.entry.key == DEFAULT_KEY:
+            self.set_window(OPENING_START_S)
         if len(self.library.served) == 1 and self.entry is not self.library.served[0]:
             self.open(self.library.served[0])  # To say why the one file named does not open.
 
