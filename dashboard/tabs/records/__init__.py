@@ -1,0 +1,59 @@
+"""The Records tab: choose a record, browse its leads and annotations, filter it and export it."""
+
+from typing import Any
+
+from dashboard.recipes import Recipe
+from dashboard.settings.records import RecordsSettings
+from dashboard.state import WINDOW, Session
+from dashboard.tabs.base import Tab
+from dashboard.tabs.records.details import Details
+from dashboard.tabs.records.export import ExportForm
+from dashboard.tabs.records.filters import FilterForm
+from dashboard.tabs.records.frames import Frame, Frames
+from dashboard.tabs.records.physionet import PhysioNetForm
+from dashboard.tabs.records.question import QuestionCard
+from dashboard.tabs.records.shelf import Shelf
+from dashboard.tabs.records.viewer import RecordViewer
+from dashboard.ui.layout import card, stack, with_sidebar
+from engine.steps import Steps
+
+
+class RecordsTab(Tab):
+    label = "Reading the record"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        settings = session.settings(RecordsSettings)
+        self._frames = Frames(session, settings)
+        self._frame: Frame | None = None
+        self.viewer = RecordViewer(session, settings, on_rest=self._describe)
+        self.details = Details(session, settings, on_beats=self.viewer.mark)
+        self.shelf = Shelf(session)
+        self.question = QuestionCard(session)
+        self.physionet = PhysioNetForm(session, self.shelf)
+        self.filters = FilterForm(session)
+        self.export = ExportForm(session)
+        self.arrange([], card("", self.viewer), self.details)
+        forms = stack(self.filters.view, self.export.view, self.physionet.view, gap=0)
+        # The question lies outside the results, which a failure hides.
+        self._view: Any = with_sidebar([self.shelf, forms], self.question, self._view)
+        self.follow(session, *WINDOW)
+        self.follow(settings, "annotator", "second_annotator", "find", "hidden_leads")
+        settings.param.watch(lambda _: self._describe(), "marks")
+        self.param.watch(lambda _: self.viewer.rest(), "active")
+
+    def compute(self) -> Steps[Frame]:
+        return self._frames.steps()
+
+    def draw(self, result: Frame) -> None:
+        self._frame = result
+        self.viewer.show(result)
+        self._describe()
+
+    def recipe(self) -> Recipe | None:
+        return self.details.recipe()
+
+    def _describe(self) -> None:
+        """Tables and wave marks wait until the window rests, so that they never slow a pan."""
+        if self.active and self._frame is not None and not self.viewer.moving:
+            self.details.show(self._frame)
