@@ -9,30 +9,29 @@ from engine.arrays import Bools, Floats, Ints
 from engine.beats import frames
 from engine.beats.ensemble import Ensemble
 from engine.beats.frames import RATE_HZ, TIMES_S, at, between, blurred
+from engine.beats.windows import running_quantile
 
 _LONGEST_PR_S = 0.38
-_HUMP_BLUR_S = 0.02
-_USUAL_LEAD_S = 0.1
-_LEAD_COST = 1.4
-_FINE_BLUR_S = 0.008
-_LIMB_S = 0.06
-_KNEE_S = 0.06
-_KNEE_SHARE = 0.4
-_KNEE_SHARE2 = 0.4
-_SHRINK = 0.3
-_HALF_S = 0.052
-_SHARED_LIKENESS = 0.6
-_OWN_LIKENESS = 0.2
-_LEAST_HEIGHT = 0.01
-_WINDOW_S = 0.1
-_GAP_S = 0.004
+_QRS_MARGIN_S = 0.016
+_HUMP_BLUR_S = 0.03
+_FINE_BLUR_S = 0.009
+_USUAL_LEAD_S = 0.1  # From the peak to the QRS onset.
+_LEAD_COST = 0.8
+_LIMB_S = 0.09
+_ONSET_SHARE, _OFFSET_SHARE = 0.28, 0.45
+# The feet of so small a wave are uncertain, so they are drawn a little towards the usual width.
+_USUAL_HALF_WIDTH_S, _PULL = 0.052, 0.3
+_LEAST_HEIGHT = 0.01  # As a share of the QRS complex.
+_OWN_LIKENESS, _SHARED_LIKENESS, _LIKENESS_IF_IRREGULAR = 0.2, 0.55, 0.8
+_IRREGULAR = 0.07
+_EARLY, _OTHER_SHAPE = 0.85, 0.25
 
 
 def p_wave(beats: Ensemble, onset_s: Floats, t_offset_s: Floats) -> Floats:
     """The onsets, peaks and offsets, in shape (3, beats). NaN where there is no P wave."""
     first_s = np.append(np.nan, t_offset_s[:-1]) - beats.before_s
     first_s = np.fmax(np.minimum(first_s, onset_s - 0.12), onset_s - _LONGEST_PR_S)
-    inside = between(first_s, onset_s - _GAP_S)
+    inside = between(first_s, onset_s - _QRS_MARGIN_S)
     humps = _humps(beats.mean, inside)
     early = np.log(np.maximum(onset_s[:, None] - TIMES_S, 1e-3) / _USUAL_LEAD_S)
     scores = frames.peak_heights(np.linalg.norm(humps, axis=0)) * np.exp(-_LEAD_COST * early**2)
@@ -41,10 +40,10 @@ def p_wave(beats: Ensemble, onset_s: Floats, t_offset_s: Floats) -> Floats:
 
     slope = blurred(frames.along(beats.mean * inside, direction), _FINE_BLUR_S)
     up, down = _steepest(slope, middle, -_LIMB_S), _steepest(-slope, middle, _LIMB_S)
-    start_s = frames.knee(slope, up, -_KNEE_S, _KNEE_SHARE)
-    end_s = frames.knee(-slope, down, _KNEE_S, _KNEE_SHARE2)
-    start_s += _SHRINK * (TIMES_S[middle] - _HALF_S - start_s)
-    end_s += _SHRINK * (TIMES_S[middle] + _HALF_S - end_s)
+    start_s = frames.knee(slope, up, -_LIMB_S, _ONSET_SHARE)
+    end_s = frames.knee(-slope, down, _LIMB_S, _OFFSET_SHARE)
+    start_s += _PULL * (TIMES_S[middle] - _USUAL_HALF_WIDTH_S - start_s)
+    end_s += _PULL * (TIMES_S[middle] + _USUAL_HALF_WIDTH_S - end_s)
     start_s, end_s = np.maximum(start_s, first_s), np.minimum(end_s, onset_s)
     level = np.cumsum(slope, axis=1)
     top = np.where(between(TIMES_S[up], TIMES_S[down]), level, -np.inf).argmax(axis=1)
@@ -73,14 +72,17 @@ def _recurs(beats: Ensemble, inside: Bools, middle_s: Floats) -> Bools:
     """Whether the beat and its peers have the same hump. Fibrillatory waves keep no such time."""
     own = _humps(beats.own, inside)
     others = beats.weights - np.eye(len(middle_s))
-    window = between(middle_s - _WINDOW_S, middle_s + _WINDOW_S) & inside
+    window = between(middle_s - 0.1, middle_s + 0.1) & inside
     peers, own = (others @ own) * window, own * window
     norms = np.sqrt((own**2).sum(axis=(0, 2)) * (peers**2).sum(axis=(0, 2)))
     likeness = (own * peers).sum(axis=(0, 2)) / (norms + 1e-300)
-    return (beats.shared(likeness) > _SHARED_LIKENESS) & (likeness > _OWN_LIKENESS)
+    change = np.abs(np.log(beats.after_s / beats.before_s))
+    irregular = running_quantile(change, 10) > _IRREGULAR
+    least = np.where(irregular, _LIKENESS_IF_IRREGULAR, _SHARED_LIKENESS)
+    return (beats.shared(likeness) > least) & (likeness > _OWN_LIKENESS)
 
 
 def _ectopic(beats: Ensemble) -> Bools:
     """Early beats unlike the one before. At a fixed coupling, its T wave would pass for a P."""
-    early = beats.before_s < 0.85 * np.maximum(beats.after_s, np.roll(beats.before_s, 1))
-    return early & (np.append(0, np.diag(beats.unlikeness, 1)) > 0.25)
+    early = beats.before_s < _EARLY * np.maximum(beats.after_s, np.roll(beats.before_s, 1))
+    return early & (np.append(0, np.diag(beats.unlikeness, 1)) > _OTHER_SHAPE)

@@ -1,12 +1,22 @@
-"""The onset and offset of the QRS complex."""
+"""The onset and offset of the QRS complex, in seconds from each frame's centre."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.beats.frames import RATE_HZ, TIMES_S, columns
-from engine.beats.windows import blur
+from engine.beats.frames import RATE_HZ, TIMES_S, blurred, columns
+
+_FRAME = columns(-0.24, 0.28)
+_TIMES_S = TIMES_S[_FRAME]
+_CORE = np.abs(_TIMES_S) < 0.08
+_REACH_S = 0.18
+_BLUR_S = 0.0065
+_BEND_S = 0.007  # Weighs curvature against slope, to carry over the tips of Q and S waves.
+_COARSE_BLUR_S = 0.012  # The scale at which a complex's own slope outweighs a spike's or a notch's.
+_DISTANCE_COST_PER_S = 2.0
+_PLATEAU = 0.55
+_DOUBT = 1.6
 
 
 @dataclass(frozen=True)
@@ -14,50 +24,52 @@ class _Edge:
     """How one end of the complex is told from the segment beside it."""
 
     direction: int
-    blur_s: float
-    bend_s: float  # Weighs curvature against slope, to carry over the tips of Q and S waves.
-    drift: float  # How much of the slow slope (the ST segment's, say) to discount.
-    of_peak: float  # The threshold, as a share of the greatest activity...
+    drift: float  # How much of the segment's own slope to discount.
+    of_peak: float  # The threshold, as a share of the steepest slope...
     of_noise: float  # ...and as a multiple of the activity outside the complex.
+    firmness: float  # How soon the evidence of one sample saturates.
     quiet_cost: float
-    plateau: float  # Quiet is free this far (as a share of the height) from the resting level.
-    scale_s: float
-    delay_s: float
+    shift_s: float  # From the threshold's crossing to where cardiologists put the mark.
 
 
-_ONSET = _Edge(-1, 0.0066, 0.001, 1.0, 0.15, 2.2, 2.0, 0.4, 0.01, -0.014)
-_OFFSET = _Edge(1, 0.005, 0.005, 0.2, 0.08, 2.0, 2.0, 0.5, 0.01, 0.0)
-_FRAME = columns(-0.24, 0.28)
-_REACH_S = 0.18
+# A P wave lies close before the onset, so its threshold is higher and its shift is longer.
+_ONSET = _Edge(-1, 0.85, 0.145, 2.8, 0.6, 3.3, -0.015)
+_OFFSET = _Edge(1, 0.2, 0.048, 2.0, 1.0, 1.2, -0.004)
 
 
 def qrs_bounds(slopes: Floats) -> tuple[Floats, Floats]:
-    """Each frame's onset and offset in seconds from its centre; NaN if it has no complex."""
-    return _edge(slopes[:, :, _FRAME], _ONSET), _edge(slopes[:, :, _FRAME], _OFFSET)
+    """Each frame's onset and offset; NaN if nothing in it stands out as a complex."""
+    slopes = slopes[:, :, _FRAME]
+    fine, level = blurred(slopes, _BLUR_S), np.cumsum(slopes, axis=2)
+    bend = (np.gradient(fine, axis=2) ** 2).sum(axis=0) * (_BEND_S * RATE_HZ) ** 2
+    peak = np.linalg.norm(blurred(slopes, _COARSE_BLUR_S)[:, :, _CORE], axis=0).max(axis=1)
+    return _edge(_ONSET, fine, bend, level, peak), _edge(_OFFSET, fine, bend, level, peak)
 
 
-def _edge(slopes: Floats, edge: _Edge) -> Floats:
+def _edge(edge: _Edge, slope: Floats, bend: Floats, level: Floats, peak: Floats) -> Floats:
     """Going outwards, activity over the threshold gains and quiet loses: stop at the best total.
 
-    Unlike the first crossing of a threshold, this passes over notches and brief plateaus.
+    Unlike the first crossing of a threshold, this passes over notches. Where two places come
+    near the best, the mark lies between them, so that it does not hop from beat to beat.
     """
-    times_s = TIMES_S[_FRAME]
-    slope = blur(slopes, edge.blur_s * RATE_HZ)
-    bend = np.gradient(slope, axis=2) * (edge.bend_s * RATE_HZ)
-    outside = (edge.direction * times_s > 0.06) & (edge.direction * times_s < 0.16)
-    slope -= edge.drift * np.median(slope[:, :, outside], axis=2, keepdims=True)
-    activity = np.sqrt((slope**2 + bend**2).sum(axis=0))
-    core = np.abs(times_s) < 0.08
-    peak = np.linalg.norm(blur(slopes, edge.scale_s * RATE_HZ)[:, :, core], axis=0).max(axis=1)
-    level = np.cumsum(slopes, axis=2)
-    away = np.linalg.norm(level - np.median(level[:, :, outside], axis=2, keepdims=True), axis=0)
-    away /= away[:, core].max(axis=1, keepdims=True) + 1e-30
-    noise = np.sort(activity)[:, len(times_s) // 4]
-    threshold = np.hypot(edge.of_peak * peak, edge.of_noise * noise)[:, None] + 1e-30
-    outwards = np.flatnonzero((edge.direction * times_s >= 0) & (np.abs(times_s) <= _REACH_S))
-    outwards = outwards[:: edge.direction]
-    gain = np.tanh(np.log(activity[:, outwards] / threshold + 1e-9))
-    cost = edge.quiet_cost / (1 + (away[:, outwards] / edge.plateau) ** 4)
+    out_s = edge.direction * _TIMES_S
+    outwards = np.flatnonzero((out_s >= 0) & (out_s <= _REACH_S))[:: edge.direction]
+
+    def beside(values: Floats) -> Floats:
+        segment = np.sort(values[:, :, (out_s > 0.06) & (out_s < 0.16)])
+        return segment[:, :, segment.shape[2] // 2, None]
+
+    activity = np.sqrt(((slope - edge.drift * beside(slope)) ** 2).sum(axis=0) + bend)
+    noise = np.sort(activity)[:, len(_TIMES_S) // 4]
+    threshold = np.hypot(edge.of_peak * peak, edge.of_noise * noise) + 1e-9
+    excess = np.log(activity[:, outwards] / threshold[:, None] + 1e-9)
+    gain = np.tanh(edge.firmness * (excess - _DISTANCE_COST_PER_S * out_s[outwards]))
+
+    # A flat top, as in paced beats and bundle branch block, is quiet but far from the baseline.
+    away = np.linalg.norm(level - beside(level), axis=0)
+    away = away[:, outwards] / (away[:, _CORE].max(axis=1, keepdims=True) + 1e-30)
+    cost = edge.quiet_cost / (1 + ((away / _PLATEAU) ** 2) ** 2)
     totals = np.cumsum(np.where(gain < 0, cost * gain, gain), axis=1)
-    found_s = times_s[outwards[totals.argmax(axis=1)]] + edge.delay_s
-    return np.where(peak > threshold[:, 0], found_s, np.nan)
+    odds = np.exp((totals - totals.max(axis=1, keepdims=True)) / _DOUBT)
+    found_s = odds @ _TIMES_S[outwards] / odds.sum(axis=1) + edge.shift_s
+    return np.where(activity[:, _CORE].max(axis=1) > threshold, found_s, np.nan)
