@@ -49,6 +49,16 @@ class Shell:
         session.jobs.param.watch(self._show_jobs, ["busy", "status"])
         self._show_tab()
 
+    @property
+    def tab(self) -> Tab:
+        return self._tabs[self.session.tab]
+
+    def connect(self) -> None:
+        """Start the work, which waits for the page because it needs the page's size."""
+        self._connected = True
+        self._show_notice()
+        self._show_tab()
+
     def _show_tab(self, *_: Any) -> None:
         chosen = self.session.tab
         if chosen not in self._tabs:
@@ -74,10 +84,8 @@ class Shell:
             if "viewport" in message:
                 width, height = message["viewport"]
                 self.session.viewport = (int(width), int(height))
-            if not self._connected:  # Work waits for the page, whose size it needs.
-                self._connected = True
-                self._show_notice()
-                self._show_tab()
+            if not self._connected:
+                self.connect()
             if message.get("tab") in TABS:
                 self.session.tab = message["tab"]
             if message.get("cancel"):

@@ -23,13 +23,17 @@ def jsonable(value: Any) -> Any:
     return value
 
 
-def show(value: Any) -> str:
-    """A value as a table's cell: six significant digits, and a dash for what is undefined."""
+def show(value: Any, digits: int = 6) -> str:
+    """A value as a table's cell, with a dash for what is undefined.
+
+    A number has `digits` significant digits, or more where it needs them to keep its tenths.
+    """
     value = jsonable(value)
     if value is None:
         return "-"
     if isinstance(value, float):
-        return f"{value:.6g}"
+        whole = len(f"{abs(value):.0f}")
+        return f"{value:.{max(digits, whole + 1) if whole < 10 else digits}g}"
     if isinstance(value, list):
         return ", ".join(map(show, value))
     return str(value)

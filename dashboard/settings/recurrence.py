@@ -8,11 +8,12 @@ from engine.recurrence.series import SERIES
 from engine.recurrence.settings import DEFAULT_RATE, PRESETS, Settings
 
 INTERVAL_SERIES = ("rr", "nn", "pp")
-DISPLAY = ("colouring", "form")
+DISPLAY = ("colouring", "form", "match")
 """The settings that change the picture but not the measures."""
 
 _IN_PRESETS = ("dim", "delay", "fraction_of", "norm", "theiler", "lmin", "vmin")
 _COUNTING = ("border", "border_lines", "convention")
+_OPENING = PRESETS["waves"]
 _ABOVE_ZERO = {"inclusive_bounds": (False, True)}
 
 
@@ -26,18 +27,21 @@ class RecurrenceSettings(param.Parameterized):
         None, allow_None=True, doc="The annotation set that gives the beats, if not our detector."
     )
     dim = param.Integer(
-        None,
+        _OPENING.dim,
+        allow_None=True,
         bounds=(1, 50),
         label="Dimension",
         doc="How many delayed samples make one state; leave it empty to have it chosen.",
     )
     delay = param.Integer(
-        None,
+        _OPENING.delay,
+        allow_None=True,
         bounds=(1, 10_000),
         label="Delay (samples)",
         doc="The step between a state's samples; leave it empty to have it chosen.",
     )
     rule = param.Selector(
+        default="radius_fraction",
         label="Neighbourhood",
         objects={
             "Fixed recurrence rate": "rate",
@@ -64,7 +68,7 @@ class RecurrenceSettings(param.Parameterized):
         doc="Two states recur if they are no further apart than this, in the signal's units.",
     )
     radius_fraction = param.Number(
-        0.1,
+        _OPENING.radius_fraction,
         bounds=(0, 10),
         softbounds=(0.005, 0.5),
         step=0.005,
@@ -154,10 +158,23 @@ class RecurrenceSettings(param.Parameterized):
         objects={"Time": "direct", "Lag": "relative"},
         doc="The direct form has time on both axes; in the relative one, diagonals lie flat.",
     )
+    match = param.Number(
+        0.5,
+        bounds=(0, 1),
+        softbounds=(0.05, 1),
+        step=0.05,
+        label="Match",
+        doc="A stretch lights up if this share of its states recur in step with the selected one.",
+    )
 
     def to_engine(self) -> Settings:
         names = (*_IN_PRESETS, *_COUNTING, self.rule)
         return Settings(**{name: getattr(self, name) for name in names})
+
+    def choose_series(self, series: str) -> None:
+        """Change the signal. A trajectory is a state space as it stands, so it is not embedded."""
+        dim = 1 if series == "vcg" else _OPENING.dim if self.series == "vcg" else self.dim
+        self.param.update(series=series, dim=dim)
 
     def apply_preset(self, name: str) -> None:
         self.param.update(**_values(_STARTS[name]))

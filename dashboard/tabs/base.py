@@ -56,6 +56,11 @@ class Tab(Viewer):
         """The view on screen, which in a tab without views is the tab itself."""
         return self
 
+    @property
+    def problem(self) -> str:
+        """The message that stands in place of the results, if any."""
+        return self._problem.text if self._trouble.visible else ""
+
     def recipe(self) -> Recipe | None:
         """How to reproduce what is on screen, if it is a result."""
         return None

@@ -21,12 +21,14 @@ class Table(Viewer):
         empty: str = "Nothing to show.",
         max_height: int = 420,
         searchable: bool = False,
+        digits: int = 6,
     ) -> None:
         super().__init__()
         self.title = title
         self.columns: list[str] = []
         self.rows: list[list[Any]] = []
         self._on_select = on_select
+        self._digits = digits
         self._view = Component(
             "table",
             self._receive,
@@ -49,15 +51,19 @@ class Table(Viewer):
         *,
         tips: Mapping[str, str] | None = None,
         csv_only: Iterable[str] = (),
+        headings: Mapping[str, str] | None = None,
         selected: int | None = None,
     ) -> None:
-        """`tips` explain column names, and cells of the first column, by their text."""
+        """`tips` explain column names, and cells of the first column, by their text.
+
+        `headings` replace columns' names on screen, and not in the CSV.
+        """
         self.columns, self.rows = list(columns), [jsonable(row) for row in rows]
         hidden = set(csv_only)
         seen = [index for index, name in enumerate(columns) if name not in hidden]
         self._view.set(
-            columns=[columns[index] for index in seen],
-            rows=[[show(row[index]) for index in seen] for row in self.rows],
+            columns=[(headings or {}).get(columns[index], columns[index]) for index in seen],
+            rows=[[show(row[index], self._digits) for index in seen] for row in self.rows],
             tips=dict(tips or {}),
             selected=selected,
         )

@@ -1,0 +1,261 @@
+"""The Recurrence tab: the plot, brushed against its signal."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from dashboard.plots.embedding import ChoiceCurves
+from dashboard.plots.overlay import Overlay
+from dashboard.plots.recurrence import MARGIN_PX, Box, Interval, RecurrenceFigure, Trace
+from dashboard.recipes import Recipe
+from dashboard.settings.recurrence import DISPLAY
+from dashboard.state import Session
+from dashboard.study.axis import Axis, axes_of
+from dashboard.study.brush import Highlight, highlight_steps
+from dashboard.study.recipe import measures_recipe
+from dashboard.study.study import Study, study_steps
+from dashboard.study.tab import StudyTab
+from dashboard.study.words import describe, headline_tiles
+from dashboard.ui.controls import Button, Controls, Field
+from dashboard.ui.layout import card, flow, stack
+from dashboard.ui.text import Text, Tiles
+from engine.errors import InputError
+from engine.phase.delay import DelayChoice
+from engine.phase.dimension import DimensionChoice
+from engine.recurrence.images import Image
+from engine.recurrence.measures import RQA
+from engine.recurrence.plot import RecurrencePlot
+from engine.steps import Steps, part
+
+T = TypeVar("T")
+_MOST_OVERLAID = 12
+_HOW_TO_BRUSH = "Drag along the signal, or drag or click in the plot, to compare stretches."
+
+
+@dataclass(frozen=True)
+class _View:
+    """`whole` is what the plot can show, and `visible` the part that the user has zoomed to."""
+
+    x: Axis
+    y: Axis
+    relative: bool
+    whole: Box
+    visible: Box
+    side_px: int
+
+
+@dataclass(frozen=True)
+class _Result:
+    study: Study
+    measures: RQA
+    view: _View
+    image: Image
+    distances: bool
+    highlight: Highlight | None
+
+
+class RecurrenceTab(StudyTab):
+    label = "Drawing the recurrence plot"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, [Field(name, segmented=True) for name in ("colouring", "form")])
+        self._result: _Result | None = None
+        self._figure = RecurrenceFigure(lambda _: self.refresh(), self._on_stretch, self._on_box)
+        self._figure.resize(self._side_px())
+        self._tiles, self._summary, self._brushed = Tiles(), Text(), Text(_HOW_TO_BRUSH)
+        self._overlay = Overlay()
+        self._delay = ChoiceCurves(
+            "delay", "Delay (samples)", "nats; r", ("Mutual information", "Autocorrelation")
+        )
+        self._dimension = ChoiceCurves(
+            "dimension", "Dimension", "Share", ("False neighbours", "Cao's E1")
+        )
+        clear = Button("Clear", partial(setattr, session, "brush", ()), "Drop the selection.")
+        self._plot_card = card("", self._figure.layout, basis=self._side_px() + MARGIN_PX + 56)
+        self.arrange(
+            [self.form.controls, self._summary],
+            flow(
+                self._plot_card,
+                stack(
+                    self._tiles,
+                    card(
+                        "",
+                        self._brushed,
+                        self._overlay.figure,
+                        Controls(self.chosen, ["match", clear], inline=True),
+                    ),
+                    card("", self._delay.figure, self._dimension.figure),
+                    basis=330,
+                    grow=99,
+                    gap=8,
+                ),
+            ),
+        )
+        self.follow(self.chosen, *DISPLAY)
+        self.follow(session, "brush", "viewport")
+
+    def _side_px(self) -> int:
+        width, height = self.session.viewport
+        beside = 640 if width >= 1240 else 260 if width >= 920 else 0
+        return int(np.clip(min(height - 126, width - beside - 82) - MARGIN_PX, 280, 1400))
+
+    def compute(self) -> Steps[_Result]:
+        study = yield from study_steps(self.session)
+        measures = yield from part(study.rqa_steps(), 0, 0.7)
+        plot = yield from study.plot_steps()
+        view, distances = self._view_of(study), self.chosen.colouring == "distance"
+        work = partial(_image_steps, plot, view, distances)
+        image = yield from part(study.memo.steps("image", (plot, view, distances), work), 0.7, 1)
+        highlight = yield from part(
+            highlight_steps(self.session.brush, plot, view.x, view.y, self.chosen.match), 1, 1
+        )
+        return _Result(study, measures, view, image, distances, highlight)
+
+    def _view_of(self, study: Study) -> _View:
+        x, y = axes_of(study)
+        relative = self.chosen.form == "relative"
+        whole = (x.extent, y.extent)
+        if relative:
+            behind = x.extent[1] - x.extent[0] if study.signals.kind == "cross" else x.step / 2
+            whole = (x.extent, (-behind, y.extent[1] - y.extent[0]))
+        kept = self._result is not None and self._result.view.whole == whole
+        visible = self._figure.visible if kept else whole
+        return _View(x, y, relative, whole, visible, self._side_px())
+
+    def draw(self, result: _Result) -> None:
+        before, self._result, view = self._result, result, result.view
+        if before is None or before.view != view:
+            self._draw_axes(view, before is None or before.view.whole != view.whole)
+        if before is None or before.image is not result.image:
+            self._draw_image(result)
+        if before is None or (before.highlight, before.view) != (result.highlight, view):
+            self._draw_highlight(result.highlight, view, result.study.signals.kind)
+        self.form.show(result.study)
+        self._tiles.show(headline_tiles(result.measures))
+        estimate = (
+            "" if result.image.exact else " Colours are estimates from a sample of the pairs."
+        )
+        self._summary.show(describe(result.study, result.measures) + estimate)
+        # The curves follow, so that the plot does not wait for them.
+        draw_curves = partial(self._draw_curves, result.measures)
+        self.session.jobs.start(self._delay, _curves_steps(result.study), draw_curves, self.fail)
+
+    def _draw_axes(self, view: _View, zoom_out: bool) -> None:
+        self._figure.resize(view.side_px)
+        basis = f"1 1 {view.side_px + MARGIN_PX + 56}px"
+        self._plot_card.styles = {**self._plot_card.styles, "flex": basis}
+        if zoom_out:
+            self._figure.set_extent(view.whole)
+        lag = Trace(np.empty(0), np.empty((0, 1)), f"Lag ({view.x.unit})", "")
+        upright = lag if view.relative else view.y.trace(view.visible[1], view.side_px)
+        if view.y.series is not view.x.series:
+            label = f"{upright.position_label} of {view.y.value_label}"
+            upright = replace(upright, position_label=label)
+        self._figure.show_traces(view.x.trace(view.visible[0], view.side_px), upright)
+
+    def _draw_image(self, result: _Result) -> None:
+        image, view = result.image, result.view
+        left, right = (view.x.edge(int(image.x_edges[end])) for end in (0, -1))
+        bottom, top = (
+            (lag - 0.5) * view.x.step if view.relative else view.y.edge(lag)
+            for lag in (int(image.y_edges[0]), int(image.y_edges[-1]))
+        )
+        if not result.distances:
+            self._figure.show_density(image.values, ((left, right), (bottom, top)))
+            return
+        unit = "radii" if result.study.signals.kind == "joint" else view.x.series.unit
+        self._figure.show_distances(image.values, ((left, right), (bottom, top)), unit)
+
+    def _draw_highlight(self, found: Highlight | None, view: _View, kind: str) -> None:
+        x, y = view.x, view.y
+        chosen, partners = ([found.chosen], found.partners) if found else ([], ())
+        outlines = found.outlines(x, y, relative=view.relative) if found else []
+        self._figure.show_brush(
+            chosen, partners, outlines, on_x=kind != "cross", on_y=not view.relative
+        )
+        partner_axis = y if kind == "cross" else x
+        if kind == "joint":
+            partners = tuple(x.from_seconds(y.to_seconds(each)) for each in partners)
+        self._overlay.show(
+            [x.trace(each, view.side_px) for each in chosen],
+            [partner_axis.trace(each, view.side_px) for each in partners[:_MOST_OVERLAID]],
+            (f"From the stretch's start ({x.unit})", x.value_label),
+        )
+        self._brushed.show(_HOW_TO_BRUSH if found is None else _caption(found, x.unit))
+
+    def _draw_curves(
+        self, measures: RQA, curves: tuple[DelayChoice | None, DimensionChoice | None]
+    ) -> None:
+        self._delay.show_delay(curves[0], measures.delay)
+        self._dimension.show_dimension(curves[1], measures.dim)
+
+    def _on_stretch(self, axis: int, interval: Interval) -> None:
+        if self._result is None or (axis == 1 and self._result.view.relative):
+            return
+        view = self._result.view
+        stretch = (view.x, view.y)[axis].to_seconds(interval)
+        if axis == 1 and self._result.study.signals.kind == "cross":
+            self.session.brush = ((self.session.brush or (stretch,))[0], stretch)
+        else:
+            self.session.brush = (stretch,)
+
+    def _on_box(self, box: Box) -> None:
+        if self._result is None:
+            return
+        view = self._result.view
+        (left, right), (bottom, top) = box
+        if view.relative:
+            shift = (left + right) / 2 - view.x.extent[0] + view.y.extent[0]
+            bottom, top = bottom + shift, top + shift
+        # A point stands for two states, which must be wide enough to be seen.
+        shown = view.visible[0][1] - view.visible[0][0]
+        pad = max(view.x.span * view.x.step, 0.03 * shown) / 2 if left == right else 0
+        self.session.brush = (
+            view.x.to_seconds((left - pad, right + pad)),
+            view.y.to_seconds((bottom - pad, top + pad)),
+        )
+
+    def recipe(self) -> Recipe | None:
+        return self._result and measures_recipe(self.session, self._result.study)
+
+
+def _image_steps(plot: RecurrencePlot, view: _View, distances: bool) -> Steps[Image]:
+    low, high = view.visible[1]
+    lags = (round(low / view.x.step), round(high / view.x.step) + 1)
+    return plot.image_steps(
+        view.x.states(view.visible[0]),
+        lags if view.relative else view.y.states((low, high)),
+        width=view.side_px,
+        height=view.side_px,
+        distances=distances,
+        relative=view.relative,
+    )
+
+
+def _curves_steps(study: Study) -> Steps[tuple[DelayChoice | None, DimensionChoice | None]]:
+    def if_possible(steps: Steps[T]) -> Steps[T | None]:
+        try:
+            return (yield from steps)
+        except InputError:  # A flat or very short signal has a plot, but no curves.
+            return None
+
+    delay = yield from if_possible(study.delay_steps())
+    return delay, (yield from if_possible(study.dimension_steps()))
+
+
+def _caption(found: Highlight, unit: str) -> str:
+    def words(stretch: Interval) -> str:
+        digits = 2 if unit == "s" else 0
+        span = " to ".join(f"{end:.{digits}f}" for end in stretch)
+        return f"{span} s" if unit == "s" else f"intervals {span}"
+
+    if not found.searched:
+        return f"Orange: {words(found.chosen)}. Green: {words(found.partners[0])}."
+    count = len(found.partners)
+    if not count:
+        return f"Nothing recurs with {words(found.chosen)}. Try a larger radius or a lower match."
+    best = f"; the best {_MOST_OVERLAID} are overlaid" if count > _MOST_OVERLAID else ""
+    recur = "stretch recurs" if count == 1 else "stretches recur"
+    return f"{count} {recur} with {words(found.chosen)}{best}."

@@ -1,0 +1,84 @@
+"""The window's measures, their histograms, and the windows pinned for comparison."""
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool
+
+from dashboard.plots.base import BLUE, GREEN, ORANGE, new_figure
+from dashboard.recipes import Recipe
+from dashboard.state import Session
+from dashboard.study.recipe import measures_recipe
+from dashboard.study.study import Study, study_steps
+from dashboard.study.tab import StudyTab
+from dashboard.study.words import describe
+from dashboard.tabs.rqa.pins import Pins
+from dashboard.ui.layout import card, flow
+from dashboard.ui.table import Table
+from dashboard.ui.text import Text
+from engine.recurrence.measures import MEASURES, RQA
+from engine.steps import Steps
+
+_HISTOGRAMS = {
+    "diagonal": ("Diagonal lines", BLUE),
+    "vertical": ("Vertical lines", ORANGE),
+    "white": ("Vertical gaps", GREEN),
+}
+
+
+class MeasuresView(StudyTab):
+    label = "Measuring"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._study: Study | None = None
+        self._table, self._summary = Table("Measures", max_height=520), Text()
+        self._pins = Pins(session)
+        self._lines = {
+            key: ColumnDataSource({"length": [], "count": []}, name=f"{key}-histogram")
+            for key in _HISTOGRAMS
+        }
+        figures = []
+        for key, (title, colour) in _HISTOGRAMS.items():
+            plot = new_figure(
+                f"{key}-lengths",
+                "Length (samples)",
+                title,
+                height=130,
+                zoom="none",
+                toolbar_location="right",
+                x_axis_type="log",
+                y_axis_type="log",
+            )
+            plot.scatter("length", "count", source=self._lines[key], color=colour, size=4)
+            tips = [("Length", "@length"), ("Count", "@count{0,0}")]
+            plot.add_tools(HoverTool(tooltips=tips, visible=False, limit=1))
+            figures.append(plot)
+        self.arrange(
+            [self.form.controls, self._summary],
+            flow(
+                card("", self._table, basis=520, grow=3),
+                card("How many lines have each length", *figures, basis=300, grow=2),
+            ),
+            self._pins,
+        )
+
+    def compute(self) -> Steps[tuple[Study, RQA]]:
+        study = yield from study_steps(self.session)
+        return study, (yield from study.rqa_steps())
+
+    def draw(self, result: tuple[Study, RQA]) -> None:
+        study, measures = result
+        self._study = study
+        self.form.show(study)
+        self._summary.show(describe(study, measures))
+        self._table.show(
+            ["Measure", "Value", "Meaning"],
+            [(name, getattr(measures, key), meaning) for key, (name, meaning) in MEASURES.items()],
+        )
+        for key, source in self._lines.items():
+            counts = getattr(measures, f"{key}_histogram")
+            lengths = np.flatnonzero(counts[1:]) + 1
+            source.data = {"length": lengths.astype(float), "count": counts[lengths].astype(float)}
+        self._pins.offer(study, measures)
+
+    def recipe(self) -> Recipe | None:
+        return self._study and measures_recipe(self.session, self._study)

@@ -1,0 +1,161 @@
+"""The measures window by window along the whole record, under its signal."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.events import RangesUpdate, Tap
+from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
+
+from dashboard.plots.base import BLUE, GREEN, ORANGE, PURPLE, new_figure
+from dashboard.plots.thinning import thinned
+from dashboard.recipes import Recipe
+from dashboard.settings.rqa import RqaSettings
+from dashboard.state import Session
+from dashboard.study.axis import axes_of
+from dashboard.study.recipe import study_recipe
+from dashboard.study.study import Study, study_steps
+from dashboard.study.tab import StudyTab
+from dashboard.ui.controls import Button, Controls, Field
+from dashboard.ui.layout import card
+from dashboard.ui.table import Table
+from dashboard.ui.text import Text
+from engine.arrays import Floats
+from engine.recurrence.measures import MEASURES
+from engine.recurrence.windows import WindowedRQA, time_spans, windows_steps
+from engine.steps import Steps
+
+_MOST_AUTOMATIC_WINDOWS = 1000
+_PIXELS = 1400
+
+
+@dataclass(frozen=True)
+class _Result:
+    study: Study
+    windows: WindowedRQA
+    window_s: float
+    step_s: float
+
+    @property
+    def starts_s(self) -> Floats:
+        return self.study.series[0].times_s[self.windows.starts]
+
+
+class WindowsView(StudyTab):
+    label = "Measuring each window"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._settings = session.settings(RqaSettings)
+        self._result: _Result | None = None
+        self._trace = ColumnDataSource({"time": [], "value": []})
+        self._points = ColumnDataSource(
+            {key: [] for key in ("start", "middle", "first", "second")}, name="windowed-rqa"
+        )
+        self._times = Range1d(0, 1)
+        self._window = BoxAnnotation(fill_color=ORANGE, fill_alpha=0.25, line_color=ORANGE)
+        shared = {"zoom": "width", "x_range": self._times}
+        signal = new_figure("whole-signal", "", "", height=150, **shared)
+        signal.line("time", "value", source=self._trace, color=BLUE)
+        self._figures = [signal]
+        for column, colour, label in (("first", GREEN, ""), ("second", PURPLE, "Time (s)")):
+            plot = new_figure(f"windowed-{column}", label, "", height=180, **shared)
+            plot.line("middle", column, source=self._points, color=colour, alpha=0.6)
+            dots = plot.scatter("middle", column, source=self._points, color=colour, size=6)
+            tips = [("From", "@start{0.[000]} s"), ("Value", f"@{column}")]
+            plot.add_tools(HoverTool(tooltips=tips, renderers=[dots], visible=False, limit=1))
+            self._figures.append(plot)
+        for plot in self._figures:
+            plot.add_layout(self._window)
+            plot.on_event(Tap, lambda event: self._open(self._nearest(event.x)))
+            plot.on_event(RangesUpdate, self._draw_signal)
+        self._caption = Text()
+        self._table = Table("Windows", on_select=self._open, max_height=260, digits=4)
+        show = Button("Show its recurrence plot", self._show_plot, "Go to the Recurrence tab.")
+        own = [Field("measure", half=True), Field("second_measure", half=True), "step_s", show]
+        self._controls = Controls(self._settings, own)
+        self.arrange(
+            [self._controls, self.form.controls],
+            card("", self._caption, *self._figures),
+            card("", self._table),
+        )
+        self.follow(self._settings, "step_s", "measure", "second_measure")
+
+    def compute(self) -> Steps[_Result]:
+        study = yield from study_steps(self.session, whole=True)
+        series, window_s = study.series[0], self.session.duration_s
+        whole_s = float(series.times_s[-1] - series.times_s[0])
+        # A tachogram spans a little less than its record, whose length the window may have.
+        window_s = window_s if series.fs else min(window_s, math.floor(whole_s * 1000) / 1000)
+        step_s = self._settings.step_s or max(window_s, whole_s // _MOST_AUTOMATIC_WINDOWS)
+        spans = time_spans(series, window_s, step_s, study.signals.shared_samples)
+        windows = yield from study.memo.steps(
+            "windows",
+            (study.key, window_s, step_s),
+            lambda: windows_steps(study.signals, study.settings, spans),
+        )
+        return _Result(study, windows, window_s, step_s)
+
+    def draw(self, result: _Result) -> None:
+        before, self._result = self._result, result
+        series, measures = result.study.series[0], result.windows.measures
+        self.form.show(result.study)
+        self._controls.hint(step_s=f"auto: {result.step_s:g}")
+        if before is None or before.study.series[0] is not series:
+            start, end = float(series.times_s[0]), float(series.times_s[-1])
+            self._times.update(start=start, end=end, reset_start=start, reset_end=end)
+            self._figures[0].yaxis.axis_label = axes_of(result.study)[0].value_label
+            self._draw_signal()
+        keys = (self._settings.measure, self._settings.second_measure)
+        for plot, key in zip(self._figures[1:], keys, strict=True):
+            plot.yaxis.axis_label = MEASURES[key][0]
+        self._points.data = {
+            "start": result.starts_s,
+            "middle": result.starts_s + result.window_s / 2,
+            "first": measures[keys[0]],
+            "second": measures[keys[1]],
+        }
+        self._window.update(left=self.session.start_s, right=self.session.end_s)
+        count = len(result.starts_s)
+        self._caption.show(
+            f"{count:,} window{'s' * (count != 1)} of {result.window_s:g} s, the length set above. "
+            "Click a point to move every tab's window there."
+        )
+        if before is None or before.windows is not result.windows:
+            self._table.show(
+                ["Start (s)", "Radius", *(MEASURES[key][0] for key in measures)],
+                zip(result.starts_s, result.windows.radius, *measures.values(), strict=True),
+                tips=dict(MEASURES.values()),
+            )
+
+    def _draw_signal(self, *_: Any) -> None:
+        if self._result is not None:
+            series = self._result.study.series[0]
+            first = series.values.reshape(len(series.values), -1)[:, 0]
+            visible = (self._times.start, self._times.end)
+            times_s, values = thinned(series.times_s, first, visible, _PIXELS)
+            self._trace.data = {"time": times_s, "value": values}
+
+    def _nearest(self, time_s: float) -> int:
+        return int(np.argmin(np.abs(self._points.data["middle"] - time_s)))
+
+    def _open(self, index: int) -> None:
+        if self._result is not None:
+            self.session.set_window(float(self._result.starts_s[index]))
+
+    def _show_plot(self) -> None:
+        self.session.tab = "recurrence"
+
+    def recipe(self) -> Recipe | None:
+        if self._result is None:
+            return None
+        window_s, step_s = self._result.window_s, self._result.step_s
+        return study_recipe(
+            self.session,
+            self._result.study,
+            ["--window", window_s, "--step", step_s],
+            f"windows = engine.rqa_windows(x, settings, window={window_s}, step={step_s}{{second}})"
+            "\nprint(x.times_s[windows.starts], windows.measures)",
+            f"They were taken in windows of {window_s:g} s, one every {step_s:g} s.",
+        )
