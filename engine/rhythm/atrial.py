@@ -1,31 +1,25 @@
 """The atrial activity of a record in fibrillation, and its frequency."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.beats.filtering import band_pass
+from engine.dynamics.wavelets import Wavelet
 from engine.records.record import Record
 from engine.rhythm.sources import Stretch, read_stretch
 from engine.rhythm.spectra import lead_weights, peak_hz, shares, short_time_power
 from engine.rhythm.subtraction import subtract_average_beat
+from engine.rhythm.thresholding import drop_large_coefficients
 from engine.steps import Steps
 
-if TYPE_CHECKING:
-    from engine.dynamics.wavelets import Wavelet
-
-CANCELLATIONS = {
-    "average-beat": "Average beat",
-    "wavelet": "Wavelet threshold",
-    "matched": "Matched wavelet",
-}
 FRAME_S = 2.0
 MINUTE_S = 60.0
 _CONTEXT_S = 1.0
 _RATE_HZ = 128.0
-_BAND_HZ = (2.0, 30.0)
+_BAND_HZ = (0.5, 30.0)
+_LOWEST_ATRIAL_HZ = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +56,13 @@ def atrial_activity_steps(
     leads: list[int],
     window_s: tuple[float, float],
     beats_s: Floats,
-    cancellation: str,
-    wavelet: "Wavelet | None" = None,
+    wavelet: Wavelet | None = None,
 ) -> Steps[AtrialActivity]:
     """Cancel the QRST complexes about a minute at a time, and follow the residue's frequency.
 
-    The leads' spectra are pooled, with more weight on those that show a clear peak.
+    Without a `wavelet` to threshold in, the average beat is subtracted. The leads' spectra are
+    pooled, with more weight on those that show a clear peak.
     """
-    if cancellation not in CANCELLATIONS:
-        raise InputError(f"no cancellation {cancellation!r}; choose {', '.join(CANCELLATIONS)}")
     minutes = max(round((window_s[1] - window_s[0]) / MINUTE_S), 1)
     edges_s = np.linspace(*window_s, minutes + 1)
     times, peaks, overall = [], [], []
@@ -78,7 +70,7 @@ def atrial_activity_steps(
         first_s, last_s = edges_s[index : index + 2]
         wider_s = (first_s - _CONTEXT_S, last_s + _CONTEXT_S)
         stretch = read_stretch(record, leads, wider_s, _BAND_HZ, _RATE_HZ)
-        atrial = _cancel(stretch, beats_s, cancellation, wavelet)
+        atrial = _cancel(stretch, beats_s, wavelet)
         separation, frames_s, pooled = _measure(stretch, atrial, first_s, last_s)
         times.append(frames_s)
         peaks.append(peak_hz(pooled))
@@ -88,16 +80,15 @@ def atrial_activity_steps(
     return AtrialActivity(opf_hz, np.concatenate(times), np.concatenate(peaks), separation)
 
 
-def _cancel(
-    stretch: Stretch, beats_s: Floats, cancellation: str, wavelet: "Wavelet | None"
-) -> Floats:
+def _cancel(stretch: Stretch, beats_s: Floats, wavelet: Wavelet | None) -> Floats:
     x, fs = stretch.values, stretch.fs
-    if cancellation == "average-beat":
-        r_peaks = stretch.position(beats_s)
-        return subtract_average_beat(x, fs, r_peaks[(r_peaks >= 0) & (r_peaks < len(x))])
-    from engine.dynamics.cancellation import cancel_qrst
-
-    return np.column_stack([cancel_qrst(lead, fs, wavelet) for lead in x.T])
+    if wavelet is not None:
+        # Filtering first would spread each complex over more coefficients.
+        left = np.column_stack([drop_large_coefficients(lead, fs, wavelet) for lead in x.T])
+        return band_pass(left, fs, _LOWEST_ATRIAL_HZ)
+    r_peaks = stretch.position(beats_s)
+    inside = r_peaks[(r_peaks >= 0) & (r_peaks < len(x))]
+    return subtract_average_beat(band_pass(x, fs, _LOWEST_ATRIAL_HZ), fs, inside)
 
 
 def _measure(

@@ -13,6 +13,7 @@ _HALF_S = 0.08
 _SEARCH_S = 0.05
 _FEWEST = 3
 _ALIKE = 0.5
+_STEADY = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ def time_p_waves(
     local = running_quantile(_likeness(snippets / noise, average / noise), 7)
     centres = _match(stretch.values / noise, expected, offsets, average / noise, fs)
     found = _level(cut(stretch.values, centres, offsets))
-    seen = (_likeness(found / noise, average / noise) > _ALIKE) & (local > _ALIKE / 2)
+    seen = (_likeness(found / noise, average / noise) > _ALIKE) & (local > _STEADY)
     seen &= (np.abs(centres - expected) < _SEARCH_S * fs - 1) & (centres + offsets[0] >= 0)
     times_s[np.flatnonzero(normal)[seen]] = stretch.origin_s + centres[seen] / fs
     shape = np.median(found[seen], axis=0) if seen.any() else average

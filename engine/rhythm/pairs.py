@@ -15,7 +15,7 @@ PAPER_RATE_HZ = 128
 _VERY_FAST_MS = 50 * 1000 / PAPER_RATE_HZ
 _FAST_MS = 75 * 1000 / PAPER_RATE_HZ
 _SHAPE_RATE_HZ = 250
-_SHAPE_S = (-0.2, 0.4)
+_SHAPE_S = (-0.12, 0.25)  # Any longer, and at 170 beats a minute it would hold the next beat.
 _SLACK_S = 0.08
 _FARTHEST = 0.35
 
@@ -35,9 +35,10 @@ def profile(termination: Termination) -> Profile:
     skewness = np.mean(centred**3) / centred.std() ** 3 if centred.std() > 1e-6 else 0.0
     minute = termination.activity.last_minute
     fs = 1 / (minute.times_s[1] - minute.times_s[0])
-    beats = (termination.beats_s[-len(minute.times_s) // 100 :] - minute.times_s[0]) * fs
+    beats = (termination.beats_s[termination.beats_s >= minute.times_s[0]] - minute.times_s[0]) * fs
     offsets = span(*_SHAPE_S, _SHAPE_RATE_HZ) * fs / _SHAPE_RATE_HZ
-    beat = np.median(cut(minute.signal, beats, offsets), axis=0)
+    snippets = cut(minute.signal, beats if len(beats) else np.zeros(1), offsets)
+    beat = np.median(snippets - snippets.mean(axis=1, keepdims=True), axis=0)
     return Profile(float(intervals_ms.mean()), float(skewness), beat)
 
 

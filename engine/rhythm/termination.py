@@ -1,31 +1,30 @@
 """Whether atrial fibrillation is about to stop (T) or will go on (N)."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.beats.analysis import record_beats_steps
+from engine.dynamics.matching import match_wavelet_steps
+from engine.dynamics.wavelets import Wavelet
 from engine.errors import InputError
 from engine.records.record import Record
 from engine.rhythm.atrial import MINUTE_S, AtrialActivity, atrial_activity_steps
-from engine.rhythm.sources import annotation_set, ecg_leads, is_irregular, window_s
+from engine.rhythm.prediction import predictors, probability_t
+from engine.rhythm.sources import annotation_set, ecg_leads, window_s
+from engine.rhythm.tachograms import tachograms_steps
+from engine.rhythm.thresholding import as_wavelet
 from engine.steps import Steps, finish, part
-
-if TYPE_CHECKING:
-    from engine.dynamics.wavelets import Wavelet
 
 STOPS_BELOW_HZ, GOES_ON_ABOVE_HZ = 5.13, 6.91
 SHORTEST_S = 8.0
+CANCELLATIONS = {"average-beat": "Average beat", "wavelet": "Wavelet threshold"}
 _FEWEST_BEATS = 6
-_ENDING_S = 10.0
 
-# The log-odds of T. `python -m benchmarks.af` chooses these predictors and fits their weights.
-INTERCEPT = 20.0
-WEIGHTS = {"minute_hz": -1.75, "ending_hz": -1.75}
+WaveletChoice = str | Wavelet | Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,7 @@ class Termination:
 
     `opf_hz` is the overall peak frequency, `pff_hz` that of the first 2 s and `pfl_hz` that of
     the last. `probability_t` is for N and T being equally common. `beats_s` are the beats used.
+    `wavelet` names the one that was thresholded in, if any.
     """
 
     opf_hz: float
@@ -45,10 +45,11 @@ class Termination:
     probability_t: float
     predictors: Mapping[str, float]
     cancellation: str
+    wavelet: str | None
     leads: tuple[str, ...]
-    beats_s: Floats
-    activity: AtrialActivity
     notices: tuple[str, ...]
+    beats_s: Floats = field(repr=False)
+    activity: AtrialActivity = field(repr=False)
 
 
 def af_termination(
@@ -59,14 +60,18 @@ def af_termination(
     duration_s: float | None = None,
     annotations: str | None = None,
     cancellation: str = "average-beat",
-    wavelet: "Wavelet | None" = None,
+    wavelet: WaveletChoice = "haar",
+    degree: int | None = None,
 ) -> Termination:
     """Measure the atrial frequency in a window of AF, and say if it stops at the window's end.
 
     Without `channel`, all the ECG leads are pooled. Beats come from the detector, or from the
-    record's `annotations`. `cancellation` (`average-beat`, `wavelet` or `matched`, the last with
-    an optional `wavelet`) decides the frequencies and so `published`. `predicted` always reads
-    the last minute after average-beat subtraction, which is what it was fitted on.
+    record's `annotations`. `cancellation` (`average-beat` or `wavelet`) decides the frequencies,
+    and so `published`. `predicted` always reads the last minute after average-beat subtraction,
+    which is what it was fitted on.
+
+    `wavelet` is `haar`, `db2`, `mexh`, `meyr` or `morl`; or `matched`, to match one of `degree`
+    to the window's first minute; or `match_wavelet(...).wavelet`, or its Legendre coefficients.
     """
     steps = af_termination_steps(
         record,
@@ -76,6 +81,7 @@ def af_termination(
         annotations=annotations,
         cancellation=cancellation,
         wavelet=wavelet,
+        degree=degree,
     )
     return finish(steps)
 
@@ -88,36 +94,45 @@ def af_termination_steps(
     duration_s: float | None = None,
     annotations: str | None = None,
     cancellation: str = "average-beat",
-    wavelet: "Wavelet | None" = None,
+    wavelet: WaveletChoice = "haar",
+    degree: int | None = None,
 ) -> Steps[Termination]:
+    if cancellation not in CANCELLATIONS:
+        raise InputError(f"no cancellation {cancellation!r}; choose {' or '.join(CANCELLATIONS)}")
     leads = ecg_leads(record, channel)
     window = window_s(record, start_s, duration_s)
-    around_s = yield from part(_beats_steps(record, leads, window, annotations), 0.0, 0.5)
+    around_s = yield from part(_beats_steps(record, leads, window, annotations), 0.0, 0.4)
     beats_s = around_s[(around_s >= window[0]) & (around_s <= window[1])]
     _check(record, window, beats_s)
-    steps = atrial_activity_steps(record, leads, window, around_s, cancellation, wavelet)
-    activity = basis = yield from part(steps, 0.5, 0.95)
+    chosen = None
+    if cancellation == "wavelet":
+        chosen = yield from part(
+            _wavelet_steps(record, leads[0], window, wavelet, degree), 0.4, 0.5
+        )
+    steps = atrial_activity_steps(record, leads, window, around_s, chosen)
+    activity = basis = yield from part(steps, 0.5, 0.9)
     minute = (max(window[0], window[1] - MINUTE_S), window[1])
-    if cancellation != "average-beat" or minute != window:
-        steps = atrial_activity_steps(record, leads, minute, around_s, "average-beat")
-        basis = yield from part(steps, 0.95, 1.0)
-    pff_hz, pfl_hz = (float(_frames(record, activity)[end]) for end in (0, -1))
+    if chosen is not None or minute != window:
+        basis = yield from part(atrial_activity_steps(record, leads, minute, around_s), 0.9, 0.95)
+    pff_hz, pfl_hz = _frames(record, activity)[[0, -1]].tolist()
     intervals_s = np.diff(beats_s[-max(int((beats_s >= minute[0]).sum()), _FEWEST_BEATS) :])
-    predictors = _predictors(_frames(record, basis), intervals_s)
-    log_odds = INTERCEPT + sum(weight * predictors[key] for key, weight in WEIGHTS.items())
+    values = predictors(_frames(record, basis), intervals_s)
+    chance = probability_t(values)
+    notices = yield from part(_notices_steps(record, leads[0], minute, annotations), 0.95, 1.0)
     return Termination(
         activity.opf_hz,
         pff_hz,
         pfl_hz,
         *published_rule(activity.opf_hz, pff_hz, pfl_hz),
-        predicted="T" if log_odds > 0 else "N",
-        probability_t=1 / (1 + math.exp(-log_odds)),
-        predictors=predictors,
+        predicted="T" if chance > 0.5 else "N",
+        probability_t=chance,
+        predictors=values,
         cancellation=cancellation,
+        wavelet=None if chosen is None else chosen.name,
         leads=tuple(record.channels[index].name for index in leads),
+        notices=notices,
         beats_s=beats_s,
         activity=activity,
-        notices=_notices(minute, intervals_s),
     )
 
 
@@ -146,8 +161,17 @@ def _beats_steps(
     return beats.r_peak / beats.fs
 
 
+def _wavelet_steps(
+    record: Record, lead: int, window: tuple[float, float], given: WaveletChoice, degree: int | None
+) -> Steps[Wavelet]:
+    if not (isinstance(given, str) and given == "matched"):
+        return as_wavelet(given)
+    x = record.signal(lead, start_s=window[0], duration_s=min(window[1] - window[0], MINUTE_S))
+    return (yield from match_wavelet_steps(x, record.require_fs(), degree=degree)).wavelet
+
+
 def _check(record: Record, window: tuple[float, float], beats_s: Floats) -> None:
-    if window[1] - window[0] < SHORTEST_S:
+    if window[1] - window[0] < SHORTEST_S - 1e-6:
         raise InputError(
             f"{record.name}: the atrial frequency needs {SHORTEST_S:g} s or more of ECG, "
             f"and the window has {window[1] - window[0]:.3g} s"
@@ -170,23 +194,17 @@ def _frames(record: Record, activity: AtrialActivity) -> Floats:
     return found
 
 
-def _predictors(frequency_hz: Floats, intervals_s: Floats) -> dict[str, float]:
-    """Medians over frames, since a single frame's peak is easily thrown by a T wave's remains."""
-    ending = round(len(frequency_hz) * _ENDING_S / MINUTE_S) + 1
-    return {
-        "minute_hz": float(np.median(frequency_hz)),
-        "ending_hz": float(np.median(frequency_hz[-ending:])),
-        "rr_s": float(np.median(intervals_s)),
-    }
-
-
-def _notices(minute: tuple[float, float], intervals_s: Floats) -> tuple[str, ...]:
+def _notices_steps(
+    record: Record, lead: int, minute: tuple[float, float], annotations: str | None
+) -> Steps[tuple[str, ...]]:
+    length_s = minute[1] - minute[0]
+    rhythm = yield from tachograms_steps(record, lead, minute[0], length_s, annotations)
     notices = []
-    if is_irregular(intervals_s).mean() < 0.2:
+    if rhythm.fibrillating.sum() <= 0.2 * len(rhythm.beats_s):
         notices.append(
-            "The beats are too regular for typical atrial fibrillation. "
-            "In any other rhythm the frequencies and verdicts mean nothing."
+            "This does not look like atrial fibrillation: the beats are regular, or have steady "
+            "P waves. In any other rhythm the frequencies and verdicts mean nothing."
         )
-    if minute[1] - minute[0] < MINUTE_S - 1:
+    if length_s < MINUTE_S - 1:
         notices.append("Both verdicts were made for a minute of ECG, and this window is shorter.")
     return tuple(notices)

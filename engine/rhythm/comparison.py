@@ -1,0 +1,57 @@
+"""Recurrence quantification of a tachogram with the settings of Balogh et al."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.recurrence.analysis import rqa_steps
+from engine.recurrence.settings import PRESETS
+from engine.steps import Steps, finish, part
+
+WINDOW_INTERVALS = 1024
+RQA_MEASURES = ("rr", "det", "l", "lmax", "div", "entr", "lam", "tt", "vmax", "ratio", "trend")
+_FEWEST = 50
+
+
+@dataclass(frozen=True)
+class TachogramRqa:
+    """The `measures` are means over `windows` of `intervals` each. If NaN, `reason` says why."""
+
+    windows: int
+    intervals: int
+    measures: Mapping[str, float]
+    reason: str | None = None
+
+
+def tachogram_rqa(intervals_ms: ArrayLike) -> TachogramRqa:
+    """RQA in dimension 10, at delay 4 and a radius of 15% of the largest distance.
+
+    Missing intervals (NaN) are left out. The rest are cut into whole windows of 1,024, as in
+    Balogh et al., and each measure is the mean over the windows. A shorter series is one window.
+    """
+    return finish(tachogram_rqa_steps(intervals_ms))
+
+
+def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:
+    given = np.asarray(intervals_ms, dtype=np.float64)
+    x = given[np.isfinite(given)]
+    undefined = dict.fromkeys(RQA_MEASURES, math.nan)
+    if len(x) < _FEWEST:
+        reason = f"needs {_FEWEST} or more intervals; there are {len(x)}"
+        return TachogramRqa(0, 0, undefined, reason)
+    length = min(len(x), WINDOW_INTERVALS)
+    windows = x[: len(x) // length * length].reshape(-1, length)
+    windows = windows[np.ptp(windows, axis=1) > 1e-6]
+    if not len(windows):
+        return TachogramRqa(0, 0, undefined, "the intervals do not vary")
+    rows = []
+    for index, window in enumerate(windows):
+        share = (index / len(windows), (index + 1) / len(windows))
+        found = yield from part(rqa_steps(window, PRESETS["balogh"]), *share)
+        rows.append([getattr(found, name) for name in RQA_MEASURES])
+    defined = [column[np.isfinite(column)] for column in np.array(rows, dtype=np.float64).T]
+    means = [float(column.mean()) if len(column) else math.nan for column in defined]
+    return TachogramRqa(len(windows), length, dict(zip(RQA_MEASURES, means, strict=True)))
