@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from engine.recurrence.sweep import rqa_sweep
     from engine.recurrence.windows import rqa_windows
     from engine.rhythm.analysis import analyse_rhythm
+    from engine.rhythm.comparison import tachogram_rqa
     from engine.rhythm.hrv import hrv
     from engine.rhythm.termination import af_termination
     from engine.vcg.features import vcg_features
@@ -64,6 +65,7 @@ __all__ = [
     "rqa_sweep",
     "rqa_windows",
     "simulate_ecg",
+    "tachogram_rqa",
     "vcg_features",
     "vcg_trajectory",
 ]
@@ -88,6 +90,7 @@ _HOMES = {
     "rqa_sweep": "engine.recurrence.sweep",
     "rqa_windows": "engine.recurrence.windows",
     "analyse_rhythm": "engine.rhythm.analysis",
+    "tachogram_rqa": "engine.rhythm.comparison",
     "hrv": "engine.rhythm.hrv",
     "af_termination": "engine.rhythm.termination",
     "vcg_features": "engine.vcg.features",
