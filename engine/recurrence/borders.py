@@ -15,7 +15,7 @@ def corrected_steps(grid: Grid, histogram: Ints, theiler: int, settings: Setting
 
     A border line touches the border at both ends, or with `border_lines="either"` at one or both.
     `dibo` discards them all. `kelo` keeps the longest on each side of the identity. `censi` gives
-    each the length of the longest on its side. The line of identity is never corrected.
+    each the length of the line of identity, which itself is never corrected.
     """
     sides = [np.arange(-max(theiler, 1), -grid.width, -1, dtype=np.int64)]
     if not grid.symmetric:
@@ -26,8 +26,10 @@ def corrected_steps(grid: Grid, histogram: Ints, theiler: int, settings: Setting
         lengths = yield from part(steps, index / len(sides), (index + 1) / len(sides))
         if len(lengths):
             np.subtract.at(corrected, lengths, weight)
-            kept = {"dibo": 0, "kelo": 1, "censi": len(lengths)}[settings.border]
-            corrected[lengths.max()] += weight * kept
+            if settings.border == "kelo":
+                corrected[lengths.max()] += weight
+            elif settings.border == "censi":
+                corrected[min(grid.width, grid.height)] += weight * len(lengths)
     return corrected
 
 

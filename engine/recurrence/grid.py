@@ -8,7 +8,9 @@ The back ends see the matrix as *bands* of 64 rows: one 64-bit word for each col
 band's first row in the lowest bit.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,8 @@ from engine.recurrence.distances import costs
 
 Words = NDArray[np.uint64]
 BAND = 64
+Bands = Callable[[int, int, int, int], Words]
+"""From (first band, bands, first column, column after the last) to an array of words."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +88,19 @@ class LineCounts:
     """For each column that has any, the row after the last that recurs."""
     points: Ints
     """Recurrent points on each diagonal, from d = height − 1 down to d = 1 − width."""
+
+
+class Shell(NamedTuple):
+    """How some pairs' costs lie about a bracket. If its ends are equal, `at_high` is 0."""
+
+    below: int
+    at_low: int
+    inside: Floats
+    at_high: int
+
+
+Surveyor = Callable[[int, int], Shell]
+"""From (first band, bands) to their shell. In a symmetric grid only pairs with j < i count."""
 
 
 def bands_in(rows: int) -> int:

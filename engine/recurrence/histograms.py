@@ -32,11 +32,11 @@ def histograms_steps(grid: Grid, settings: Settings, backend: Backend) -> Steps[
     share = 1.0 if settings.border == "none" else 0.8
     counts = yield from part(backend.count_lines(grid, theiler, blank), 0, share)
     diagonal = counts.diagonal * (2 if grid.symmetric else 1)
+    if settings.border != "none":
+        diagonal = yield from part(corrected_steps(grid, diagonal, theiler, settings), share, 1)
     off_identity = longest(diagonal)
     if theiler == 0:
         diagonal += _identity_lines(grid, len(diagonal))
-    if settings.border != "none":
-        diagonal = yield from part(corrected_steps(grid, diagonal, theiler, settings), share, 1)
     white = counts.white
     if convention.white_lines_at_border:
         white = white + _border_gaps(counts, grid.height)
@@ -44,9 +44,7 @@ def histograms_steps(grid: Grid, settings: Settings, backend: Backend) -> Steps[
     last_lag = max(min(grid.width, grid.height) - convention.trend_margin, 0)
     return Histograms(
         *(each[: longest(each) + 1].copy() for each in (diagonal, counts.vertical, white)),
-        longest_diagonal=longest(
-            diagonal if convention.identity_in_lmax else diagonal[: off_identity + 1]
-        ),
+        longest_diagonal=longest(diagonal) if convention.identity_in_lmax else off_identity,
         rate=quotient(int(points[blank:].sum()), int(cells[blank:].sum())),
         rate_by_lag=(points / cells)[theiler:last_lag],
     )

@@ -5,12 +5,14 @@ product then settles every pair that is further from the radius than its roundin
 that remain are settled by the definition.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.recurrence.bits import pack, unpack
+from engine.recurrence.bits import bit_range, pack, unpack
 from engine.recurrence.distances import cost_table, costs
-from engine.recurrence.grid import BAND, Grid, Layer, Words
+from engine.recurrence.grid import BAND, Grid, Layer, Shell, Surveyor, Words
 
 _TILE_ROWS = 32
 _TILE_COLUMNS = 8
@@ -33,8 +35,34 @@ class NumpyBands:
         return words[:, start % _TILE_COLUMNS :][:, : stop - start]
 
 
+def surveyor(grid: Grid, low: float, high: float) -> Surveyor:
+    sieve = _Sieve(grid.layers[0], low)
+
+    def survey(band: int, count: int) -> Shell:
+        start = band * BAND if grid.symmetric else 0
+        sure, doubt = sieve.sift(band, count, slice(start // _TILE_COLUMNS, None))
+        if grid.symmetric:
+            square = np.arange(min(count * BAND, sure.shape[1]))
+            upper = bit_range(np.array(0), square - BAND * np.arange(count)[:, None])
+            sure[:, : len(square)] &= upper
+            doubt[:, : len(square)] &= upper
+        below, at_low, at_high = int(np.bitwise_count(sure).sum(dtype=np.int64)), 0, 0
+        inside = [np.empty(0)]
+        for *_, cost in sieve.doubts(doubt, band * BAND, start):
+            below += int(np.count_nonzero(cost < low))
+            at_low += int(np.count_nonzero(cost == low))
+            at_high += int(np.count_nonzero(cost == high)) if low < high else 0
+            inside.append(cost[(cost > low) & (cost < high)])
+        return Shell(below, at_low, np.concatenate(inside), at_high)
+
+    return survey
+
+
 class _Sieve:
-    def __init__(self, layer: Layer) -> None:
+    """With `low`, every cost from there up to the layer's limit is left in doubt."""
+
+    def __init__(self, layer: Layer, low: float | None = None) -> None:
+        self.low = low
         self.norm = layer.norm
         self.columns = pad(layer.columns, _TILE_COLUMNS)
         self.rows = pad(layer.rows, BAND)
@@ -43,9 +71,21 @@ class _Sieve:
         self.row_boxes = boxes(self.rows, _TILE_ROWS)
         self.tile_limits = boxes(self.limits[None], _TILE_COLUMNS)[1][0]
         if self.norm == "euclidean":
-            self.column_terms, self.row_terms = _product_terms(self.columns, self.rows, self.limits)
+            self.column_terms, self.row_terms = _product_terms(
+                self.columns, self.rows, self.limits, low
+            )
 
     def bands(self, first_band: int, count: int, tiles: slice) -> Words:
+        words, doubt = self.sift(first_band, count, tiles)
+        found = self.doubts(doubt, first_band * BAND, tiles.start * _TILE_COLUMNS)
+        for places, bits, columns, cost in found:
+            flags = np.zeros(BAND * len(places), np.bool_)
+            flags[bits] = cost <= self.limits[columns]
+            words.reshape(-1)[places] |= pack(flags)
+        return words
+
+    def sift(self, first_band: int, count: int, tiles: slice) -> tuple[Words, Words]:
+        """The pairs that surely recur, and those in doubt."""
         per_band = BAND // _TILE_ROWS
         first = first_band * per_band
         near = self._near_tiles(slice(first, first + count * per_band), tiles)
@@ -64,9 +104,7 @@ class _Sieve:
         words = parts[:, :, 0].astype(np.uint64)
         for part in range(1, per_band):
             words |= parts[:, :, part].astype(np.uint64) << np.uint64(part * _TILE_ROWS)
-        sure: Words = words[0]
-        self._settle(sure, sure ^ words[1], first_band * BAND, tiles.start * _TILE_COLUMNS)
-        return sure
+        return words[0], words[0] ^ words[1]
 
     def _near_tiles(self, rows: slice, tiles: slice) -> Bools:
         """Rounding is monotonic, so no cost in a tile is below that of the gap between boxes."""
@@ -84,22 +122,21 @@ class _Sieve:
         columns = (tiles[:, None] * _TILE_COLUMNS + np.arange(_TILE_COLUMNS)).reshape(-1)
         table = cost_table(self.rows[:, rows], self.columns.take(columns, axis=1), self.norm)
         recurs = (table <= self.limits[columns]).T.copy()
-        return recurs, recurs
+        return recurs if self.low is None else (table < self.low).T.copy(), recurs
 
-    def _settle(self, words: Words, unsure: Words, row: int, column: int) -> None:
-        places = np.flatnonzero(unsure != 0)
+    def doubts(
+        self, doubt: Words, row: int, column: int
+    ) -> Iterator[tuple[Ints, Ints, Ints, Floats]]:
+        """In batches: some words' places, their set bits, and the column and cost of each bit."""
+        places = np.flatnonzero(doubt != 0)
         for start in range(0, len(places), 2048):
             some = places[start : start + 2048]
-            flags = unpack(unsure.reshape(-1)[some])
-            bits = np.flatnonzero(flags)
-            bands, columns = np.divmod(some[bits >> 6], words.shape[1])
+            bits = np.flatnonzero(unpack(doubt.reshape(-1)[some]))
+            bands, columns = np.divmod(some[bits >> 6], doubt.shape[1])
             columns += column
             rows = row + bands * BAND + (bits & 63)
-            cost = costs(
-                self.columns.take(columns, axis=1), self.rows.take(rows, axis=1), self.norm
-            )
-            flags[bits] = cost <= self.limits[columns]
-            words.reshape(-1)[some] |= pack(flags)
+            states = self.columns.take(columns, axis=1), self.rows.take(rows, axis=1)
+            yield some, bits, columns, costs(*states, self.norm)
 
 
 def pad(states: Floats, multiple: int) -> Floats:
@@ -118,7 +155,9 @@ def boxes(states: Floats, size: int) -> tuple[Floats, Floats]:
     return low, high
 
 
-def _product_terms(columns: Floats, rows: Floats, limits: Floats) -> tuple[np.ndarray, np.ndarray]:
+def _product_terms(
+    columns: Floats, rows: Floats, limits: Floats, low: float | None
+) -> tuple[np.ndarray, np.ndarray]:
     """Factors whose product is (|a|² + |b|² − 2a·b − limit) / margin, for column a and row b.
 
     The margin bounds the rounding error of any order of summation for pairs near the limit, where
@@ -137,6 +176,9 @@ def _product_terms(columns: Floats, rows: Floats, limits: Floats) -> tuple[np.nd
     single_suffices = np.nansum(size) * 2.0**-24 < 0.02 * np.nansum(limits)
     kind, unit = (np.float32, 2.0**-24) if single_suffices else (np.float64, 2.0**-52)
     margin = size * unit + 1e-30
+    if low is not None:
+        half = (limits - np.minimum(low / scale**2, limits)) / 2
+        limits, margin = limits - half, margin + half * (1 + 2.0**-20)
     column_terms = np.vstack([-2 * a, squares - limits, np.ones_like(squares)]) / margin
     row_terms = np.vstack([b, np.ones(b.shape[1]), np.square(b).sum(axis=0)])
     tiled = np.ascontiguousarray(column_terms.T, dtype=kind)

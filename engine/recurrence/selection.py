@@ -11,9 +11,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.recurrence.backends import Backend
-from engine.recurrence.bits import bit_range, unpack
 from engine.recurrence.distances import cost_table, costs
-from engine.recurrence.grid import BAND, Grid, Layer
+from engine.recurrence.grid import Grid, Layer
 from engine.recurrence.numpy_lines import strips
 from engine.steps import Steps, part
 
@@ -24,7 +23,7 @@ _STANDARD_ERRORS = 3.5
 
 
 @dataclass
-class _Shell:
+class _Tally:
     """How the pairs lie about a bracket. `kept` has every `stride`-th cost strictly inside it."""
 
     below: int
@@ -95,40 +94,12 @@ def _bracket(
 
 def _survey(
     first: Floats, second: Floats, norm: str, low: float, high: float, backend: Backend
-) -> Steps[_Shell]:
-    inner, outer = (
-        Grid((Layer(first, second, np.full(first.shape[1], limit), norm),), first is second)
-        for limit in (np.nextafter(low, -1) if low else -1.0, high)
-    )
-    inner_bands, outer_bands = backend.bands(inner), backend.bands(outer)
-
-    def survey(strip: tuple[int, int, int, float]) -> tuple[int, int, Floats, int, float]:
-        band, count, start, done = strip
-        below = inner_bands(band, count, start, inner.width).copy()
-        between = outer_bands(band, count, start, inner.width) ^ below
-        if inner.symmetric:
-            square = np.arange(min(count * BAND, inner.width - start))
-            upper = bit_range(np.array(0), square - BAND * np.arange(count)[:, None])
-            below[:, : len(square)] &= upper
-            between[:, : len(square)] &= upper
-        n_below = int(np.bitwise_count(below).sum(dtype=np.int64))
-        if low == high:
-            return n_below, int(np.bitwise_count(between).sum(dtype=np.int64)), np.empty(0), 0, done
-        places = np.flatnonzero(between != 0)
-        at_low, at_high, inside = 0, 0, [np.empty(0)]
-        for offset in range(0, len(places), 4096):
-            some = places[offset : offset + 4096]
-            bits = np.flatnonzero(unpack(between.reshape(-1)[some]))
-            bands, columns = np.divmod(some[bits >> 6], between.shape[1])
-            rows = (band + bands) * BAND + (bits & 63)
-            cost = costs(first.take(columns + start, axis=1), second.take(rows, axis=1), norm)
-            at_low += int(np.count_nonzero(cost == low))
-            at_high += int(np.count_nonzero(cost == high))
-            inside.append(cost[(cost > low) & (cost < high)])
-        return n_below, at_low, np.concatenate(inside), at_high, done
-
-    shell = _Shell(0, 0, 0, 0, [])
-    for below, at_low, inside, at_high, done in backend.map(survey, strips(inner)):
+) -> Steps[_Tally]:
+    grid = Grid((Layer(first, second, np.full(first.shape[1], high), norm),), first is second)
+    survey, tasks = backend.surveyor(grid, low, high), list(strips(grid))
+    shell = _Tally(0, 0, 0, 0, [])
+    found = backend.map(lambda strip: survey(*strip[:2]), tasks)
+    for (below, at_low, inside, at_high), (*_, done) in zip(found, tasks, strict=True):
         shell.below += below
         shell.at_low += at_low
         shell.at_high += at_high

@@ -1,0 +1,1 @@
+"""The numba back end. Nothing outside `backends.py` imports it."""

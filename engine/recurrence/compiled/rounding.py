@@ -1,0 +1,121 @@
+"""Round states to float32, and bound the error that this can bring to a cost."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.recurrence.compiled.compiler import inlined, kernel
+from engine.recurrence.compiled.exact import EUCLIDEAN, MAXIMUM
+from engine.recurrence.compiled.sieve import COLUMNS, GROUP, Rounded, Sieve, Singles
+from engine.recurrence.compiled.vectors import address, at
+from engine.recurrence.grid import Layer
+from engine.recurrence.settings import NORMS
+
+_UNIT = 2.0**-24
+
+
+def make_sieve(layer: Layer, low: float | None = None) -> Sieve:
+    """With `low`, every cost from there up to the layer's limit is left in doubt."""
+    columns = np.ascontiguousarray(layer.columns)
+    rows = columns if layer.rows is layer.columns else np.ascontiguousarray(layer.rows)
+    limits, norm = np.array(layer.limits), NORMS.index(layer.norm)
+    dim, width = columns.shape
+    padded = width + -width % GROUP
+    inner, outer = np.full((2, padded), -1, np.float32)
+    reach = np.full(padded // COLUMNS, -1, np.float32)
+    first = _unfilled(columns)
+    second = first if rows is columns else _unfilled(rows)
+    sieve = Sieve(columns, rows, limits, norm, first, second, inner, outer, reach)
+    lows = limits if low is None else np.full(width, low)
+    _prepare(sieve, rows is columns, lows, np.zeros(dim))
+    return sieve
+
+
+def _unfilled(states: Floats) -> Rounded:
+    dim, groups = len(states), -(-states.shape[1] // GROUP)
+    return Rounded(aligned((groups * GROUP // 16, dim, 16)), aligned((groups, dim, 2, 16)))
+
+
+def aligned(shape: tuple[int, ...], dtype: type = np.float32) -> np.ndarray:
+    """An empty array that starts on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.empty(size + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
+
+
+@inlined
+def _farthest(states: Floats, centre: Floats) -> float:
+    most = 0.0
+    for k in range(len(states)):
+        values = at(address(states), k * states.shape[1])
+        for i in range(states.shape[1]):
+            size = abs(values[i] - centre[k])
+            most = size if size > most else most
+    return most
+
+
+@inlined
+def _round(states: Floats, centre: Floats, scale: float, rounded: Rounded) -> None:
+    dim, count = states.shape
+    for k in range(dim):
+        source = at(address(states), k * count)
+        for start in range(0, 16 * len(rounded.values), COLUMNS):
+            out = at(address(rounded.values), (start & -16) * dim + 16 * k + (start & 8))
+            low, high = np.float32(np.inf), np.float32(-np.inf)
+            for i in range(COLUMNS):
+                exact = source[start + i] if start + i < count else np.nan
+                out[i] = value = np.float32((exact - centre[k]) * scale)
+                low, high = value if value < low else low, value if value > high else high
+            box = (start // GROUP * dim + k) * 32 + start % GROUP // COLUMNS
+            address(rounded.boxes)[box], address(rounded.boxes)[box + 16] = low, high
+
+
+@inlined
+def _length(values: Singles, i: int, norm: int) -> float:
+    total, state = 0.0, at(address(values), (i & -16) * values.shape[1] + (i & 15))
+    for k in range(values.shape[1]):
+        size = abs(np.float64(state[16 * k]))
+        size = size * size if norm == EUCLIDEAN else size
+        total = max(total, size) if norm == MAXIMUM else total + size
+    return math.sqrt(total) if norm == EUCLIDEAN else total
+
+
+@inlined
+def _bound(limit: float, length: float, side: float, scale: float, dim: int, norm: int) -> float:
+    """The rounded cost past which, on one `side`, a pair is surely on that side of `limit`.
+
+    Rounding moves each state by at most a unit of its length, and near the limit the row's length
+    is at most the column's plus the radius. The arithmetic adds a unit of the radius for each
+    coordinate. The last term covers underflow.
+    """
+    if not limit >= 0:
+        return -1.0
+    # No two scaled states are further apart than 2·dim.
+    radius = min((math.sqrt(limit) if norm == EUCLIDEAN else limit) * scale, 3.0 * dim)
+    radius = max(radius + side * (_UNIT * (2.1 * length + (dim + 8) * radius) + 1e-17), 0.0)
+    return radius * radius if norm == EUCLIDEAN else radius
+
+
+@kernel
+def _prepare(sieve: Sieve, shared: bool, lows: Floats, centre: Floats) -> None:
+    dim, width = sieve.columns.shape
+    for k in range(dim):
+        total, count = 0.0, 0
+        for i in range(0, width, width // 256 + 1):
+            if not np.isnan(sieve.columns[k, i]):
+                total, count = total + sieve.columns[k, i], count + 1
+        centre[k] = total / max(count, 1)
+    sides = ((sieve.columns, sieve.rounded_columns), (sieve.rows, sieve.rounded_rows))
+    most = 1e-140
+    for side in range(2 - shared):
+        most = max(most, _farthest(sides[side][0], centre))
+    scale = 1 / most
+    for side in range(2 - shared):
+        _round(sides[side][0], centre, scale, sides[side][1])
+    for i in range(width):
+        if not np.isnan(sieve.columns[0, i]):
+            length = _length(sieve.rounded_columns.values, i, sieve.norm)
+            sieve.inner[i] = _bound(lows[i], length, -1.0, scale, dim, sieve.norm)
+            sieve.outer[i] = _bound(sieve.limits[i], length, 1.0, scale, dim, sieve.norm)
+            sieve.reach[i // COLUMNS] = max(sieve.reach[i // COLUMNS], sieve.outer[i])

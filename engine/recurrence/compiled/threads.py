@@ -1,0 +1,63 @@
+"""Run kernels on our own threads.
+
+numba's threading layers may abort the process when two users call at once, or after a fork.
+Kernels that release the GIL need none of them.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from itertools import chain, islice
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or `NUMBA_NUM_THREADS`."""
+    wanted = os.environ.get("NUMBA_NUM_THREADS", "")
+    if wanted.isdecimal() and int(wanted) > 0:
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, "heartloop-rqa")
+
+
+def together(work: Callable[[int], object], count: int) -> None:
+    """Run `work(0)` to `work(count − 1)` at once. This thread does whatever no other has begun."""
+    pool = _pool(thread_count(), os.getpid())
+    others = [pool.submit(work, index) for index in range(1, count)]
+    work(0)
+    for index, future in enumerate(others, 1):
+        if future.cancel():
+            work(index)
+        else:
+            future.result()
+
+
+def in_order(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    """`map` on all cores. It runs only a little ahead, so that it is quick to abandon."""
+    threads, tasks = thread_count(), iter(tasks)
+    first = list(islice(tasks, 3))
+    if threads == 1 or len(first) < 3:
+        yield from map(work, chain(first, tasks))
+        return
+    pool = _pool(threads, os.getpid())
+    pending: deque[Future[Result]] = deque()
+    try:
+        for task in chain(first, tasks):
+            pending.append(pool.submit(work, task))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()

@@ -1,0 +1,191 @@
+"""Explicit vectors for numba, which LLVM maps to whatever registers the processor has.
+
+Operators work lane by lane, with a scalar on the right standing for all lanes. `>>` shifts zeros
+in. A comparison gives a vector of flags. Arithmetic rounds as IEEE 754 says: nothing is fused or
+reordered unless `multiply_add` asks for it. Pointers are not checked against any bounds.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+Vector = Any
+Pointer = Any
+_INDEX = ir.IntType(32)
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype}, {lanes})")
+
+
+@register_model(VectorType)  # type: ignore[untyped-decorator]
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.lanes))
+
+
+def primitive(definition: Callable[..., Any]) -> Any:
+    """An operation written in LLVM's language. It sees the values of constant arguments."""
+    return intrinsic(prefer_literal=True)(definition)
+
+
+def pick(builder: Any, first: Any, second: Any, lanes: Sequence[int]) -> Any:
+    indices = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
+    return builder.shuffle_vector(first, second, indices)
+
+
+def broadcast(builder: Any, value: Any, lanes: int) -> Any:
+    one = builder.insert_element(ir.VectorType(value.type, 1)(ir.Undefined), value, _INDEX(0))
+    return pick(builder, one, one, [0] * lanes)
+
+
+def call(builder: Any, name: str, *values: Any) -> Any:
+    """One of LLVM's intrinsics, whose result has the type of its first argument."""
+    kind = values[0].type
+    element = {"float": "f32", "double": "f64"}.get(str(kind.element), str(kind.element))
+    declared = ir.FunctionType(kind, [each.type for each in values])
+    name = f"llvm.{name}.v{kind.count}{element}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), values)
+
+
+def _define(
+    function: Any, on_integers: str, on_floats: str = "", *, compares: bool = False
+) -> None:
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, args: Any, keywords: Any) -> Any:
+            if not isinstance(args[0], VectorType):
+                return None
+            result = VectorType(types.boolean, args[0].lanes) if compares else args[0]
+            return result(args[0], args[1] if args[1] == args[0] else args[0].dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind, (left, right) = signature.args[0], args
+        if signature.args[1] != kind:
+            right = broadcast(builder, right, kind.lanes)
+        real = isinstance(kind.dtype, types.Float)
+        if compares:
+            return (builder.fcmp_ordered if real else builder.icmp_signed)(on_integers, left, right)
+        return getattr(builder, on_floats if real else on_integers)(left, right)
+
+    infer_global(function)(Typing)
+    for other in (VectorType, types.Number):
+        lower_builtin(function, VectorType, other)(emit)
+
+
+_define(operator.add, "add", "fadd")
+_define(operator.sub, "sub", "fsub")
+_define(operator.mul, "mul", "fmul")
+_define(operator.and_, "and_")
+_define(operator.or_, "or_")
+_define(operator.xor, "xor")
+_define(operator.lshift, "shl")
+_define(operator.rshift, "lshr")
+_define(operator.le, "<=", compares=True)
+_define(operator.lt, "<", compares=True)
+_define(operator.ne, "!=", compares=True)
+
+
+@primitive
+def address(_: Any, array: Any) -> Any:
+    """A pointer to an array's first element."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.make_array(array)(context, builder, args[0]).data
+
+    return types.CPointer(array.dtype)(array), emit
+
+
+@primitive
+def at(_: Any, pointer: Any, offset: Any) -> Any:
+    """The pointer so many elements further on."""
+    return pointer(pointer, types.int64), lambda c, builder, s, args: builder.gep(args[0], args[1:])
+
+
+@primitive
+def load(_: Any, pointer: Any, offset: Any, lanes: Any) -> Any:
+    kind = VectorType(pointer.dtype, lanes.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        place = builder.gep(args[0], [args[1]])
+        place = builder.bitcast(place, context.get_value_type(kind).as_pointer())
+        return builder.load(place, align=1)
+
+    return kind(pointer, types.int64, lanes), emit
+
+
+@primitive
+def store(_: Any, pointer: Any, offset: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        place = builder.bitcast(builder.gep(args[0], [args[1]]), args[2].type.as_pointer())
+        builder.store(args[2], place, align=1)
+
+    return types.void(pointer, types.int64, VectorType(pointer.dtype, vector.lanes)), emit
+
+
+@primitive
+def splat(_: Any, value: Any, lanes: Any) -> Any:
+    """The value in every lane."""
+    kind = VectorType(types.unliteral(value), lanes.literal_value)
+    return kind(kind.dtype, lanes), lambda c, builder, s, a: broadcast(builder, a[0], kind.lanes)
+
+
+@primitive
+def repeat(_: Any, pointer: Any, offset: Any, count: Any, times: Any) -> Any:
+    """`count` values from memory, a power of two, each in `times` lanes running."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = builder.gep(args[0], [args[1]])
+        values = (builder.load(builder.gep(start, [_INDEX(k)])) for k in range(count.literal_value))
+        parts = [broadcast(builder, each, times.literal_value) for each in values]
+        while len(parts) > 1:
+            both = range(2 * parts[0].type.count)
+            parts = [pick(builder, *parts[k : k + 2], both) for k in range(0, len(parts), 2)]
+        return parts[0]
+
+    kind = VectorType(pointer.dtype, count.literal_value * times.literal_value)
+    return kind(pointer, types.int64, count, times), emit
+
+
+def rearrangement(order: Sequence[int]) -> Any:
+    """A function of two vectors that takes these lanes, counting on from one into the other."""
+
+    def definition(_: Any, first: Any, second: Any) -> Any:
+        signature = VectorType(first.dtype, len(order))(first, first)
+        return signature, lambda c, builder, s, args: pick(builder, args[0], args[1], order)
+
+    return primitive(definition)
+
+
+@primitive
+def first_lane(_: Any, vector: Any) -> Any:
+    return vector.dtype(vector), lambda c, builder, s, a: builder.extract_element(a[0], _INDEX(0))
+
+
+@primitive
+def magnitude(_: Any, vector: Any) -> Any:
+    return vector(vector), lambda c, builder, s, args: call(builder, "fabs", *args)
+
+
+@primitive
+def larger(_: Any, first: Any, second: Any) -> Any:
+    """The larger of two floats, or the second if either is NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *args), *args)
+
+    return first(first, first), emit
+
+
+@primitive
+def multiply_add(_: Any, first: Any, second: Any, total: Any) -> Any:
+    """first × second + total, rounded once or twice, whichever is quicker."""
+    return first(first, first, first), lambda c, builder, s, args: call(builder, "fmuladd", *args)
