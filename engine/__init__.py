@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.records.record import Record
 
 if TYPE_CHECKING:
-    from engine.beats.analysis import find_beats
+    from engine.beats.analysis import find_beats, record_beats
     from engine.dynamics.change import ChangeSettings, detect_changes
     from engine.dynamics.forecast import forecast
     from engine.dynamics.lorenz import lorenz_series
@@ -58,6 +58,7 @@ __all__ = [
     "lorenz_series",
     "match_wavelet",
     "read",
+    "record_beats",
     "recurrence_plot",
     "rqa",
     "rqa_series",
@@ -72,6 +73,7 @@ __all__ = [
 
 _HOMES = {
     "find_beats": "engine.beats.analysis",
+    "record_beats": "engine.beats.analysis",
     "ChangeSettings": "engine.dynamics.change",
     "detect_changes": "engine.dynamics.change",
     "forecast": "engine.dynamics.forecast",
