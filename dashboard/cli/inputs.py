@@ -5,9 +5,10 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dashboard.cli.output import key_value_table, print_json
+from dashboard.cli.options import answers_from, filters_from
+from dashboard.cli.output import key_value_table, print_json, with_progress
 from engine.errors import InputError
-from engine.records.reading import read
+from engine.records.reading import read_steps
 from engine.records.record import Record
 
 Result = Mapping[str, Any]
@@ -15,10 +16,10 @@ Result = Mapping[str, Any]
 
 def open_record(file: str, args: argparse.Namespace) -> Record:
     """Read one input with the shared options, and pass on the reader's notices."""
-    record = read(file, fs=args.fs)
-    for notice in record.notices:
-        print(f"{file}: note: {notice}", file=sys.stderr)
-    return record
+    record = with_progress(read_steps(file, answers_from(args)), "reading")
+    for note in (*record.notices, *(question.hint for question in record.questions)):
+        _tell(f"{file}: note: {note}")
+    return record.filtered(filters_from(args))
 
 
 def each_record(
@@ -55,6 +56,11 @@ def report_failure(file: str, error: Exception, *, as_json: bool) -> None:
     expected = isinstance(error, InputError | OSError)
     message = str(error) if expected else f"unexpected {type(error).__name__}: {error}"
     named = message if file in message else f"{file}: {message}"
-    print(f"heartloop: {named}", file=sys.stderr)
+    _tell(f"heartloop: {named}")
     if as_json:
         print_json({"file": file, "error": named})
+
+
+def _tell(message: str) -> None:
+    """Messages quote files, whose control characters must not reach the terminal."""
+    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)

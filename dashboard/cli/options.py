@@ -3,9 +3,19 @@
 import argparse
 import math
 from collections.abc import Callable
+from dataclasses import fields
 from typing import TypeVar
 
+from engine.beats.filtering import BASELINE_HZ, Filters
+from engine.records.questions import DECIMALS, INTERVAL_UNITS, KINDS, TIME_UNITS, UNITS, Answers
+
 N = TypeVar("N", int, float)
+
+_FILTER_FLAGS = {
+    "mains_hz": ("--notch", "remove mains hum and its harmonics"),
+    "low_hz": ("--high-pass", "keep what is above this frequency"),
+    "high_hz": ("--low-pass", "keep what is below this frequency"),
+}
 
 
 def _checked(
@@ -32,7 +42,10 @@ fraction = _checked(float, lambda value: 0 < value <= 1, "a fraction above 0 and
 
 def add_input_options(parser: argparse.ArgumentParser, *, nargs: str = "+") -> None:
     parser.add_argument(
-        "files", nargs=nargs, metavar="FILE", help="for WFDB, the .hea file or the record's name"
+        "files",
+        nargs=nargs,
+        metavar="FILE",
+        help="a file, a WFDB record's name, ZIP/NAME, sample:KEY or physionet:DATABASE/RECORD",
     )
     group = parser.add_argument_group("input and output")
     group.add_argument("--channel", metavar="NAME|INDEX", help="default: the first ECG channel")
@@ -42,7 +55,53 @@ def add_input_options(parser: argparse.ArgumentParser, *, nargs: str = "+") -> N
     group.add_argument(
         "--duration", type=positive_float, metavar="S", help="length of the window (default: all)"
     )
-    group.add_argument(
-        "--fs", type=positive_float, metavar="HZ", help="sampling rate, where the file has none"
-    )
     group.add_argument("--json", action="store_true", help="print one JSON object per input")
+    add_reader_options(parser)
+    add_filter_options(parser)
+
+
+def add_reader_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where a file leaves something open")
+    group.add_argument("--fs", type=positive_float, metavar="HZ", help="sampling rate")
+    group.add_argument(
+        "--unit", type=_unit, choices=UNITS + INTERVAL_UNITS, help="unit of values that state none"
+    )
+    group.add_argument("--kind", choices=KINDS, help="a waveform, or intervals between beats")
+    group.add_argument("--time-column", metavar="NAME|INDEX|none", help="the column of times")
+    group.add_argument("--time-unit", choices=TIME_UNITS, help="unit of the column of times")
+    group.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def add_filter_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("filters (zero-phase, and off unless asked for)")
+    group.add_argument(
+        "--remove-baseline", action="store_true", help=f"high-pass at {BASELINE_HZ:g} Hz"
+    )
+    for flag, meaning in _FILTER_FLAGS.values():
+        group.add_argument(flag, type=positive_float, metavar="HZ", help=meaning)
+
+
+def answers_from(args: argparse.Namespace) -> Answers:
+    return Answers(**{each.name: getattr(args, each.name, None) for each in fields(Answers)})
+
+
+def filters_from(args: argparse.Namespace) -> Filters:
+    given = vars(args).get
+    return Filters(
+        bool(given("remove_baseline")), given("notch"), given("high_pass"), given("low_pass")
+    )
+
+
+def filter_flags(filters: Filters) -> list[str]:
+    """The words that ask the command line for `filters`."""
+    words = ["--remove-baseline"] * filters.baseline
+    for name, (flag, _) in _FILTER_FLAGS.items():
+        if (hz := getattr(filters, name)) is not None:
+            words += [flag, str(hz).removesuffix(".0")]
+    return words
+
+
+def _unit(text: str) -> str:
+    plain = text.casefold().replace("μ", "u")
+    return next((unit for unit in UNITS + INTERVAL_UNITS if unit.casefold() == plain), text)

@@ -18,6 +18,7 @@ MAX_LOADED_BYTES = 300_000_000 if IN_BROWSER else 1_000_000_000
 MAX_VALUES = 60_000_000 if IN_BROWSER else 400_000_000
 MAX_ZIP_BYTES = 1_000_000_000 if IN_BROWSER else 8_000_000_000
 MAX_ZIP_ENTRIES = 200_000
+MAX_DOWNLOAD_BYTES = 2_000_000_000
 
 
 def require_at_most(amount: float, limit: float, what: str) -> None:

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError
+from engine.records import limits
+from engine.records.units import millivolts_per, seconds_per
 
 Preview = tuple[tuple[str, ...], ...]
 
 UNITS = ("mV", "uV", "V")
+INTERVAL_UNITS = ("ms", "s")
 TIME_UNITS = ("s", "ms", "us", "ns", "min")
 KINDS = ("signal", "intervals")
 DECIMALS = ("point", "comma")
@@ -25,6 +28,19 @@ class Answers:
     time_column: str | int | None = None
     time_unit: str | None = None
     decimal: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.fs is not None:
+            limits.require_rate(self.fs)
+        if self.unit is not None and not (millivolts_per(self.unit) or seconds_per(self.unit)):
+            raise InputError(f"the unit must be one of {', '.join(UNITS + INTERVAL_UNITS)}")
+        for name, choices in (("kind", KINDS), ("time_unit", TIME_UNITS), ("decimal", DECIMALS)):
+            if getattr(self, name) not in (None, *choices):
+                raise InputError(f"{name} must be one of {', '.join(choices)}")
+
+
+NO_ANSWERS = Answers()
 
 
 @dataclass(frozen=True)
