@@ -45,8 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.degree is not None and not args.moments <= args.degree <= MAX_DEGREE:
         args.usage_error(f"--degree must be from {args.moments} (--moments) to {MAX_DEGREE}")
-    if args.out and len(args.files) > 1:
-        args.usage_error("--out takes the wavelet of one input")
+    if args.out and (len(args.files) > 1 or args.out.suffix.lower() != ".csv"):
+        args.usage_error("--out writes the wavelet of one input to a .csv file")
     if args.out and args.out.resolve() == Path(args.files[0]).resolve():
         args.usage_error("--out would overwrite the input")
 

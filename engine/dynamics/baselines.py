@@ -115,7 +115,9 @@ def _starts(recent_first: Floats, p: int, q: int) -> list[Floats]:
     long = _regress(lags[:, :order], target)
     shocks = [lags[:, k] - lags[:, k + 1 : k + 1 + order] @ long for k in range(q)]
     two_stage = _regress(np.column_stack([lags[:, :p], *shocks]), target)
-    mild = [np.concatenate([phi, base ** np.arange(1, q + 1)]) for base in (0.0, 0.5, -0.5)]
+    mild: list[Floats] = [
+        np.concatenate([phi, base ** np.arange(1, q + 1)]) for base in (0.0, 0.5, -0.5)
+    ]
     # Past a θ of 10 the inverted form is far from converging, and may overflow.
     return [*mild, two_stage] if np.abs(two_stage[p:]).max() < 10 else mild
 

@@ -106,9 +106,9 @@ def match_wavelet_steps(
     placement = placement or attractor.automatic()
     pattern = extract_pattern(attractor, placement)
     of_degree = polynomial_wavelets(pattern.shape, moments)
-    degrees = np.arange(moments, max(_HIGHEST_TRIED, degree or 0) + 1, dtype=np.int64)
     if degree is not None:
         of_degree(degree)  # A bad degree fails before the long part.
+    degrees = np.arange(moments, max(_HIGHEST_TRIED, degree or 0) + 1, dtype=np.int64)
     trials = [of_degree(int(each)) for each in degrees]
     share = 3 * len(first) / (3 * len(first) + len(signal))
     curve = np.array((yield from part(_entropies(first, fs, trials), 0.0, share)))

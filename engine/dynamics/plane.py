@@ -40,7 +40,7 @@ class Grid:
         scaled = np.clip((x - low) / (high - low), 0, 1) * (2**self.bits - 1)
         levels = np.where(np.isfinite(x), scaled, -(4**self.bits)).astype(np.int64)
         delay = self.plane.delay_samples
-        return (levels[:-delay] << self.bits) + levels[delay:]
+        return np.asarray((levels[:-delay] << self.bits) + levels[delay:])
 
 
 def limits_steps(plane: Plane, spans: list[tuple[int, int]]) -> Steps[tuple[float, float]]:

@@ -10,5 +10,8 @@ from dashboard.tabs.views import ViewsTab
 
 class DynamicsTab(ViewsTab):
     def __init__(self, session: Session) -> None:
-        views = {"change": ChangeView, "wavelet": WaveletView, "forecast": ForecastView}
-        super().__init__(session, session.settings(DynamicsSettings), views)
+        super().__init__(
+            session,
+            session.settings(DynamicsSettings),
+            {"change": ChangeView, "wavelet": WaveletView, "forecast": ForecastView},
+        )
