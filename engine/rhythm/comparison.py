@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.settings import PRESETS
+from engine.rhythm.analysis import Rhythm
 from engine.steps import Steps, finish, part
 
+COMPARED = ("rr", "nn", "pp")
 WINDOW_INTERVALS = 1024
 RQA_MEASURES = ("rr", "det", "l", "lmax", "div", "entr", "lam", "tt", "vmax", "ratio", "trend")
 _FEWEST = 50
@@ -33,6 +35,15 @@ def tachogram_rqa(intervals_ms: ArrayLike) -> TachogramRqa:
     Balogh et al., and each measure is the mean over the windows. A shorter series is one window.
     """
     return finish(tachogram_rqa_steps(intervals_ms))
+
+
+def comparison_steps(rhythm: Rhythm) -> Steps[dict[str, TachogramRqa]]:
+    """`tachogram_rqa` of each series in `COMPARED`."""
+    found = {}
+    for index, key in enumerate(COMPARED):
+        steps = tachogram_rqa_steps(rhythm.series[key].intervals_ms)
+        found[key] = yield from part(steps, index / len(COMPARED), (index + 1) / len(COMPARED))
+    return found
 
 
 def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:

@@ -1,5 +1,11 @@
 """The title and meaning of each measure, for tables and tooltips."""
 
+from collections.abc import Mapping
+
+from engine.rhythm.analysis import MEASURED_SERIES
+from engine.rhythm.comparison import TachogramRqa
+from engine.rhythm.hrv import MSE_SCALES, Hrv
+
 HRV = {
     "n": ("Intervals", "How many intervals are present."),
     "mean_ms": ("Mean (ms)", "The mean interval."),
@@ -13,3 +19,27 @@ HRV = {
     "apen": ("ApEn", "Approximate entropy: how unpredictable an interval is from the two before."),
     "sampen": ("SampEn", "Sample entropy: like ApEn, but no run counts as matching itself."),
 }
+_MSE_TIP = "Multiscale entropy: the sample entropy of the means of {} intervals."
+TITLES = {key: title for key, (title, _) in HRV.items()} | {"mse": "MSE"}
+TIPS = dict(HRV.values()) | {f"MSE {scale}": _MSE_TIP.format(scale) for scale in MSE_SCALES[1:]}
+
+
+def hrv_rows(measures: Mapping[str, Hrv]) -> list[list[object]]:
+    """A row for each measure, headed by its title, with a column for each series."""
+    series = measures.values()
+    rows = [[TITLES[key], *(getattr(each, key) for each in series)] for key in HRV]
+    return rows + [[f"MSE {s}", *(each.mse[s - 1] for each in series)] for s in MSE_SCALES[1:]]
+
+
+def reasons(measures: Mapping[str, Hrv], rqa: Mapping[str, TachogramRqa]) -> list[str]:
+    """Why each undefined measure is so, in a line for each series and cause."""
+    lines = []
+    for key, each in measures.items():
+        causes: dict[str, list[str]] = {}
+        for name, why in each.reasons.items():
+            causes.setdefault(why, []).append(TITLES[name].removesuffix(" (ms)"))
+        if key in rqa and (cause := rqa[key].reason):
+            causes.setdefault(cause, []).append("RQA")
+        told = [f"{MEASURED_SERIES[key]} {', '.join(them)}: {why}." for why, them in causes.items()]
+        lines += told if each.n else [f"{MEASURED_SERIES[key]}: there are no intervals."]
+    return lines

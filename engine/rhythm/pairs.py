@@ -77,12 +77,7 @@ def shape_distance(a: Profile, b: Profile) -> float:
 
 
 def pair_up(profiles: Sequence[Profile]) -> list[tuple[int, int]]:
-    """Pair records by the shape of their beats, the nearest first.
-
-    Two records alone are taken to be a pair. Among more, one that is like no other stays single.
-    """
-    if len(profiles) == 2:
-        return [(0, 1)]
+    """Pair records by the shape of their beats, the nearest first. One like no other is left."""
     candidates = sorted(
         (shape_distance(profiles[i], profiles[j]), i, j)
         for j in range(len(profiles))
