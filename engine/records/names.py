@@ -11,6 +11,43 @@ _OTHER_SIGNAL = re.compile(
     r"|(fp|af|ft|fc|cp|tp|po|[fcpto])(\d|10|z)(\b|_)",
     re.IGNORECASE,
 )
+_TIME = re.compile(
+    r"time|(?<![a-z])(zeit|date|datum|uhr|temps|tiempo|tempo|tijd|czas|elapsed|epoch|clock|utc)"
+    r"|время|时间|時間|時刻|시간|^(t|ts|millis|micros|sec(ond)?s?)$",
+    re.IGNORECASE,
+)
+_COUNTER = re.compile(
+    r"(sample|row|record|frame|packet|beat)?[\s_]*(n|nr|no|num|number|#|id|idx|index|count(er)?)?\.?"
+    r"|samples|n?seq\w*|unnamed: 0",
+    re.IGNORECASE,
+)
+_INTERVAL = re.compile(
+    r"(?<![a-z])(r[-_ ]?r|r[-_ ]?to[-_ ]?r|nn|ibi|pp|bb)i?(?![a-z])|^(rr|inter.?beat)|^intervals?$",
+    re.IGNORECASE,
+)
+_REMARK = re.compile(
+    r"(hr|hrv|bpm|pulse?|heart.?rate|herzfrequenz|marker|event|label|class|annotation|note|comment"
+    r"|battery|status|quality|flag|artifact|peak|r.?peak)s?(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def names_time(name: str) -> bool:
+    return bool(_TIME.search(name))
+
+
+def names_counter(name: str) -> bool:
+    """Whether `name` is empty, or that of a column which numbers the rows."""
+    return bool(_COUNTER.fullmatch(name))
+
+
+def names_interval(name: str) -> bool:
+    return bool(_INTERVAL.search(name))
+
+
+def names_remark(name: str) -> bool:
+    """Whether `name` is that of something a device logs beside the waveform, such as the pulse."""
+    return bool(_REMARK.match(name)) or names_interval(name)
 
 
 def names_ecg(name: str) -> bool:

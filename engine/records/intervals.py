@@ -1,0 +1,68 @@
+"""Lists of intervals between beats."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.records.questions import INTERVAL_UNITS, KINDS, Question, ask
+from engine.records.record import Record
+from engine.records.units import seconds_per
+
+_USUAL_S = (0.25, 2.5)
+_FEWEST_TO_JUDGE = 30
+
+
+def usual_unit(values: Floats) -> str | None:
+    """The unit in which `values` would be the intervals of a heart."""
+    known = values[np.isfinite(values)]
+    if not len(known) or (known <= 0).mean() > 0.02:
+        return None
+    median = float(np.median(known))
+    fits = (
+        u for u in INTERVAL_UNITS if _USUAL_S[0] <= median * (seconds_per(u) or 0) <= _USUAL_S[1]
+    )
+    return next(fits, None)
+
+
+def look_like_intervals(values: Floats) -> bool:
+    """For a bare column. Asks if it could as well be a waveform, such as the counts of an ADC.
+
+    A waveform's steps come in runs, which rare and large QRS complexes dominate. Intervals step
+    back and forth, or at most sway gently with the breath.
+    """
+    if usual_unit(values) is None:
+        return False
+    steps = np.diff(values[np.isfinite(values)][:100_000])
+    if len(steps) < _FEWEST_TO_JUDGE:
+        return True
+    steps = steps / max(np.abs(steps).max(), 1e-300)
+    if power := float(np.mean(steps**2)):
+        persistence = float(np.mean(steps[1:] * steps[:-1])) / power
+        kurtosis = float(np.mean(steps**4)) / power**2
+        if persistence < 0.05 or (persistence < 0.6 and kurtosis < 6):
+            return True
+    text = "It may be a waveform, which also needs its rate (--fs), or a list of R-R intervals."
+    raise ask("kind", text, KINDS)
+
+
+def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool) -> Record:
+    """`guessed` says that only the values suggested intervals."""
+    unit = unit or usual_unit(values)
+    if unit is None:
+        raise ask(
+            "unit", "The intervals state no unit, and their size suggests none.", INTERVAL_UNITS
+        )
+    unit_s = seconds_per(unit)
+    if unit_s is None:
+        raise InputError(f"it holds intervals, whose unit cannot be {unit}")
+    kept = values[values > 0]
+    if not len(kept) or kept.max() * unit_s > 1e9:
+        raise InputError("it holds no intervals, or some that last for years")
+    dropped = int((values <= 0).sum())
+    notices = [f"Intervals of zero or less were left out: {dropped}."] * bool(dropped)
+    intervals_ms = (kept * (1000 * unit_s)).round(9)
+    question = Question("kind", f"It was read as R-R intervals in {unit}.", KINDS)
+    record = Record.from_intervals(intervals_ms, name=name, notices=notices)
+    return replace(record, questions=(question,) * guessed)

@@ -1,0 +1,165 @@
+"""Turn a table's rows into columns of numbers. Nothing is dropped or guessed in silence."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.records import limits
+from engine.records.questions import DECIMALS, ask
+from engine.records.text.clock import clock_s
+from engine.records.text.heading import Heading, is_blank, is_comment
+from engine.records.text.numbers import (
+    is_missing,
+    is_number,
+    proven_style,
+    to_number,
+    trimmed,
+)
+from engine.records.text.rows import Row, Rows, is_value
+from engine.steps import Steps
+
+_CHUNK_CELLS = 30_000
+_STYLE_CELLS = 300
+_LONGEST_FOOTER = 30
+
+
+class Body:
+    """`read` gives the columns by place. `notices` then says what was left out."""
+
+    def __init__(self, source: Rows, heading: Heading, decimal: str | None) -> None:
+        self.notices: list[str] = []
+        self.blank_rows = 0
+        self._source, self._heading, self._decimal = source, heading, decimal
+        self._width = len(heading.labels)
+        self._places = sorted(heading.numbers + heading.clocks)
+        self._styles: dict[int, str] = {}
+        self._filled: set[int] = set()
+        self._footer: list[tuple[int, str]] = []
+
+    def read(self, rows: Iterator[Row]) -> Steps[dict[int, Floats]]:
+        pieces: dict[int, list[Floats]] = {place: [] for place in self._places}
+        line, total = self._heading.start + 1, 0
+        while chunk := list(islice(rows, max(_CHUNK_CELLS // self._width, 1))):
+            columns = self._tidy_chunk(chunk) or self._untidy_chunk(chunk, line)
+            for place, values in columns.items():
+                if place in pieces:
+                    pieces[place].append(values)
+            line, total = line + len(chunk), total + len(chunk) * len(pieces)
+            limits.require_at_most(total, limits.MAX_VALUES, "or more values")
+            yield self._source.progress()
+        if self._footer:
+            self.notices.append(f"The text from line {self._footer[0][0]} to the end was left out.")
+        return {place: np.concatenate(pieces.pop(place)) for place in self._places}
+
+    def _tidy_chunk(self, chunk: list[Row]) -> dict[int, Floats] | None:
+        """Nearly every chunk is full rows of plain numbers, which need no look at each row."""
+        if self._footer or set(map(len, chunk)) != {self._width}:
+            return None
+        cells = list(zip(*chunk, strict=True))
+        if not any(all(cells[place]) for place in self._places):
+            return None
+        try:
+            return {place: self._column(place, cells[place]) for place in self._places}
+        except _NotAValue:
+            return None
+
+    def _untidy_chunk(self, chunk: list[Row], first_line: int) -> dict[int, Floats]:
+        kept: list[Row] = []
+        lines, blanks = [], 0
+        for line, row in enumerate(chunk, first_line):
+            if is_blank(row):
+                blanks += 1
+            elif self._is_data(row, line):
+                self.blank_rows, blanks = self.blank_rows + blanks, 0
+                kept.append(row)
+                lines.append(line)
+        cells = [*zip_longest(*kept, fillvalue=""), *[("",) * len(kept)] * self._width]
+        columns = {}
+        for place in list(self._places):
+            try:
+                columns[place] = self._column(place, cells[place])
+            except _NotAValue as error:
+                if place in self._filled or any(map(is_value, cells[place])):
+                    raise self._bad_cell(lines[error.row], cells[place][error.row]) from None
+                self._places.remove(place)  # It was empty so far, and turns out to hold remarks.
+        return columns
+
+    def _is_data(self, row: Row, line: int) -> bool:
+        if is_comment(row) or row in self._heading.rows:
+            return False
+        first = next((row[place] for place in self._places if place < len(row)), "")
+        if not (is_value(first) or is_missing(first)):
+            self._footer.append((line, first))
+            if len(self._footer) > _LONGEST_FOOTER:
+                raise self._bad_cell(*self._footer[0])
+            return False
+        if self._footer:
+            raise self._bad_cell(*self._footer[0])
+        if any(map(is_value, row[self._width :])):
+            raise InputError(f"line {line} has {len(row)} cells, and the table {self._width}")
+        return True
+
+    def _bad_cell(self, line: int, cell: str) -> InputError:
+        problem = "has another decimal mark than its column" if is_number(cell) else "is no number"
+        return InputError(f"line {line}: {trimmed(cell)[:40]!r} {problem}; mend or empty that cell")
+
+    def _column(self, place: int, cells: Sequence[str]) -> Floats:
+        clock = place in self._heading.clocks
+        style = "point" if clock else self._style(place, cells)
+        values = None if clock else _plain_numbers(cells, style)
+        if values is None:
+            values = np.empty(len(cells))
+            for row, cell in enumerate(cells):
+                try:
+                    values[row] = clock_s(cell) if clock else to_number(cell, style)
+                except ValueError:
+                    raise _NotAValue(row) from None
+        values[np.isinf(values)] = np.nan
+        if not np.isnan(values).all():
+            self._filled.add(place)
+        return values
+
+    def _style(self, place: int, cells: Sequence[str]) -> str:
+        """A column's decimal mark, settled by the first cells that have one."""
+        if self._decimal or place in self._styles:
+            return self._decimal or self._styles[place]
+        marked = [cell for cell in cells if "." in cell or "," in cell]
+        style = proven_style(marked[:_STYLE_CELLS]) or proven_style(marked)
+        marked = [] if style else list(filter(is_number, marked))
+        if not (style or marked):
+            return "point"
+        self._styles[place] = style or self._unproven_style(cells, marked)
+        return self._styles[place]
+
+    def _unproven_style(self, cells: Sequence[str], marked: Sequence[str]) -> str:
+        """Every mark is followed by three digits, as in 1,234."""
+        as_decimal = "point" if "." in marked[0] else "comma"
+        # Whole numbers in thousands would lose their mark below 1,000, and to change their sign.
+        fixed = len(marked) == sum(map(is_number, cells))
+        both_signs = len({trimmed(cell)[0] in "-−" for cell in marked}) == 2
+        if fixed and (both_signs or (as_decimal == "comma") == (self._source.separator == ";")):
+            return as_decimal
+        if len(others := set(self._styles.values())) == 1:
+            return others.pop()
+        raise ask("decimal", f"In {trimmed(marked[0])} the mark may set off thousands.", DECIMALS)
+
+
+class _NotAValue(Exception):
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+
+def _plain_numbers(cells: Sequence[str], style: str) -> Floats | None:
+    """The cells, if Python's `float` reads each as it is meant."""
+    text = "\0".join(cells)
+    if "_" in text or (style == "comma" and "." in text):
+        return None
+    plain = text.replace(",", ".").split("\0") if style == "comma" else cells
+    try:
+        values = np.array([float(cell or "nan") for cell in plain])
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) else None

@@ -1,0 +1,50 @@
+"""Clock times and dates in a column of times."""
+
+import math
+import re
+from datetime import date
+
+from engine.records.text.numbers import is_missing, trimmed
+
+_ISO = r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
+_LOCAL = r"\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ]\d{2,4}|[^\W\d]{3,9} \d\d?,? \d{4}"
+_CLOCK = re.compile(
+    rf"\[?\s*(?P<date>(?:{_ISO}|{_LOCAL})(?:T|_|,?\s+))?"
+    r"(?P<first>\d{1,6}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
+    r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<zone>\d\d):?(?P<minutes>\d\d)?)?"
+    rf"(?:\s+(?:{_LOCAL}))?\s*\]?",
+    re.IGNORECASE,
+)
+_DAY_S = 86_400
+# Seconds from a recent day keep microseconds exact in a float.
+_ORIGIN = date(2020, 1, 1).toordinal()
+
+
+def is_clock(cell: str) -> bool:
+    return bool(_CLOCK.fullmatch(trimmed(cell)))
+
+
+def clock_s(cell: str) -> float:
+    """Seconds from some origin, or NaN for an empty cell. Raises ValueError for other text.
+
+    Only a date that starts with its year counts, since 01/02/2024 is either of two days. The
+    column is unwrapped at midnight instead.
+    """
+    found = _CLOCK.fullmatch(trimmed(cell))
+    if found is None:
+        if is_missing(cell):
+            return math.nan
+        raise ValueError(cell)
+    parts = [int(each) for each in found.group("first", "second", "third") if each]
+    if len(parts) == 2:
+        parts = [*parts, 0] if found["date"] or found["half"] else [0, *parts]
+    if found["half"]:
+        parts[0] = parts[0] % 12 + 12 * (found["half"].upper() == "PM")
+    whole_s = 3600 * parts[0] + 60 * parts[1] + parts[2]
+    if found["year"]:
+        day = date(*map(int, found.group("year", "month", "day")))
+        whole_s += (day.toordinal() - _ORIGIN) * _DAY_S
+    if found["sign"]:
+        zone_s = 3600 * int(found["zone"]) + 60 * int(found["minutes"] or 0)
+        whole_s += zone_s if found["sign"] == "-" else -zone_s
+    return whole_s + float(f"0.{found['fraction'] or 0}")

@@ -1,0 +1,114 @@
+"""What the lines above a table say about it. Nothing else is kept from them."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from engine.records.names import bare_lead, names_lead
+from engine.records.privacy import is_personal
+from engine.records.text.labels import tidy
+from engine.records.units import millivolts_per, seconds_per
+
+_NUMBER = r"(?<![\d.])(\d{1,12}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)"
+_BETWEEN = r"""(?:[\s:=,;|"'>]|[(\[]\w+[)\]])*"""
+_RATE_KEY = (
+    r"(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|(?<![a-z])(?:fs|sr|srate|sfreq)(?![a-z])"
+    r"|abtast(?:rate|frequenz)|messrate|[ée]chantillonnage|muestreo|campionamento|дискретизации"
+    r"|采样率)(?:[\s_]*(?:in )?hz)?"
+)
+_KEYED_RATE = re.compile(rf"{_RATE_KEY}{_BETWEEN}{_NUMBER}", re.IGNORECASE)
+_ANY_RATE = re.compile(rf"{_NUMBER}[\s,;]*k?(?:hz|hertz|гц|sps|samples?/s|samples per s)", re.I)
+_NOT_A_RATE = re.compile(
+    r"filt|pass|notch|mains|power|line|band|cut|netz|hpf|lpf|heart|pulse|\d\s*(hz)?\s*(-|–|to)\s*\d",
+    re.IGNORECASE,
+)
+_STEP = re.compile(
+    rf"(?:(?:sampl\w+[\s_]*(?:interval|period)|^interval|^dt|delta_?[xt]){_BETWEEN})"
+    rf"{_NUMBER}[\s,;]*([^\W\d]+)|{_NUMBER}\s*([^\W\d]+)/sample",
+    re.IGNORECASE,
+)
+_UNIT_KEY = r"(?:units?|einheit|unit[ée]|unidad|unità|eenheid|единиц\w*|单位|単位)\b"
+_LEAD_KEY = r"(?:lead|ableitung|d[ée]rivation|derivaci[óo]n|derivazione|afleiding|channel)"
+_SETTING = re.compile(rf"{_UNIT_KEY}|{_LEAD_KEY}\s*[:=,;\t]\s*{_LEAD_KEY}", re.IGNORECASE)
+_LEAD = re.compile(rf"{_LEAD_KEY}\s*[:=,;\t]\s*(.+?)[,;\s]*", re.IGNORECASE)
+_FINDING = re.compile(r"(?:classification|klassifizierung|diagnosis)\s*[:=,;\t]\s*(.+)", re.I)
+_PLAUSIBLE_HZ = (20, 50_000)
+
+
+@dataclass
+class Metadata:
+    """`columns` maps the places of the only columns that hold signals to their names."""
+
+    rates_hz: set[float] = field(default_factory=set)
+    unit: str = ""
+    lead: str = ""
+    columns: dict[int, str] = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
+
+
+def is_setting(line: str) -> bool:
+    """Whether `line` is a key and its value, and so no row of column names."""
+    words = re.split(r"[\s,;]+", tidy(line))
+    unit = len(words) == 2 and millivolts_per(words[1]) and not names_lead(words[1])
+    timed = re.match(r"t(ime)?$|zeit|sample|index|n$", words[0], re.IGNORECASE)
+    return bool(_SETTING.match(tidy(line)) or _rate_hz(line) or (unit and not timed))
+
+
+def read_metadata(lines: Sequence[str]) -> Metadata:
+    found, keyed = Metadata(), set[float]()
+    for raw in lines:
+        if _read_opensignals(raw, found):
+            continue
+        line = raw[:500].strip("#%/ \t\"'")
+        if rate_hz := _rate_hz(line):
+            (keyed if _KEYED_RATE.search(line) else found.rates_hz).add(rate_hz)
+        if is_personal(line):
+            continue
+        if (lead := _LEAD.fullmatch(line)) and names_lead(tidy(lead[1])):
+            found.lead = bare_lead(tidy(lead[1]))
+        elif finding := _FINDING.fullmatch(line):
+            found.comments.append(f"Classification: {tidy(finding[1]).rstrip(',; ')}")
+        else:
+            found.unit = _unit(line) or found.unit
+    found.rates_hz = keyed or found.rates_hz
+    return found
+
+
+def _unit(line: str) -> str:
+    """A line with a number, such as `Resolution 4.9 µV`, gives a scale and not the unit."""
+    words = re.findall(r"[^\W\d_]+", line)
+    if not words or re.search(r"\d[\s,;]*[^\W\d]+\W*$|/|gain|scale", line, re.IGNORECASE):
+        return ""
+    keyed = re.search(_UNIT_KEY, line, re.IGNORECASE)
+    stated = millivolts_per(words[-1]) or (keyed and "time" not in line and seconds_per(words[-1]))
+    return words[-1] if stated and (keyed or len(words[-1]) > 1) else ""
+
+
+def _rate_hz(line: str) -> float | None:
+    if step := _STEP.search(line):
+        number, unit = (each for each in step.groups() if each)
+        step_s = float(number.replace(",", ".")) * (seconds_per(unit) or 0)
+        return float(f"{1 / step_s:.12g}") if step_s else None
+    found = _KEYED_RATE.search(line) or (not _NOT_A_RATE.search(line) and _ANY_RATE.search(line))
+    if not found:
+        return None
+    rate = float(found[1].replace(",", "."))
+    grouped = re.fullmatch(r"[1-9]\d?[.,]\d{3}", found[1]) and rate < _PLAUSIBLE_HZ[0]
+    return float(f"{1000 * rate:.12g}") if grouped or "khz" in line.casefold() else rate
+
+
+def _read_opensignals(line: str, found: Metadata) -> bool:
+    """OpenSignals (BITalino) describes its columns in one line of JSON."""
+    try:
+        device = next(iter(json.loads(line.lstrip("# ").rstrip()).values()))
+        places = [device["column"].index(label) for label in device["label"]]
+        names = [
+            tidy(label if sensor == "RAW" or device["sensor"].count(sensor) > 1 else sensor)
+            for label, sensor in zip(device["label"], device["sensor"], strict=True)
+        ]
+        found.rates_hz.add(float(device["sampling rate"]))
+    except (ValueError, LookupError, TypeError, AttributeError, StopIteration, RecursionError):
+        return False
+    found.columns = dict(zip(places, names, strict=True))
+    return True

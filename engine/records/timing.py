@@ -1,0 +1,142 @@
+"""The sampling rate and the gaps, from a column of times that may be rounded or jittery."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Bools, Floats, Ints
+from engine.records import limits
+from engine.records.questions import TIME_UNITS, ask
+
+_WRAPS_S = (86_400, 43_200, 3600)
+# Times since 1970 give their unit away by their size.
+_EPOCHS = {1.0: 1e9, 1e-3: 1e12, 1e-6: 1e15, 1e-9: 1e18}
+_MOST_WANDER = 0.01
+_MOST_MISSING_PER_ROW = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """`places` gives the sample that each row is, or is None if the rows have no gaps."""
+
+    fs: float
+    places: Ints | None
+    notices: list[str]
+
+
+def unwrapped(clock_s: Floats) -> Floats:
+    """Clock times that run on through midnight, or through the hour if they show no hours."""
+    known = np.flatnonzero(np.isfinite(clock_s))
+    steps, turns = np.diff(clock_s[known]), np.zeros(len(clock_s))
+    for period_s in _WRAPS_S:
+        wraps = (-1.01 * period_s < steps) & (steps < -0.9 * period_s)
+        turns[known[1:][wraps]] = period_s
+    return clock_s + np.cumsum(turns)
+
+
+def guess_unit_s(times: Floats) -> tuple[float, list[str]]:
+    """Seconds per unit of times that state none, if only one unit gives an ECG's rate."""
+    known = times[np.isfinite(times)]
+    for unit_s, size in _EPOCHS.items():
+        if 0.9 * size < known[0] < 4 * size and (unit_s < 1 or np.ptp(known) < 100 * len(known)):
+            return unit_s, []
+    steps = np.abs(np.diff(known))
+    step = float(steps[steps <= 20 * np.quantile(steps, 0.999)].mean())
+    step = float(np.median(steps)) if 0 < 2 * np.median(steps) < step else step
+    if 2e-5 <= step <= 0.05:
+        return 1.0, []
+    if abs(step - 1) < 1e-3:
+        raise ask("fs", "Its times go up by 1, which may be samples or milliseconds.")
+    if 1 < step <= 20:
+        return 1e-3, ["Its times state no unit, and were taken as milliseconds (--time-unit)."]
+    raise ask("time_unit", f"Its times state no unit, and go up by {step:.3g}.", TIME_UNITS)
+
+
+def find_timing(times_s: Floats) -> Timing:
+    """`times_s` rise, but for jitter. A row whose time is NaN still counts as a sample."""
+    rows = np.flatnonzero(np.isfinite(times_s))
+    times_s, n_rows = times_s[rows] - times_s[rows[0]], len(times_s)
+    changes = np.flatnonzero(np.diff(times_s)) + 1
+    if len(changes) < 0.6 * len(rows):
+        # A coarse clock repeats itself, and is right only at the moments when it changes.
+        rows, times_s = rows[changes], times_s[changes]
+    if len(rows) < 2 or not 0 < times_s[-1] - times_s[0] < 1e12:
+        raise ask("fs", "Its times do not advance enough to give a sampling rate.")
+    fit = _Fit(rows.astype(np.float64), times_s)
+    missing = _missing_samples(fit)
+    if missing.any():
+        if missing.sum() > min(_MOST_MISSING_PER_ROW * n_rows, limits.MAX_VALUES):
+            row = rows[missing.argmax() + 1] + 1
+            raise ask("fs", f"Its times jump far ahead at row {row:,} of the numbers.")
+        fit = _Fit(rows + np.concatenate([[0], np.cumsum(missing)]), times_s)
+    notices = _checked_evenness(fit, rows)
+    if not missing.any():
+        return Timing(fit.rate(), None, notices)
+    skips = np.zeros(n_rows, np.int64)
+    skips[rows[1:]] = missing
+    notices.append(
+        f"Its times skip {missing.sum():,.0f} samples in {np.count_nonzero(missing):,} place(s), "
+        "which are kept as gaps."
+    )
+    return Timing(fit.rate(), np.arange(n_rows, dtype=np.int64) + np.cumsum(skips), notices)
+
+
+class _Fit:
+    """The least-squares line of time on sample number. Rounding barely moves its slope."""
+
+    def __init__(self, samples: Floats, times_s: Floats) -> None:
+        self.samples, self.times_s = samples, times_s
+        centred = samples - samples.mean()
+        self._spread = float(centred @ centred)
+        self.step_s = float(centred @ times_s) / self._spread
+        self.errors_s: Floats = times_s - times_s.mean() - self.step_s * centred
+
+    def rate(self) -> float:
+        """The number with the fewest digits within four standard errors of the fitted rate."""
+        fs = 1 / self.step_s
+        error = 4 * float(self.errors_s.std()) / math.sqrt(self._spread) / self.step_s
+        tolerance = fs * min(max(error, 1e-11), 0.005)
+        return next((r for n in range(12) if abs((r := round(fs, n)) - fs) <= tolerance), fs)
+
+
+def _missing_samples(fit: _Fit) -> Floats:
+    """How many samples are absent after each time. A late time that is caught up is no gap."""
+    steps_s = np.diff(fit.times_s) / np.diff(fit.samples)
+    low, middle, high = np.quantile(steps_s, [0.1, 0.5, 0.9])
+    missing = _missing_at(fit, steps_s > max(1.5 * high, 1.5 * (high - low) + high))
+    if np.abs(fit.errors_s).max() < 0.55 * middle and np.count_nonzero(missing) > 2:
+        return np.zeros(len(steps_s))  # Long steps as regular as these come from rounding.
+    if middle > 0 and high > 1.5 * middle and np.abs(fit.errors_s).max() > 2 * high:
+        multiples = steps_s / middle
+        if np.abs(multiples - multiples.round()).max() < 0.2 and multiples.min() > 0.8:
+            return _missing_at(fit, multiples > 1.5)  # Many samples were lost from an exact grid.
+    return missing
+
+
+def _missing_at(fit: _Fit, breaks: Bools) -> Floats:
+    missing = np.zeros(len(breaks))
+    if not breaks.any():
+        return missing
+    run = np.concatenate([[0], np.cumsum(breaks)]).astype(np.intp)
+    sizes = np.bincount(run)
+    samples, times_s = (np.bincount(run, each) / sizes for each in (fit.samples, fit.times_s))
+    centred = fit.samples - samples[run]
+    step_s = centred @ (fit.times_s - times_s[run]) / max(centred @ centred, 1e-9)
+    if step_s > 0:
+        shifts = np.diff(times_s / step_s - samples)
+        jumps = (np.diff(fit.times_s) / step_s - np.diff(fit.samples))[breaks]
+        missing[breaks] = np.where(shifts > 0.5 * jumps, np.maximum(shifts.round(), 0), 0)
+    return missing
+
+
+def _checked_evenness(fit: _Fit, rows: NDArray[np.intp]) -> list[str]:
+    stray_s = float(np.abs(fit.errors_s).max())
+    steps_s = np.diff(fit.times_s)
+    usual_s = 2 * max(float(np.quantile(steps_s, 0.9)), fit.step_s)
+    if fit.step_s <= 0 or stray_s > max(usual_s, _MOST_WANDER * float(np.ptp(fit.times_s))):
+        row = rows[np.abs(np.diff(fit.errors_s)).argmax() + 1] + 1
+        raise ask("fs", f"Its times are not evenly spaced; see row {row:,} of the numbers.")
+    notice = f"Its times stray up to {1000 * stray_s:.3g} ms from an even rate, which is assumed."
+    return [notice] * (stray_s > usual_s)
