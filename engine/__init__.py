@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from engine.phase.dimension import choose_dimension
     from engine.phase.embedding import embed
     from engine.records.reading import read
+    from engine.records.writing import write
     from engine.recurrence.analysis import rqa
     from engine.recurrence.plot import recurrence_plot
     from engine.recurrence.series import rqa_series
@@ -69,6 +70,7 @@ __all__ = [
     "tachogram_rqa",
     "vcg_features",
     "vcg_trajectory",
+    "write",
 ]
 
 _HOMES = {
@@ -84,6 +86,7 @@ _HOMES = {
     "choose_dimension": "engine.phase.dimension",
     "embed": "engine.phase.embedding",
     "read": "engine.records.reading",
+    "write": "engine.records.writing",
     "rqa": "engine.recurrence.analysis",
     "recurrence_plot": "engine.recurrence.plot",
     "rqa_series": "engine.recurrence.series",
