@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "the package index that pip uses, or a folder",
     )
     for flag, meaning in {
-        "--records": "records, folders or zips to publish with the site; each is fetched when opened",
+        "--records": "records, folders or zips to publish with the site, fetched when opened",
         "--lessons": "lesson files, or folders of them, to offer beside the built-in lessons",
     }.items():
         parser.add_argument(

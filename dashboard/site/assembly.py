@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -10,15 +11,16 @@ from typing import Any
 
 from dashboard.assets import STATIC, page_css, page_js
 from dashboard.site.cache import digest
-from dashboard.site.course import pack_contents, pack_records
+from dashboard.site.course import course_contents, pack_records
 from dashboard.site.image import Python
 from dashboard.site.output import Files, check_folder, write_site
 from dashboard.site.packs import Packs, index
-from dashboard.site.program import pack_program
+from dashboard.site.program import Program, prepare_program
 from dashboard.site.runtime import fetch_runtime, read_lock
 
 _TEMPLATES = STATIC / "site"
 _MODULES = ("loader.js", "link.js", "worker.js", "boot.js", "packfs.js")
+_PASSED_ON = ("HEARTLOOP_PHYSIONET_URL",)
 _BOKEH_SCRIPTS = ("bokeh", "bokeh-gl", "bokeh-widgets", "bokeh-tables")
 
 
@@ -57,41 +59,43 @@ def build_site(
     with tempfile.TemporaryDirectory() as scratch:
         # The user's own files come first, so that a fault in them shows before the slow steps.
         record_packs, places = pack_records(records, Path(scratch))
-        contents = pack_contents(places, lessons, Path(scratch))
+        course = course_contents(places, lessons)
         lock = read_lock()
         python = Python.prepare(fetch_runtime(runtime, lock), lock)
-        program = pack_program(python, Path(scratch))
+        program = prepare_program(python, course)
 
         assets = _Assets()
-        assets.add_packs(python.packs)
         on_demand = assets.add_packs(record_packs)
-        tree = index(python.packs, record_packs, contents, program)
-        site = _add_python(assets, python, tree, assets.add_packs(contents, program))
+        site = _add_python(assets, python, program, record_packs)
         site |= _add_page(assets, python.packages)
-        write_site(out, _with_entrances(assets, site, on_demand))
+        write_site(out, _with_entrances(assets, site, program, on_demand))
 
 
 def _add_python(
-    assets: _Assets, python: Python, tree: dict[str, Any], start_packs: list[str]
+    assets: _Assets, python: Python, program: Program, records: Packs
 ) -> dict[str, Any]:
-    """Add what the worker fetches at the start. Returns the names as worker.js wants them."""
+    """Add what the worker fetches. Returns the names as worker.js wants them."""
     # Hosts know .js better than .mjs, and browsers refuse a module of unknown type.
     names = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"
     runtime = {name.replace(".mjs", ".js"): python.runtime / name for name in names}
-    image = assets.add("image.bin", python.image())
+    image = assets.add("image.bin", program.folder / "image.bin")
+    tree = index(python.packs, program.packs, records)
     files = assets.add_zipped("index", json.dumps(tree, separators=(",", ":")).encode())
     libraries = {
         place: assets.add_zipped("linked", path.read_bytes())
         for place, path in python.libraries.items()
     }
+    assets.add_packs(python.packs)
     return {
         "plan": python.plan,
         "runtime": assets.add_folder("pyodide", runtime),
         "image": image,
+        "opening": program.opening and assets.add_zipped("opening", program.opening),
         "index": files,
         "libraries": libraries,
-        "startPacks": start_packs,
-        "startBytes": sum(map(assets.size, [image, files, *libraries.values(), *start_packs])),
+        "ownPacks": assets.add_packs(program.packs),
+        "startBytes": sum(map(assets.size, [image, files, *libraries.values()])),
+        "environment": {name: os.environ[name] for name in _PASSED_ON if name in os.environ},
     }
 
 
@@ -109,21 +113,40 @@ def _add_page(assets: _Assets, packages: Path) -> dict[str, Any]:
         "code": assets.add_folder("code", {name: _TEMPLATES / name for name in _MODULES}),
         "scripts": [
             *(assets.add(script.name, script) for script in scripts),
-            assets.add("heartloop.js", page_js().encode()),
+            assets.add("heartloop.js", page_js().removeprefix(_page_core()).encode()),
         ],
     }
 
 
-def _with_entrances(assets: _Assets, site: dict[str, Any], on_demand: list[str]) -> Files:
+def _with_entrances(
+    assets: _Assets, site: dict[str, Any], program: Program, on_demand: list[str]
+) -> Files:
     """The whole site: the assets, and the few files whose names never change."""
-    styles = {"page_css": page_css(), "start_css": _template("start.css")}
-    build = digest(*sorted(assets), *styles.values(), _template("index.html"))
-    files: dict[str, bytes | Path] = {f"assets/{name}": assets[name] for name in assets}
-    files["index.html"] = _filled("index.html", build=build, site=json.dumps(site), **styles)
+    inlined = {
+        "page_css": page_css(),
+        "start_css": _template("start.css"),
+        "page_js": _page_core(),
+        "poster_js": _template("poster.js"),
+        "poster": (program.folder / "poster.json").read_text(),
+        "site": json.dumps(site).replace("<", "\\u003c"),
+    }
+    fixed: dict[str, bytes | Path] = {
+        "embed.js": STATIC / "embed.js",
+        "course.html": _TEMPLATES / "course.html",
+        **{f"previews/{path.name}": path for path in sorted(program.folder.glob("previews/*"))},
+    }
+    build = digest(*sorted(assets), *inlined.values(), *fixed.values(), _template("index.html"))
+    files = {f"assets/{name}": assets[name] for name in assets} | fixed
+    files["index.html"] = _filled("index.html", build=build, **inlined)
     records = [f"assets/{name}" for name in on_demand]
     offline = {"build": build, "always": sorted(set(files) - set(records)), "onDemand": records}
     files["sw.js"] = _filled("sw.js", offline=json.dumps(offline))
     return files
+
+
+def _page_core() -> str:
+    """The start of `page_js`, which sets the theme and so must run before the poster is drawn."""
+    return (STATIC / "page.js").read_text(encoding="utf-8")
 
 
 def _template(name: str) -> str:

@@ -6,7 +6,7 @@ import shutil
 import sqlite3
 import sys
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 _LONGEST_WAIT_S = 3600
@@ -42,6 +42,8 @@ def cached(name: str, fill: Callable[[Path], object]) -> Path:
     """
     folder = cache_folder() / name
     if folder.is_dir():
+        with suppress(OSError):  # The cache may be read-only.
+            os.utime(folder)
         return folder
     folder.parent.mkdir(parents=True, exist_ok=True)
     # SQLite's is the one file lock in the standard library that works on every system.
@@ -57,3 +59,12 @@ def cached(name: str, fill: Callable[[Path], object]) -> Path:
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
     return folder
+
+
+def forget_old(prefix: str, *, keep: int) -> None:
+    """Delete all but the most recently used of the folders whose names start with `prefix`."""
+    with suppress(OSError):  # Another build may be doing the same.
+        folders = [path for path in cache_folder().glob(f"{prefix}*") if not path.suffix]
+        for folder in sorted(folders, key=lambda path: -path.stat().st_mtime)[keep:]:
+            shutil.rmtree(folder.rename(f"{folder}.old"))
+            Path(f"{folder}.lock").unlink()

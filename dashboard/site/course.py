@@ -1,58 +1,81 @@
 """A lecturer's own records and lessons, packed into the site."""
 
 import json
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from dashboard.entry import Entry
+from dashboard.library import file_entries
 from dashboard.site.errors import BuildError
 from dashboard.site.packs import Packs
-from engine.records.reading import read
-from engine.records.wfdb_header import ABSENT, beside, read_header
+from dashboard.site.runtime import say
+from engine.errors import InputError
+from engine.records.catalog import catalog, record_files
+from engine.records.questions import AmbiguousInput
 
 
-def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, str]]:
-    """Each record in packs of its own, and a table from its name to the path that opens it."""
-    packs, places = Packs(folder), dict[str, str]()
-    for number, (name, path) in enumerate(_named(paths).items()):
-        home, files = f"records/{number}", _files_of(path)
-        packs.add("record", ((f"course/{home}/{file.name}", file.read_bytes()) for file in files))
-        places[name] = f"{home}/{path.relative_to(files[0].parent).as_posix()}"
-    return packs, places
+def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, Any]]:
+    """Each record in packs of its own, and by its name what the app must know to offer it."""
+    packs, homes, records = Packs(folder), dict[Path, str](), dict[str, Any]()
+    for entry in file_entries(catalog(paths), "course", ""):
+        if entry.path is None or not _opens(entry, paths):
+            continue
+        first, *others = record_files(entry.path)
+        if first not in homes:  # The records in a zip share it.
+            home = homes[first] = f"records/{len(homes)}"
+            files = (first, *others)
+            packs.add(
+                "record", ((f"heartloop/course/{home}/{f.name}", f.read_bytes()) for f in files)
+            )
+        records[entry.title] = {
+            "home": homes[first],
+            "path": entry.path.relative_to(first.parent).as_posix(),
+            "description": entry.description,
+            "duration_s": entry.duration_s,
+        }
+    for path in paths:
+        if path.is_dir() and not _holds_any([path], homes):
+            raise BuildError(f"{path} holds no record that Heartloop can read")
+    return packs, records
 
 
-def pack_contents(records: dict[str, str], lessons: Sequence[Path], folder: Path) -> Packs:
+def course_contents(records: dict[str, Any], lessons: Sequence[Path]) -> dict[str, bytes]:
     """The lessons, and the list of contents that inside/start.py reads."""
-    files = {f"lessons/{file.name}": file.read_bytes() for file in _lesson_files(lessons)}
-    files["contents.json"] = json.dumps({"records": records, "lessons": list(files)}).encode()
-    packs = Packs(folder)
-    packs.add("course", ((f"course/{name}", content) for name, content in files.items()))
-    return packs
+    # Numbered folders let two lessons have one file name.
+    files = {
+        f"lessons/{number}/{file.name}": file.read_bytes()
+        for number, file in enumerate(_lesson_files(lessons))
+    }
+    contents = json.dumps({"records": records, "lessons": list(files)})
+    return files | {"contents.json": contents.encode()}
 
 
 def _lesson_files(paths: Sequence[Path]) -> Iterator[Path]:
     for path in paths:
         if not path.exists():
             raise BuildError(f"{path}: no such lesson file or folder")
-        yield from sorted(path.glob("*.*")) if path.is_dir() else [path]
+        inside = sorted(path.glob("[!.]*.*")) if path.is_dir() else [path]
+        if not inside:
+            raise BuildError(f"{path} holds no lesson")
+        yield from filter(Path.is_file, inside)
 
 
-def _named(paths: Sequence[Path]) -> dict[str, Path]:
-    return {path.stem: path for path in paths}
+def _opens(entry: Entry, paths: Sequence[Path]) -> bool:
+    """What does not open here would not open for the class. In a folder it is passed over."""
+    try:
+        with suppress(AmbiguousInput):  # The app will ask the visitor.
+            entry.open()
+    except InputError as error:
+        if not _holds_any([path for path in paths if path.is_dir()], [Path(entry.source)]):
+            raise
+        say(f"Left out: {error}")
+        return False
+    return True
 
 
-def _files_of(path: Path) -> list[Path]:
-    """The files that reading a record takes, and no others. The first is the one named."""
-    record = read(path)  # What does not open here would not open for the class either.
-    if path.suffix != ".hea":
-        return [next(file for file in (path, *path.parents) if file.is_file())]  # Or its zip.
-    labels = [path.with_suffix(f".{annotator}") for annotator in record.annotations]
-    return [file for file in dict.fromkeys([*_wfdb_files(path), *labels]) if file.is_file()]
-
-
-def _wfdb_files(path: Path) -> Iterator[Path]:
-    header = read_header(path)
-    yield path
-    yield from (beside(path, name) for name in header.files)
-    for name, _ in header.segments:
-        if name != ABSENT:
-            yield from _wfdb_files(beside(path, f"{name}.hea"))
+def _holds_any(folders: Iterable[Path], files: Iterable[Path]) -> bool:
+    roots = {os.path.abspath(folder) for folder in folders}
+    return any(str(parent) in roots for file in files for parent in file.parents)

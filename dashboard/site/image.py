@@ -1,19 +1,22 @@
 """The memory image: a Python that has already imported NumPy, Bokeh and Panel."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from dashboard.assets import STATIC
 from dashboard.site.cache import cached, digest
-from dashboard.site.node import INSIDE, SCRIPTS, run_node
+from dashboard.site.node import INSIDE, run_node
 from dashboard.site.packages import pack_packages, unpack_packages
 from dashboard.site.packs import Packs, index
 from dashboard.site.runtime import Lock, say
 
-_LINKED = ("numpy/_core/_multiarray_umath", "numpy/linalg/_umath_linalg")
+_LINKED = (
+    "numpy/_core/_multiarray_umath",
+    "numpy/linalg/_umath_linalg",
+    "numpy/fft/_pocketfft_umath",
+)
 _BOOT = STATIC / "site" / "boot.js"
 _ENVIRONMENT = {
     # Panel's models name their stylesheets by this address, relative to the page.
@@ -52,31 +55,35 @@ class Python:
         """What boot.js must be told, alike when it saves the image and when it restores it."""
         return {"abi": self.lock.abi, "home": self.home, "libraries": list(self.libraries)}
 
-    def image(self) -> Path:
+    def save_image(self, code: str, program: Path, folder: Path) -> bool:
+        """Run `code` with `program` as the library's folder "heartloop", and save image.bin.
+
+        False means that the state it left cannot be saved, so the image is of the state before.
+        """
+        task = {"image": self._bare_image(), "program": program, "save": folder / "image.bin"}
+        if reason := self._run(code, **task):
+            say(f"The site will start more slowly, as the running app cannot be saved: {reason}")
+        return not reason
+
+    def _bare_image(self) -> Path:
+        """Third-party code only, so that a change to ours need not import it all again."""
+
         def fill(folder: Path) -> None:
-            say("Saving Python's memory image")
-            code = preload.read_text(encoding="utf-8")
-            self._run(code, {}, save=folder / "image.gz", env=_ENVIRONMENT)
+            say("Importing the packages")
+            self._run(preload.read_text(encoding="utf-8"), save=folder / "image", env=_ENVIRONMENT)
 
         preload = INSIDE / "preload.py"
         settings = json.dumps([self.packs.folder.name, self.plan, _ENVIRONMENT])
-        key = digest(settings, preload, _BOOT, SCRIPTS / "image.mjs")
-        return cached(f"image-{key}", fill) / "image.gz"
+        return cached(f"image-{digest(settings, preload, _BOOT)}", fill) / "image"
 
-    def run(self, code: str, mounts: Mapping[str, Path]) -> tuple[Any, list[str]]:
-        """Run `code` from the image. Gives its last expression, and the packed files it opened."""
-        return self._run(code, mounts, image=self.image())
-
-    def _run(self, code: str, mounts: Mapping[str, Path], **task: Any) -> tuple[Any, list[str]]:
+    def _run(self, code: str, **task: Any) -> str:
         task |= {
             "code": code,
-            "mounts": mounts,
-            "boot": _BOOT,
+            "scripts": _BOOT.parent,
             "runtime": self.runtime,
             "plan": self.plan,
             "libraries": self.libraries,
             "packs": self.packs.folder,
             "index": index(self.packs),
         }
-        answer = json.loads(run_node("image.mjs", task))
-        return answer.get("result"), answer["opened"]
+        return run_node("image.mjs", task)

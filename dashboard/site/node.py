@@ -34,7 +34,7 @@ def run_node(script: str, task: Mapping[str, Any]) -> str:
         encoding="utf-8",
     )
     if done.returncode:
-        raise BuildError(f"Pyodide failed under Node:\n{done.stderr[-4000:]}")
+        raise BuildError(f"Pyodide failed under Node:\n{done.stderr[-6000:]}")
     return done.stdout
 
 

@@ -1,16 +1,16 @@
 // Start Python, in the page's worker or (while the site is built) under Node.
 //
-// Importing NumPy, Bokeh and Panel takes most of a start. So the build does it once and saves
-// Python's memory, and a visit only copies that image back. Pyodide's snapshots cover the
-// interpreter. This file adds what compiled extensions need, and holds all our use of its insides.
+// Importing the packages and building the first tab take most of a start. So the build does that
+// once and saves Python's memory, and a visit only copies that image back. Pyodide's snapshots
+// cover the interpreter. This file adds what compiled extensions need.
 import { mountPacks } from "./packfs.js";
 
 const PAGE_BYTES = 65536;
 
 /**
  * `plan` is the build's: {abi, home, libraries}. `locate(path)` gives the address of one of its
- * libraries. `image` is the promise of a saved image; without it, Python starts afresh and can be
- * saved. `options` go to `loadPyodide`.
+ * libraries. `image` is the promise of a saved image; without it, Python starts afresh.
+ * `options` go to `loadPyodide`; `save` needs `_makeSnapshot` among them.
  */
 export async function boot({ loadPyodide, createModule, plan, locate, files, image, options }) {
   // Only some engines can switch stacks. An image must not depend on which one made it.
@@ -24,7 +24,7 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
     settings.locateFile = locate;
     let mount;
     const mounting = Promise.resolve(files.index).then((index) => {
-      mount = (module) => mountPacks(module, plan.home, index, files.getPack, files.onOpen);
+      mount = (module) => mountPacks(module, plan.home, index, files.getPack);
     });
     settings.preRun.push((module) => {
       module.addRunDependency("packs");
@@ -44,7 +44,7 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
     createPyodideModule,
     lockFileContents: { info: { abi_version: plan.abi }, packages: {} },
     // An empty stand-in, since Pyodide would wait for the real image before it compiles.
-    ...(image ? { _loadSnapshot: new Uint8Array() } : { _makeSnapshot: true }),
+    ...(image && { _loadSnapshot: new Uint8Array() }),
   });
   return { pyodide, save: () => saveImage(pyodide, tableLength) };
 }

@@ -25,6 +25,7 @@ function overwrites(events, [text]) {
 export class Link {
   #worker;
   #document;
+  #onSpoken;
   #outbox = [];
   #awaitingReceipt = false;
 
@@ -38,7 +39,9 @@ export class Link {
     this.#document = Bokeh.require("document").Document.from_json(json, events, buffers);
     this.#document.on_change((event) => this.#post(event.sync ? event.events ?? [event] : []), true);
     this.#post(events);
+    const spoken = new Promise((resolve) => (this.#onSpoken = resolve));
     await Bokeh.require("embed/standalone").add_document_standalone(this.#document, element);
+    await spoken; // Components start a little later, and would miss a message that came before.
   }
 
   apply(messages) {
@@ -60,6 +63,7 @@ export class Link {
   #post(changes) {
     const events = changes.filter((event) => event.sync);
     if (!events.length) return;
+    if (events.some(({ msg_data }) => msg_data?.event_name === "data_event")) this.#onSpoken?.();
     const message = encode(this.#document.create_json_patch(events));
     const key = overwrites(events, message);
     // A drag leaves only its latest value waiting. Nothing moves past a message that could read it.

@@ -2,8 +2,11 @@
 import { Link } from "./link.js";
 
 const LONGEST_COVER_MS = 2500;
-const OFFLINE_AFTER_MS = 2000;
-const NAMES = { scipy: "SciPy", sklearn: "scikit-learn", numpy: "NumPy", holoviews: "HoloViews", record: "the record" };
+const IDLE_AFTER_MS = 1000;
+const NAMES = {
+  ...{ scipy: "SciPy", sklearn: "scikit-learn", numpy: "NumPy", holoviews: "HoloViews" },
+  ...{ heartloop: "this tab", python: "part of Python", record: "the record" },
+};
 
 const root = document.documentElement;
 const element = (id) => document.getElementById(id);
@@ -25,6 +28,11 @@ function progress(fraction, text) {
   if (!element("start")) return;
   element("start-progress").value = fraction;
   element("start-status").textContent = text;
+}
+
+function uncover() {
+  element("start")?.remove();
+  element("app").inert = false;
 }
 
 function hint(text) {
@@ -53,8 +61,6 @@ const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** Have sw.js keep a copy of the site. It needs HTTPS, and some frames refuse it. */
 async function keepOffline() {
-  await ready;
-  await pause(OFFLINE_AFTER_MS);
   try {
     await navigator.serviceWorker.register("sw.js", { updateViaCache: "none" });
     await navigator.serviceWorker.ready;
@@ -67,16 +73,13 @@ async function keepOffline() {
 export function run(site, worker, early) {
   const link = new Link(worker);
   const handlers = {
-    async document({ messages: [message] }) {
-      progress(0.95, "Drawing…");
-      await link.show(message, element("app"));
-      // A link may open on long work, whose progress and Cancel button must not stay covered.
-      Promise.race([ready, pause(LONGEST_COVER_MS)]).then(() => element("start").remove());
-    },
+    document: ({ messages: [message] }) => link.show(message, element("app")),
+    // A link may open on long work, whose progress and Cancel button must not stay covered.
+    started: () => void Promise.race([ready, pause(LONGEST_COVER_MS)]).then(uncover),
     patches: ({ messages }) => link.apply(messages),
     received: () => link.received(),
-    progress: ({ fraction }) => progress(0.8 * fraction, `Fetching Python… ${Math.round(100 * fraction)}%`),
-    starting: () => progress(0.85, "Starting Python…"),
+    progress: ({ fraction }) => progress(0.85 * fraction, `Fetching Python… ${Math.round(100 * fraction)}%`),
+    starting: () => progress(0.9, "Starting Python…"),
     loading: ({ label }) => hint(`Loading ${NAMES[label] ?? label}…`),
     loaded: () => hint(""),
     unreachable: ({ label }) =>
@@ -91,10 +94,13 @@ export function run(site, worker, early) {
     if (type === "error") return fail("its worker did not load. Use a recent Firefox, Chrome, Edge or Safari.");
     const act = () => handlers[data.type](data);
     if (data.type === "document") (turn = turn.then(act)).catch((error) => fail(error.message));
-    else if (data.type === "patches" || data.type === "received") turn.then(act, () => {});
+    else if (["patches", "received", "started"].includes(data.type)) turn.then(act, () => {});
     else act();
   };
   early.forEach(handle);
   worker.onmessage = worker.onerror = handle;
-  keepOffline();
+  ready.then(uncover).then(() => pause(IDLE_AFTER_MS)).then(() => {
+    worker.postMessage({ idle: true });
+    return keepOffline();
+  });
 }

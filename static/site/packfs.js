@@ -4,11 +4,12 @@
 
 const FOLDER_MODE = 0o040555;
 const FILE_MODE = 0o100555;
+const PAGE_BYTES = 65536;
 const SEEK_CURRENT = 1;
 const SEEK_END = 2;
 
 /** Mount the index's tree at `place`. `getPack(name)` returns a pack's bytes at once, or throws. */
-export function mountPacks(module, place, { packs, tree }, getPack, onOpen = () => {}) {
+export function mountPacks(module, place, { packs, tree }, getPack) {
   const { FS } = module;
   const refuse = (code) => {
     throw new FS.ErrnoError(module.ERRNO_CODES[code]);
@@ -52,9 +53,18 @@ export function mountPacks(module, place, { packs, tree }, getPack, onOpen = () 
 
   const streamOperations = {
     open(stream) {
-      if (!isFile(stream.node.entry)) return;
-      onOpen(stream.path);
-      stream.content = contentOf(stream.node.entry);
+      const { node } = stream;
+      if (!isFile(node.entry)) return;
+      stream.content = node.content ?? contentOf(node.entry);
+      // A module is read once. A record is opened for every window, and worth keeping unpacked.
+      if (node.opened) node.content = stream.content;
+      node.opened = true;
+    },
+    mmap({ content }, length, position) {
+      const ptr = module._emscripten_builtin_memalign(PAGE_BYTES, length) >>> 0;
+      if (!ptr) refuse("ENOMEM");
+      module.HEAPU8.fill(0, ptr, ptr + length).set(content.subarray(position, position + length), ptr);
+      return { ptr, allocated: true };
     },
     read({ content }, memory, offset, length, position) {
       const part = content.subarray(position, position + length);
@@ -81,7 +91,6 @@ function inflate(module, packed, size) {
   module.HEAPU8.set(packed, inputAt);
   const failed = module._uncompress(outputAt, lengthAt, inputAt, packed.length);
   const content = failed ? null : module.HEAPU8.slice(outputAt, inputAt);
-  module.HEAPU8.fill(0, lengthAt, inputAt + packed.length); // Litter would swell a memory image.
   module._free(lengthAt);
   return content;
 }

@@ -1,35 +1,37 @@
 // The worker in which Python runs. loader.js starts it, and link.js talks to it.
 import { boot } from "./boot.js";
 
-let bridge;
+let app;
 
 self.onmessage = ({ data }) => {
-  if (data.site) start(data).catch((error) => fail(error.message));
-  else receive(data.patches);
+  if (data.site) (app = start(data)).catch((error) => fail(error.message));
+  else if (data.idle) app.then(({ fetchOwnCode }) => fetchOwnCode(), () => {});
+  else app.then(({ python }) => receive(python, data.patches), () => {});
 };
 
 const fail = (reason) => postMessage({ type: "failed", reason });
+const bytes = async (response) => new Uint8Array(await (await response).arrayBuffer());
+const unzip = async (response) => new Response((await response).body.pipeThrough(new DecompressionStream("gzip")));
 
-async function start({ site, base, query }) {
+async function start({ site, base, query, viewport }) {
   const address = (name) => new URL(`assets/${name}`, base).href;
   const download = downloader(address, site.startBytes);
-  const unzip = async (name) => {
-    const plain = (await download(name)).body.pipeThrough(new DecompressionStream("gzip"));
-    return new Response(plain);
-  };
-  const bytes = async (response) => new Uint8Array(await (await response).arrayBuffer());
+  const packs = new Map();
+  const fetchOwnCode = () =>
+    Promise.allSettled(site.ownPacks.filter((name) => !packs.has(name))
+      .map(async (name) => packs.set(name, await bytes(fetchOrFail(address(name))))));
+  // The image holds the app as a plain address opens it. The page itself sees to the theme.
+  const resume = Boolean(site.opening) && [...new URLSearchParams(query).keys()].every((name) => name === "theme");
 
   // Everything is asked for at once, and awaited only where it is needed.
+  const opening = resume ? unzip(fetchOrFail(address(site.opening))).then(showOpening) : fetchOwnCode();
   const wasm = fetchWasm(address(`${site.runtime}/pyodide.asm.wasm`));
-  const image = bytes(unzip(site.image));
-  const index = unzip(site.index).then((response) => response.json());
-  const packs = new Map();
-  const startPacks = site.startPacks.map(async (name) => packs.set(name, await bytes(download(name))));
+  const image = bytes(unzip(download(site.image)));
+  const index = unzip(download(site.index)).then((response) => response.json());
   const libraries = Object.entries(site.libraries).map(async ([path, name]) => {
-    return [path, URL.createObjectURL(await (await unzip(name)).blob())];
+    return [path, URL.createObjectURL(await (await unzip(download(name))).blob())];
   });
-  const everything = Promise.all([wasm, image, index, ...startPacks, ...libraries]);
-  const python = Promise.all([
+  const booting = Promise.all([
     import(address(`${site.runtime}/pyodide.js`)),
     import(address(`${site.runtime}/pyodide.asm.js`)),
     Promise.all(libraries).then(Object.fromEntries),
@@ -45,11 +47,26 @@ async function start({ site, base, query }) {
       options: { indexURL: address(`${site.runtime}/`), stdLibURL: "data:,", stderr: report },
     });
   });
-  const [{ pyodide }] = await Promise.all([python, everything]);
+  const [{ pyodide }] = await Promise.all([booting, opening, wasm, image, index]);
   pyodide._api.on_fatal = (error) => fail(error.message);
   postMessage({ type: "starting" });
-  pyodide.pyimport("importlib").invalidate_caches();
-  bridge = pyodide.pyimport("dashboard.site.inside.start").start(query, sendToPage);
+  const visit = JSON.stringify({ resume, query, viewport, environment: site.environment });
+  const python = pyodide.runPython(`
+import sys
+sys.path.insert(0, "${site.plan.home}/heartloop")
+from dashboard.site.inside.start import start
+start`)(visit, sendToPage);
+  postMessage({ type: "started" });
+  return { python, fetchOwnCode };
+}
+
+/** Let the page draw the app that is in the image, while the image is still on its way. */
+async function showOpening(response) {
+  const decode = (text) => Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+  const [whole, ...patches] = (await response.json())
+    .map(([text, parts]) => [text, parts.map(([id, part]) => [id, decode(part)])]);
+  sendToPage("document", [whole]);
+  sendToPage("patches", patches);
 }
 
 /** Like `fetch`, but failing on an error status, and telling the page how much has come. */
@@ -121,9 +138,9 @@ function sendToPage(type, messages) {
   postMessage({ type, messages }, buffers);
 }
 
-function receive(patches) {
+function receive(python, patches) {
   try {
-    bridge.receive(patches);
+    python.receive(patches);
   } finally {
     postMessage({ type: "received" });
   }

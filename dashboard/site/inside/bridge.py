@@ -14,6 +14,7 @@ from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import Model
 
 Message = tuple[str, list[tuple[str, bytes]]]  # JSON text, and the binary parts that it names.
+Send = Callable[[str, list[Message]], None]
 _log = logging.getLogger("heartloop")
 
 
@@ -41,13 +42,16 @@ def _message(serialized: Serialized) -> Message:
 class Bridge:
     """Sends the document to the page, and then every change to it, in order."""
 
-    def __init__(self, document: Document, send: Callable[[str, list[Message]], None]) -> None:
+    def __init__(self, document: Document, send: Send) -> None:
         self._document = document
-        self._send = send
+        self.send = send
         self._outbox: list[Message] = []
-        send("document", [_message(document.to_json())])
+        send("document", [self.whole()])
         document.on_change(self._changed)
         pn.state._loaded[document] = pn.state._connected[document] = True
+
+    def whole(self) -> Message:
+        return _message(self._document.to_json())
 
     def receive(self, messages: Iterable[Message]) -> None:
         for text, parts in messages:
@@ -56,7 +60,7 @@ class Bridge:
                 self._document.apply_json_patch(patch, setter=self)
             except Exception:  # The messages after it still count.
                 _log.exception("A change from the page failed")
-        self._flush()
+        self.flush()
 
     def _changed(self, event: Any) -> None:
         if event.setter is self or not isinstance(event, DocumentPatchedEvent):
@@ -66,10 +70,10 @@ class Bridge:
         patch = Serialized({"events": [serializer.encode(event)]}, serializer.buffers)
         self._document.models.flush_synced(lambda model: not serializer.has_ref(model))
         if not self._outbox:  # Changes made in one go are drawn in one go.
-            asyncio.get_running_loop().call_soon(self._flush)
+            asyncio.get_running_loop().call_soon(self.flush)
         self._outbox.append(_message(patch))
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         if self._outbox:
             messages, self._outbox = self._outbox, []
-            self._send("patches", messages)
+            self.send("patches", messages)

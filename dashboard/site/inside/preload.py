@@ -10,7 +10,7 @@ import types
 
 
 def stand_in_for_panels_loader() -> None:
-    """Panel's module for browsers imports pandas and holds JavaScript objects. bridge.py replaces it."""
+    """Panel's own imports pandas and holds JavaScript objects. bridge.py does its work."""
     module = types.ModuleType("panel.io.pyodide")
     vars(module).update(serve=None, _link_docs=None, _IN_WORKER=True, _IN_PYSCRIPT_WORKER=False)
     sys.modules[module.__name__] = module
@@ -24,6 +24,7 @@ def skip_package_census() -> None:
 def draw_a_page() -> None:
     """Bokeh and Panel import and cache much on first use."""
     import numpy as np
+    import numpy.fft
     import panel as pn
     from bokeh.core.json_encoder import serialize_json
     from bokeh.document import Document
@@ -44,4 +45,4 @@ stand_in_for_panels_loader()
 skip_package_census()
 draw_a_page()
 gc.collect()
-gc.freeze()  # No later collection needs to walk through all this.
+gc.freeze()

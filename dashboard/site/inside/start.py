@@ -2,9 +2,9 @@
 
 import asyncio
 import json
+import os
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,18 +17,25 @@ from pyodide.ffi import to_js
 
 from dashboard.library import Library
 from dashboard.shell import create_app
-from dashboard.site.inside.bridge import Bridge, Message
+from dashboard.site.inside.bridge import Bridge, Message, Send
+from dashboard.ui.component import Component
 from engine.errors import InputError
 
-_COURSE = Path(json.__file__).parents[1] / "course"  # Beside the standard library.
+_COURSE = Path(__file__).parents[3] / "course"
 _tasks: set[asyncio.Task[Any]] = set()
 
 
-@dataclass
-class _Worker:
-    """The bridge as worker.js calls it."""
+class App:
+    """The running app, as worker.js and the rehearsal drive it."""
 
-    bridge: Bridge
+    def __init__(self, parameters: dict[str, str], send: Send) -> None:
+        param.parameterized.async_executor = _run_soon
+        document = Document()
+        set_curdoc(document)
+        view = create_app(parameters, _library())
+        document.add_root(view.get_root(document))
+        self.shell = next(part for part in view.select(Component) if part.kind == "shell")
+        self.bridge = Bridge(document, send)
 
     def receive(self, patches: Any) -> None:
         self.bridge.receive(
@@ -36,19 +43,26 @@ class _Worker:
         )
 
 
-def start(query: str, send: Callable[[str, Any], None]) -> _Worker:
-    """`send` is JavaScript's, and `query` the end of the page's address."""
-    return _Worker(open_app(query, lambda kind, messages: send(kind, to_js(messages))))
+rehearsed: App | None = None
 
 
-def open_app(query: str, send: Callable[[str, list[Message]], None]) -> Bridge:
+def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
+    """Take up the rehearsed app, whose document the page has already, or build the link's own."""
+
+    def send(kind: str, messages: list[Message]) -> None:
+        post(kind, to_js(messages))
+
+    visit = json.loads(visit_json)
+    os.environ.update(visit["environment"])
     random.seed()  # Or every visit would draw the same numbers as the build.
-    param.parameterized.async_executor = _run_soon
-    document = Document()
-    set_curdoc(document)
-    parameters = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
-    document.add_root(create_app(parameters, _library()).get_root(document))
-    return Bridge(document, send)
+    if rehearsed and visit["resume"]:
+        app = rehearsed
+        app.bridge.send = send
+    else:
+        app = App(dict(parse_qsl(visit["query"].removeprefix("?"), keep_blank_values=True)), send)
+    # Work need not wait for the page to draw itself and report its size.
+    app.shell._handle_msg({"viewport": visit["viewport"]})
+    return app
 
 
 def _run_soon(function: Callable[[], Any]) -> None:
@@ -59,19 +73,18 @@ def _run_soon(function: Callable[[], Any]) -> None:
 
 def _library() -> Library:
     """What `--records` and `--lessons` put into the site."""
-    contents = _COURSE / "contents.json"
-    if not contents.exists():
-        return Library()
-    course = json.loads(contents.read_text())
+    course = json.loads((_COURSE / "contents.json").read_text())
     return Library(
-        bundled={name: partial(_fetch, name, path) for name, path in course["records"].items()},
+        bundled={name: partial(_fetch, name, about) for name, about in course["records"].items()},
         lessons=[_COURSE / path for path in course["lessons"]],
     )
 
 
-def _fetch(name: str, path: str) -> Path:
+def _fetch(name: str, about: dict[str, Any]) -> Path:
+    home: Path = _COURSE / about["home"]
     try:
-        (_COURSE / path).open("rb").close()  # Opening a file is what fetches it.
+        for file in home.iterdir():
+            file.open("rb").close()  # Opening a file is what fetches it.
     except OSError as error:
         raise InputError(f"{name} could not be fetched from this site. Are you offline?") from error
-    return _COURSE / path
+    return home / str(about["path"])

@@ -1,0 +1,66 @@
+// <heartloop-view>: one of Heartloop's tabs in any page. It is a picture until it is clicked.
+//
+//   <script src="https://example.org/heartloop/embed.js"></script>
+//   <heartloop-view tab="recurrence" record="sample:lorenz"></heartloop-view>
+//
+// Its attributes are the app's link parameters, except those in OWN and HTML's global ones.
+(() => {
+  if (customElements.get("heartloop-view")) return;
+  const script = document.currentScript.src;
+  const OWN = /^(src|poster|label|height|id|class|style|title|lang|dir|hidden|slot|role|tabindex|(data-|aria-|on).*)$/;
+  const TABS = {
+    records: ["the ECG viewer", "signal.svg"],
+    recurrence: ["the recurrence plot", "recurrence.png"],
+    rqa: ["the RQA measures", "recurrence.png"],
+    vcg: ["the 3D vectorcardiogram", "loop.svg"],
+    simulator: ["the ECG simulator", "loop.svg"],
+  };
+  const STYLE = `
+    :host { display: block; box-sizing: border-box; margin: 1em 0; overflow: hidden;
+            border: 1px solid #8885; border-radius: 10px; }
+    :host([hidden]) { display: none; }
+    button, iframe { display: block; width: 100%; height: var(--height); border: 0; }
+    button { position: relative; padding: 16px; background: #8881; color: inherit; font: inherit; cursor: pointer; }
+    button:focus-visible { outline: 3px solid #1769aa; outline-offset: -3px; }
+    img { display: block; width: 100%; height: 100%; object-fit: contain; }
+    span { position: absolute; top: 50%; left: 50%; transform: translate(-50%, -50%);
+           padding: 12px 24px; border-radius: 28px; background: #1769aa; color: #fff;
+           font: 600 16px/1.4 system-ui, sans-serif; box-shadow: 0 2px 12px #0005; }
+    button:hover span { background: #11528a; }
+  `;
+  const make = (tag, properties, ...children) => {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  };
+
+  customElements.define("heartloop-view", class extends HTMLElement {
+    connectedCallback() {
+      if (this.shadowRoot) return;
+      const [name, picture] = TABS[this.#tab] ?? ["Heartloop", "signal.svg"];
+      const label = this.getAttribute("label") ?? `Open ${name}`;
+      const [, sample] = /^sample:(\w+)$/.exec(this.getAttribute("record")) ?? [];
+      const own = sample ? picture.replace(".png", `-${sample}.png`) : picture;
+      const src = this.getAttribute("poster") ?? new URL(`previews/${own}`, script);
+      const button = make("button", { type: "button", onclick: () => this.#start(button, label) },
+        make("img", { src, alt: "", loading: "lazy" }), make("span", {}, `▶ ${label}`));
+      const heightPx = parseFloat(this.getAttribute("height")) || 680;
+      const style = make("style", {}, STYLE, `:host { --height: ${heightPx}px; }`);
+      this.attachShadow({ mode: "open" }).append(style, button);
+    }
+
+    get #tab() {
+      return this.getAttribute("tab") ?? this.getAttribute("embed") ?? "recurrence";
+    }
+
+    #start(button, title) {
+      const url = new URL(this.getAttribute("src") ?? new URL(".", script), document.baseURI);
+      for (const { name, value } of this.attributes) if (!OWN.test(name)) url.searchParams.set(name, value);
+      url.searchParams.delete("tab");
+      url.searchParams.set("embed", this.#tab);
+      const frame = make("iframe", { src: url, title, allow: "clipboard-write; fullscreen" });
+      button.replaceWith(frame);
+      frame.focus();
+    }
+  });
+})();
