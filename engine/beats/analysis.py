@@ -72,9 +72,9 @@ def find_beats_steps(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = Non
 def record_beats(
     record: Record,
     channel: str | int | Sequence[str | int] | None = None,
+    *,
     start_s: float = 0.0,
     duration_s: float | None = None,
-    *,
     r_peaks: ArrayLike | None = None,
 ) -> Beats:
     """The beats whose R peak lies in a window of a record, in samples from the record's start.

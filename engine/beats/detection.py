@@ -1,6 +1,7 @@
 """R peaks: weigh the evidence for each burst of QRS energy, then choose the likeliest rhythm."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,18 +64,28 @@ def detect(ecg: CleanEcg) -> Ints:
     if len(ecg.table) < ecg.fs / 4:
         return np.empty(0, np.int64)
     spectrum = Spectrum(ecg.table, ecg.fs, 0.5, _RATE_HZ)
-    hz, rate = spectrum.hz, spectrum.rate
-    low_hz, high_hz = _QRS_BAND_HZ
-    band = spectrum.filtered(band_gain(hz, low_hz, None) * band_gain(hz, None, high_hz, 3))
+    rate = spectrum.rate
+    qrs_gain, wave_gain = _gains(len(spectrum.hz), float(spectrum.hz[1]))
+    band = spectrum.filtered(qrs_gain)
     envelopes = np.sqrt(smooth(band**2, _ENVELOPE_SIGMA_S * rate))
     rounding = 1e-10 * float(np.abs(ecg.table).max())
     found = _candidates(envelopes, ecg.recorded_at(rate, spectrum.n_samples), rate, rounding)
     if found is None:
         return np.empty(0, np.int64)
-    waves = spectrum.filtered(band_gain(hz, 2, None) * band_gain(hz, None, 35, 4))
+    waves = spectrum.filtered(wave_gain)
     peaks = main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
     r_peak = np.clip(np.round(peaks), 0, len(ecg.table) - 1).astype(np.int64)
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
+
+
+@lru_cache(maxsize=2)
+def _gains(bins: int, step_hz: float) -> tuple[Floats, Floats]:
+    """The bands that show the QRS energy and the waves' shapes. Most stretches are as long."""
+    hz, (low_hz, high_hz) = np.arange(bins, dtype=np.float64) * step_hz, _QRS_BAND_HZ
+    return (
+        band_gain(hz, low_hz, None) * band_gain(hz, None, high_hz, 3),
+        band_gain(hz, 2, None) * band_gain(hz, None, 35, 4),
+    )
 
 
 def _scales(envelope: Floats, recorded: Bools, rate: float, rounding: float) -> _Scales | None:

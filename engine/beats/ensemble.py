@@ -13,6 +13,7 @@ from engine.beats.windows import cut, main_deflections
 _BAND_HZ = (0.5, 70)
 _MAINS_HZ = (50, 60)
 _NEIGHBOURS = 10
+_BLOCK = 16
 _UNLIKENESS = 0.12
 _TIMING = 0.25
 
@@ -22,7 +23,8 @@ class Ensemble:
     """Frames of shape (leads, beats, `TIMES_S`), as the change from each sample to the next.
 
     `own` is the beat itself and `mean` its average with its peers, whose share is in the rows
-    of `weights`. `before_s` and `after_s` are the intervals to its neighbours.
+    of `weights`. `unlikeness` compares each two QRS complexes. `before_s` and `after_s` are
+    the intervals to its neighbours.
     """
 
     centres_s: Floats
@@ -60,8 +62,17 @@ def gather(ecg: CleanEcg, r_peak: Ints) -> Ensemble:
     own *= clear
     unlikeness = _unlikeness(own)
     weights = _weights(unlikeness, before_s)
-    mean = weights @ own / np.maximum(weights @ clear, 1e-9)
+    mean = pooled(weights, own) / np.maximum(pooled(weights, clear.astype(np.float64)), 1e-9)
     return Ensemble(centres_s, before_s, after_s, own, mean, weights, unlikeness)
+
+
+def pooled(weights: Floats, frames: Floats) -> Floats:
+    """`weights @ frames`, skipping the zeros far from the diagonal: the browser has no BLAS."""
+    blocks = []
+    for first in range(0, len(weights), _BLOCK):
+        near = slice(max(first - _NEIGHBOURS, 0), first + _BLOCK + _NEIGHBOURS)
+        blocks.append(weights[first : first + _BLOCK, near] @ frames[..., near, :])
+    return np.concatenate(blocks, axis=-2)
 
 
 def is_recorded(ecg: CleanEcg, samples: Floats) -> Bools:
@@ -91,7 +102,7 @@ def _centres_s(spectrum: Spectrum, near_s: Floats) -> Floats:
 
 def _unlikeness(own: Floats) -> Floats:
     """Between each two QRS complexes: 0 if they are the same, 1 if they are unrelated."""
-    shapes = np.hstack(list(blurred(own[:, :, columns(-0.1, 0.12)], 0.008)))
+    shapes = np.hstack(list(blurred(own[:, :, columns(-0.1, 0.12)], 0.008)[:, :, ::2]))
     products = shapes @ shapes.T
     energy = np.diag(products)
     return np.asarray(1 - 2 * products / np.maximum(energy + energy[:, None], 1e-30))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.windows import blur
+from engine.beats.spectrum import fast_length
 
 RATE_HZ = 250
 TIMES_S: Floats = np.arange(-115, 201, dtype=np.float64) / RATE_HZ
@@ -18,13 +18,17 @@ def column(times_s: Floats) -> Ints:
     return np.searchsorted(TIMES_S[:-1], times_s).astype(np.int64)
 
 
-def between(first_s: Floats, last_s: Floats) -> Bools:
+def between(first_s: Floats, last_s: Floats, times_s: Floats = TIMES_S) -> Bools:
     """A mask of shape (beats, columns)."""
-    return (first_s[:, None] <= TIMES_S) & (last_s[:, None] >= TIMES_S)
+    return (first_s[:, None] <= times_s) & (last_s[:, None] >= times_s)
 
 
 def blurred(frames: Floats, sigma_s: float) -> Floats:
-    return blur(frames, sigma_s * RATE_HZ)
+    """A Gaussian blur along the last axis, with zero beyond the ends."""
+    width = frames.shape[-1]
+    length = fast_length(width + 4 * sigma_s * RATE_HZ)
+    gain = np.exp(-2 * (np.pi * sigma_s * np.fft.rfftfreq(length, 1 / RATE_HZ)) ** 2)
+    return np.fft.irfft(np.fft.rfft(frames, length) * gain, length)[..., :width]
 
 
 def at(frames: Floats, places: Ints) -> Floats:

@@ -11,9 +11,8 @@ _FRAME = columns(-0.24, 0.28)
 _TIMES_S = TIMES_S[_FRAME]
 _CORE = np.abs(_TIMES_S) < 0.08
 _REACH_S = 0.18
-_BLUR_S = 0.0065
+_BLUR_S = 0.0068
 _BEND_S = 0.007  # Weighs curvature against slope, to carry over the tips of Q and S waves.
-_COARSE_BLUR_S = 0.012  # The scale at which a complex's own slope outweighs a spike's or a notch's.
 _DISTANCE_COST_PER_S = 2.0
 _PLATEAU = 0.55
 _DOUBT = 1.6
@@ -33,8 +32,8 @@ class _Edge:
 
 
 # A P wave lies close before the onset, so its threshold is higher and its shift is longer.
-_ONSET = _Edge(-1, 0.85, 0.145, 2.8, 0.6, 3.3, -0.015)
-_OFFSET = _Edge(1, 0.2, 0.048, 2.0, 1.0, 1.2, -0.004)
+_ONSET = _Edge(-1, 0.85, 0.085, 2.8, 0.36, 5.4, -0.016)
+_OFFSET = _Edge(1, 0.2, 0.042, 2.0, 1.0, 1.2, -0.003)
 
 
 def qrs_bounds(slopes: Floats) -> tuple[Floats, Floats]:
@@ -42,7 +41,7 @@ def qrs_bounds(slopes: Floats) -> tuple[Floats, Floats]:
     slopes = slopes[:, :, _FRAME]
     fine, level = blurred(slopes, _BLUR_S), np.cumsum(slopes, axis=2)
     bend = (np.gradient(fine, axis=2) ** 2).sum(axis=0) * (_BEND_S * RATE_HZ) ** 2
-    peak = np.linalg.norm(blurred(slopes, _COARSE_BLUR_S)[:, :, _CORE], axis=0).max(axis=1)
+    peak = np.linalg.norm(fine[:, :, _CORE], axis=0).max(axis=1)
     return _edge(_ONSET, fine, bend, level, peak), _edge(_OFFSET, fine, bend, level, peak)
 
 
@@ -59,7 +58,9 @@ def _edge(edge: _Edge, slope: Floats, bend: Floats, level: Floats, peak: Floats)
         segment = np.sort(values[:, :, (out_s > 0.06) & (out_s < 0.16)])
         return segment[:, :, segment.shape[2] // 2, None]
 
-    activity = np.sqrt(((slope - edge.drift * beside(slope)) ** 2).sum(axis=0) + bend)
+    # A sample is quiet if it is either level or runs on with the segment beside the complex.
+    steepness = [((slope - rest) ** 2).sum(axis=0) for rest in (0, edge.drift * beside(slope))]
+    activity = np.sqrt(np.minimum(*steepness) + bend)
     noise = np.sort(activity)[:, len(_TIMES_S) // 4]
     threshold = np.hypot(edge.of_peak * peak, edge.of_noise * noise) + 1e-9
     excess = np.log(activity[:, outwards] / threshold[:, None] + 1e-9)

@@ -19,17 +19,20 @@ def likeliest_sequence(
     `noise` is the background as a fraction of a usual beat's height.
     """
     usual_s = _usual_interval(times_s, evidence)
-    index = np.arange(len(times_s))
-    before = np.maximum(index[:, None] - np.arange(1, _MOST_SKIPPED + 1), 0)
-    gap_s = times_s[:, None] - times_s[before]
-    costs = _rhythm_cost(gap_s, usual_s[:, None], noise[:, None]) + _t_wave_cost(
-        gap_s,
-        usual_s[:, None],
-        height[:, None] / height[before],
-        sharpness[:, None] / sharpness[before],
-    )
     distant = np.searchsorted(times_s, times_s - np.maximum(1.8 * usual_s, 0.5))
-    return _best_path(evidence.tolist(), costs.tolist(), distant.tolist())
+    index = np.arange(len(times_s))
+    counts = np.minimum(index - distant, _MOST_SKIPPED)
+    ends = np.cumsum(counts)
+    later = np.repeat(index, counts)
+    earlier = later - (np.repeat(ends, counts) - np.arange(len(later)))
+    gap_s = times_s[later] - times_s[earlier]
+    costs = _rhythm_cost(gap_s, usual_s[later], noise[later]) + _t_wave_cost(
+        gap_s,
+        usual_s[later],
+        height[later] / height[earlier],
+        sharpness[later] / sharpness[earlier],
+    )
+    return _best_path(evidence.tolist(), costs.tolist(), counts.tolist(), distant.tolist())
 
 
 def _usual_interval(times_s: Floats, evidence: Floats) -> Floats:
@@ -54,25 +57,32 @@ def _t_wave_cost(gap_s: Floats, usual_s: Floats, height: Floats, sharpness: Floa
     return 2 * soon * np.clip((0.8 - sharpness) / 0.2, 0, 1) * np.clip((0.8 - height) / 0.3, 0, 1)
 
 
-def _best_path(evidence: list[float], costs: list[list[float]], distant: list[int]) -> Ints:
-    """Viterbi's algorithm. `costs[i][k]` is that of reaching i from i - 1 - k.
+def _best_path(
+    evidence: list[float], costs: list[float], counts: list[int], distant: list[int]
+) -> Ints:
+    """Viterbi's algorithm. `costs` runs through each candidate's `counts[i]` predecessors.
 
     The candidates before `distant[i]` all lie a pause away, so only the best of them matters.
     """
-    totals: list[float] = []
-    came_from: list[int] = []
-    best_before = [(0.0, -1)]
-    for i, (gain, row, far) in enumerate(zip(evidence, costs, distant, strict=True)):
+    n = len(evidence)
+    totals, came_from = [0.0] * n, [-1] * n
+    best = (0.0, -1)
+    best_before = [best] * (n + 1)
+    link = 0
+    for i, far in enumerate(distant):
         total, source = best_before[far]
         if far:
             total -= PAUSE_COST
-        for j, cost in zip(range(i - 1, far - 1, -1), row, strict=False):
-            if totals[j] - cost > total:
-                total, source = totals[j] - cost, j
-        totals.append(total + gain)
-        came_from.append(source)
-        best_before.append(max(best_before[-1], (total + gain, i)))
-    path, last = [], best_before[-1][1]
+        for j in range(i - counts[i], i):
+            if totals[j] - costs[link] > total:
+                total, source = totals[j] - costs[link], j
+            link += 1
+        total += evidence[i]
+        totals[i], came_from[i] = total, source
+        if total >= best[0]:
+            best = (total, i)
+        best_before[i + 1] = best
+    path, last = [], best[1]
     while last >= 0:
         path.append(last)
         last = came_from[last]

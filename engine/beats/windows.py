@@ -1,6 +1,5 @@
 """Small operations on windows of samples, done for all beats at once."""
 
-from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -38,18 +37,6 @@ def vertex(triples: Floats) -> Floats:
     bend = np.minimum(before - 2 * middle + after, -1e-300)
     shift: Floats = np.clip(before - after, bend, -bend) / (2 * bend)
     return shift
-
-
-def blur(frames: Floats, sigma: float) -> Floats:
-    """A Gaussian blur along the last axis of many short frames, with zero beyond their ends."""
-    return frames @ _blur_matrix(frames.shape[-1], sigma)
-
-
-@lru_cache(maxsize=16)
-def _blur_matrix(size: int, sigma: float) -> Floats:
-    apart = (np.arange(size) - np.arange(size)[:, None]) / sigma
-    kernel: Floats = np.exp(-0.5 * apart**2) * (np.abs(apart) < 5)
-    return kernel / float(kernel[size // 2].sum())
 
 
 def main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
