@@ -14,8 +14,17 @@ PURPLE = "#c870a5"
 SKY = "#62b8e8"
 GREY = "#8791a0"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
-# Without the padding, a toolbar hides its last tool behind a menu.
-TOOLBAR_STYLE = ":host { --button-color: var(--line); } :host(.bk-above) { padding-left: 20px; }"
+# A toolbar that shrinks to its tools hides the last of them behind a menu, so it grows leftwards.
+TOOLBAR_STYLE = """
+:host { --button-color: var(--line); }
+:host(.bk-above) { min-width: 250px; margin-left: min(0px, 100% - 250px); }
+"""
+# A legend reads the theme once, and gets Bokeh's own colours if it is not yet in the page.
+_LEGEND_STYLE = """
+:host { background: color-mix(in srgb, var(--surface) 80%, transparent) !important; }
+:host { border-color: transparent !important; }
+.bk-label { color: var(--text) !important; font: 12px var(--font) !important; }
+"""
 
 
 def new_figure(
@@ -57,4 +66,5 @@ def tidy_legend(plot: figure, location: str = "top_right") -> None:
         glyph_width=16,
         label_height=14,
         background_fill_alpha=0.8,
+        stylesheets=[_LEGEND_STYLE],
     )
