@@ -91,13 +91,14 @@ class AheadPlot:
         self._origin = Span(location=0, dimension="height", line_color=GREY, line_dash="dashed")
         plot.add_layout(self._origin)
         plot.multi_line(source=self._strands, color=GREY, alpha=0.3, legend_label="Neighbours")
-        label = "Forecast ± 2 SD"
+        label = "Forecast"
         plot.varea(
             "x", "low", "high", source=self._ahead, color=ORANGE, alpha=0.25, legend_label=label
         )
         plot.line(source=self._ahead, color=ORANGE, line_width=2.5, legend_label=label)
         plot.line(source=self._actual, color=BLUE, line_width=2, legend_label="Actual")
         tidy_legend(plot, "top_left")
+        plot.xaxis.ticker.desired_num_ticks = 4
 
     def show(self, course: Course, found: Forecast, index: int) -> None:
         origin, horizon = int(found.origins[index]), found.actual.shape[1]

@@ -151,7 +151,8 @@ class Scalogram:
         self._mapper = LinearColorMapper(palette=Viridis256, low=0, high=1)
         plot.image(source=self._image, color_mapper=self._mapper)
         plot.add_layout(
-            ColorBar(color_mapper=self._mapper, width=10, padding=4, title="|W|"), "right"
+            ColorBar(color_mapper=self._mapper, width=10, padding=4, major_label_text_color=GREY),
+            "right",
         )
         plot.grid.visible = False
 

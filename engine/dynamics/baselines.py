@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.strands import Predictor, Strands, spread_evenly
+from engine.dynamics.strands import Predictor, Strands, overall_error, spread_evenly
 from engine.steps import Steps
 
 _RBF_CENTRES = 100
@@ -61,7 +61,8 @@ def fit_rbf_steps(past: Strands) -> Steps[Predictor]:
         network = _Network(fitted, *shape)
         features = network.features(held.history)
         for ridge in _RBF_RIDGES:
-            errors[shape, ridge] = np.square(features @ network.weights(ridge) - held.future).sum()
+            miss = features @ network.weights(ridge) - held.future
+            errors[shape, ridge] = overall_error(np.square(miss).sum(axis=0))
     shape, ridge = min(errors, key=errors.__getitem__)
     network = _Network(past, *shape)
     weights = network.weights(ridge)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.strands import Strands, spread_evenly
+from engine.dynamics.strands import Strands, overall_error, spread_evenly
 from engine.steps import Steps
 
 WINDOWS = (2, 4, 8, 16, 32)
@@ -105,7 +105,7 @@ def choose_settings_steps(
     usual = [count for count in NEIGHBOURS if count <= len(library)] or [len(library)]
     counts = [neighbours] if neighbours else usual
     trials = list(itertools.product(windows, _batches(len(held), library)))
-    errors: dict[LocalSettings, float] = {}
+    errors: dict[LocalSettings, Floats] = {}
     for done, (window, batch) in enumerate(trials):
         yield done / len(trials)
         present = held.history[batch], ages[batch], window
@@ -115,8 +115,8 @@ def choose_settings_steps(
             for modes in MODES:
                 miss = ensembles.extrapolate(modes)[0] - held.future[batch][:, some]
                 key = LocalSettings(window, count, modes)
-                errors[key] = errors.get(key, 0.0) + float(np.square(miss).sum())
-    return min(errors, key=errors.__getitem__)
+                errors[key] = errors.get(key, 0.0) + np.square(miss).sum(axis=0)
+    return min(errors, key=lambda each: overall_error(errors[each]))
 
 
 def _in_segment(ages: Ints, window: int) -> Floats:

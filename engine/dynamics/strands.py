@@ -49,6 +49,11 @@ def spread_evenly(n: int, most: int) -> Ints:
     return np.linspace(0, n - 1, min(n, most)).round().astype(np.int64)
 
 
+def overall_error(by_step: Floats) -> float:
+    """One figure by which to choose settings. In a plain sum the far steps would drown the near."""
+    return float(np.log(by_step + 1e-12).sum())
+
+
 def carry_forward(x: Floats, first: float) -> Floats:
     """Fill each gap with the value before it, which unlike a bridge looks at nothing later."""
     known = np.isfinite(x)

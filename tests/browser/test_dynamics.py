@@ -10,6 +10,7 @@ from engine.records.samples import load_sample
 def show(app, view):
     app.tab("Dynamics")
     app.set("View", view)
+    app.set("Start (s)", 0)
 
 
 def number(app, label):

@@ -48,7 +48,7 @@ class ForecastView(View[_Outcome]):
         settings = self.settings
         self._series, self._ahead = SeriesPlot(self._pick), AheadPlot()
         self._errors, self._edges = ErrorPlot(), EdgePlots()
-        self._table, self._tiles = Table("Forecast errors", max_height=260), Tiles()
+        self._table, self._tiles = Table("Forecast errors", max_height=260, digits=4), Tiles()
         self._controls = Controls(settings, self._control_items())
         hint = Text("Every model learns from the shaded past. Click after it to see a forecast.")
         distances, edges = self._edges.figures
@@ -56,11 +56,11 @@ class ForecastView(View[_Outcome]):
             [self._controls, self.aside(self._tiles, hint)],
             card("", self._series.figure),
             flow(
-                card("The forecast, and what followed", self._ahead.figure, basis=340, grow=3),
+                card("Forecast ± 2 SD, and what followed", self._ahead.figure, basis=380, grow=3),
                 card("Error over all forecasts", self._errors.figure, basis=290, grow=2),
             ),
             flow(
-                card("Distances before the forecast, and segments", distances, basis=290),
+                card("Distance plot and segments", distances, basis=290),
                 card("Their Sobel edges", edges, basis=290),
             ),
             card("", self._table),
@@ -135,7 +135,7 @@ class ForecastView(View[_Outcome]):
         self._series.show(result.course, found.past)
         self._errors.show(found.rmse, with_unit("RMS error", result.unit))
         errors = zip(*(found.rmse[model] for model in MODELS), strict=True)
-        rows = [(step, *(float(f"{e:.4g}") for e in row)) for step, row in enumerate(errors, 1)]
+        rows = [(step, *row) for step, row in enumerate(errors, 1)]
         self._table.show(["Step", *MODELS.values()], rows, tips=_TIPS)
         self._tiles.show(
             [

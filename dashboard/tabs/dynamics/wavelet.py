@@ -46,11 +46,11 @@ class WaveletView(View[_Outcome]):
         self._degrees = DegreePlot(lambda degree: setattr(settings, "degree", degree))
         self._entropies, self._scalogram = EntropyPlot(), Scalogram()
         self._tiles, self._warning, self._remarks = Tiles(), Text(role="warning"), Text()
-        self._table = Table("Wavelet entropies")
+        self._table = Table("Wavelet entropies", digits=4)
         self._controls = Controls(settings, self._control_items())
         pattern = card("Ensemble, pattern and wavelet", self._pattern.figure, basis=360, grow=3)
         rest = stack(
-            card("Scalogram", self._scalogram.figure),
+            card("Scalogram, |W|", self._scalogram.figure),
             flow(
                 card("Entropy against degree", self._degrees.figure, basis=290),
                 card("Beside the standard wavelets", self._entropies.figure, basis=290),
@@ -130,10 +130,7 @@ class WaveletView(View[_Outcome]):
 
     def _show_figures(self, match: WaveletMatch) -> None:
         own = match.entropy["matched"]
-        rows = [
-            (TITLES[name], round(nats, 3), round(math.exp(nats - own), 2))
-            for name, nats in match.entropy.items()
-        ]
+        rows = [(TITLES[name], nats, math.exp(nats - own)) for name, nats in match.entropy.items()]
         self._table.show(["Wavelet", *_TIPS], rows, tips=_TIPS)
         share = match.pattern.variance_share
         self._tiles.show(
