@@ -13,7 +13,7 @@ from engine.vcg.fitting import fit_ecg_model
 RECORDS = {
     "healthy": "patient104/s0306lre",
     "anterior-infarction": "patient005/s0031lre",
-    "inferior-infarction": "patient049/s0173lre",
+    "inferior-infarction": "patient294/s0559_re",
     "hypertrophy": "patient210/s0432_re",
 }
 

@@ -21,7 +21,8 @@ def step_at_joins_mv(model: Model, simulation: Simulation) -> float:
     span_s = np.array([model.timing.qrs_onset_s - 0.005, model.timing.qrs_offset_s + 0.03])
     in_qrs = simulation.r_peak[:, None] + np.arange(*np.round(span_s * model.fs).astype(np.int64))
     bends[np.clip(in_qrs, 0, len(bends) - 1)] = 0
-    return float(bends.max())
+    # A complex whose peak falls after the record ends has no entry to go by.
+    return float(bends[: simulation.r_peak[-1]].max())
 
 
 def limb_error_mv(record: engine.Record) -> float:

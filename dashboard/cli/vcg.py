@@ -9,7 +9,7 @@ from engine.records.record import Record
 from engine.vcg.features import vcg_features_steps
 from engine.vcg.leads import TRANSFORMS
 from engine.vcg.reference import about
-from engine.vcg.source import requested_source
+from engine.vcg.source import SOURCES, requested_source
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,20 +24,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument(
+        "--source",
+        choices=SOURCES,
+        help="where X, Y and Z come from (default: the Frank leads, else Kors, else the lags of "
+        "one lead; with --channel, always lags)",
+    )
+    either.add_argument(
         "--transform",
+        dest="source",
         choices=list(TRANSFORMS),
-        help="derive X, Y and Z from the 12 leads. Without it: the Frank leads, else Kors, else "
-        "(or if --channel is given) the lags of one lead",
+        help="derive X, Y and Z from the 12 leads",
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.transform and args.delay:
-        args.usage_error("--delay is for a lag reconstruction, and cannot go with --transform")
+    if args.delay and args.source not in (None, "lag"):
+        args.usage_error("--delay is for a lag reconstruction, and cannot go with another source")
 
     def analyse(record: Record) -> Result:
-        source = requested_source(record, args.transform, args.channel, args.delay, args.start)
+        source = requested_source(record, args.source, args.channel, args.delay, args.start)
         steps = vcg_features_steps(record, source, start_s=args.start, duration_s=args.duration)
         found = with_progress(steps, record.name)
         return {

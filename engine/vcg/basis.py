@@ -40,7 +40,7 @@ def fit_basis(phase_rad: Floats, loop: Floats, centres: int) -> RadialBasis:
     design = _gaussians(phase_rad, places, widths)
     gram = design.T @ design
     weights = np.linalg.solve(gram + _RIDGE * np.diag(np.diag(gram)), design.T @ loop)
-    return RadialBasis(places, widths, weights)
+    return RadialBasis(places, widths, np.asarray(weights, dtype=np.float64))
 
 
 def r_squared(actual: Floats, fitted: Floats) -> float:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,9 @@ def sinus_intervals_ms(path: Trajectory) -> Floats:
     if path.beats is None:
         return np.empty(0)
     usual, intervals = usual_beats(path.beats), intervals_ms(path)
+    # A premature beat may be narrow too. In fibrillation the spread is so wide that none counts.
+    middle = median(intervals)
+    usual[1:] &= ~(intervals < middle - max(0.2 * middle, 7 * median(np.abs(intervals - middle))))
     found = intervals[usual[:-1] & usual[1:]]
     if len(found) < max(2, usual.sum() / 10):
         across = usual[:-2] & ~usual[1:-1] & usual[2:]
@@ -129,5 +133,5 @@ def _from_r_peak(timing: Timing, times_s: Floats, mean: Floats) -> Timing:
     """Count the landmarks from the instant at which the mean beat's QRS vector is longest."""
     in_qrs = (times_s >= timing.qrs_onset_s) & (times_s <= timing.qrs_offset_s)
     peak_s = float(times_s[np.argmax(np.linalg.norm(mean, axis=1) * in_qrs)])
-    marks: list[float] = [m if m is None else m - peak_s for m in dataclasses.astuple(timing)]
+    marks: list[Any] = [m if m is None else m - peak_s for m in dataclasses.astuple(timing)]
     return Timing(*marks)

@@ -12,6 +12,7 @@ from engine.records.record import Record
 from engine.steps import Steps, finish, part
 from engine.vcg.basis import TURN, RadialBasis, fit_basis, r_squared
 from engine.vcg.cycles import Cycles, cut_cycles, sinus_intervals_ms
+from engine.vcg.features import intervals_ms
 from engine.vcg.leads import DOWER, eight_lead_channels
 from engine.vcg.model import CENTRES_RANGE, DEFAULT_CENTRES, RATE_RANGE_HZ, Model
 from engine.vcg.source import Source, requested_source
@@ -65,16 +66,19 @@ def fit_steps(
     centres: int = DEFAULT_CENTRES,
 ) -> Steps[Fit]:
     require_ecg(record, source)
-    intervals, best, most = [], None, -1
+    intervals, every, best, most = [], [], None, -1
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
         path = yield from part(steps, before, after)
         intervals.append(sinus_intervals_ms(path))
+        every.append(intervals_ms(path))
         if len(intervals[-1]) > most:
             best, most = path, len(intervals[-1])
     assert best is not None  # Every window has a block.
     try:
-        return _fit(record, place_in_body(best), np.concatenate(intervals), centres)
+        return _fit(
+            record, place_in_body(best), np.concatenate(intervals), np.concatenate(every), centres
+        )
     except InputError as error:
         raise InputError(f"{record.name}: {error}") from None
 
@@ -123,7 +127,7 @@ def place_in_body(path: Trajectory) -> Trajectory:
     return dataclasses.replace(path, xyz=xyz, source=source)
 
 
-def _fit(record: Record, path: Trajectory, intervals_ms: Floats, centres: int) -> Fit:
+def _fit(record: Record, path: Trajectory, sinus_ms: Floats, every_ms: Floats, centres: int) -> Fit:
     cycles = cut_cycles(path)
     ensemble = sample_at(path.xyz, cycles.rows)
     mean = ensemble.mean(axis=0)
@@ -134,12 +138,13 @@ def _fit(record: Record, path: Trajectory, intervals_ms: Floats, centres: int) -
         fs=min(path.fs, RATE_RANGE_HZ[1]),
         basis=basis,
         timing=cycles.timing,
-        intervals=fit_weibull(intervals_ms),
-        rr_mean_ms=float(intervals_ms.mean()),
+        intervals=fit_weibull(sinus_ms),
+        # Beats of every type set the rate. A pause of three beats is a stretch of lost signal.
+        rr_mean_ms=float(every_ms[every_ms < 3 * np.median(sinus_ms)].mean()),
         r2=r2,
         lead_matrix=_lead_matrix(record, path, cycles.rows, mean),
     )
-    return Fit(model, path, cycles, ensemble, intervals_ms)
+    return Fit(model, path, cycles, ensemble, sinus_ms)
 
 
 def _lead_matrix(record: Record, path: Trajectory, rows: Floats, mean: Floats) -> Floats | None:

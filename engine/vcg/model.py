@@ -110,12 +110,13 @@ def model_from_json(text: str | bytes, file: str = "the model") -> Model:
 
 def _build(stored: dict[str, Any]) -> Model:
     basis, matrix = stored["basis"], stored["lead_matrix"]
+    marks: dict[str, Any] = {k: v if v is None else float(v) for k, v in stored["timing"].items()}
     return Model(
         name=str(stored["name"]),
         source=str(stored["source"]),
         fs=float(stored["fs"]),
         basis=RadialBasis(*(_array(basis[k]) for k in ("centres_rad", "widths_rad", "weights"))),
-        timing=Timing(**{k: v if v is None else float(v) for k, v in stored["timing"].items()}),
+        timing=Timing(**marks),
         intervals=Weibull(float(stored["intervals"]["shape"]), float(stored["intervals"]["scale"])),
         rr_mean_ms=float(stored["rr_mean_ms"]),
         r2=float(stored["r2"]),

@@ -67,7 +67,7 @@ class Simulation:
 
     @property
     def rr_ms(self) -> Floats:
-        return 1000 * np.diff(self.r_peak) / self.record.require_fs()
+        return np.asarray(1000 * np.diff(self.r_peak) / self.record.require_fs())
 
     def record_for(self, suffix: str) -> Record:
         """What to write to a file with this suffix, so that the truth goes with it.

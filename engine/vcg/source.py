@@ -114,7 +114,7 @@ def _lag_source(record: Record, channel: int, delay: int | None, start_s: float)
     if not 1 <= delay < max(record.n_samples / 2, 2):
         raise InputError(f"{record.name}: a delay of {delay} samples does not fit the record")
     lead = record.channels[channel].name
-    description = f"Lag reconstruction of {lead}, delay {1000 * delay / fs:.4g} ms"
+    description = f"Lag reconstruction of {lead}, delay {round(1000 * delay / fs, 1):g} ms"
     return Source("lag", description, (channel,), np.eye(1), delay, is_ecg)
 
 

@@ -99,6 +99,12 @@ def test_ventricular_beats_stay_out_of_the_model(ectopy):
     assert peaks[0] == pytest.approx(peaks[1], abs=0.06)
 
 
+def test_a_narrow_premature_beat_does_not_widen_the_law(fit, monkeypatch):
+    monkeypatch.setattr(hearts, "PEAKS_S", hearts.PEAKS_S - 0.3 * (np.arange(26) == 12))
+    model = engine.fit_ecg_model(hearts.frank())
+    assert model.weibull_shape == pytest.approx(fit.model.weibull_shape, rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("record", "options", "cause"),
     [

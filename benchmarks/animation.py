@@ -1,0 +1,42 @@
+"""Frames a second of the 3D loop in headless Chromium, on 5 s of a 1 kHz signal.
+
+Run `python -m benchmarks.animation`.
+"""
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.harness import hardware, print_table
+from tests.browser.driver import App, launch, served_app
+
+# A frame counts only if the loop's clock has moved in it. An arrow key turns the whole scene.
+_COUNT = """([canvas, clock, turning]) => new Promise((done) => {
+  let began = null, frames = 0, shown = ""
+  const frame = (now) => {
+    began ??= now
+    frames += clock.textContent !== shown
+    shown = clock.textContent
+    if (turning) canvas.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }))
+    if (now - began < 4000) requestAnimationFrame(frame)
+    else done((1000 * (frames - 1)) / (now - began))
+  }
+  requestAnimationFrame(frame)
+})"""
+
+
+def main() -> None:
+    with served_app() as url, sync_playwright() as playwright:
+        app = App(launch(playwright), url).visit("?tab=vcg&record=sample:ecg12")
+        app.set("Length (s)", 5)
+        app.set("Playing speed", "Real time")
+        parts = [app.page.get_by_label(name, exact=True) for name in ("3D loop", "Loop time")]
+        handles = [each.element_handle() for each in parts]
+        rows = [
+            [name, f"{app.page.evaluate(_COUNT, [*handles, turning]):.0f}", "at least 30"]
+            for name, turning in (("Playing", False), ("Playing while it turns", True))
+        ]
+    print(hardware())
+    print_table(["3D loop", "Frames a second", "Target"], rows)
+
+
+if __name__ == "__main__":
+    main()
