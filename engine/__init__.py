@@ -12,6 +12,7 @@ from engine.records.record import Record
 
 if TYPE_CHECKING:
     from engine.beats.analysis import find_beats, record_beats
+    from engine.beats.filtering import Filters
     from engine.dynamics.change import ChangeSettings, detect_changes
     from engine.dynamics.forecast import forecast
     from engine.dynamics.lorenz import lorenz_series
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ChangeSettings",
+    "Filters",
     "InputError",
     "Placement",
     "RQASettings",
@@ -76,6 +78,7 @@ __all__ = [
 _HOMES = {
     "find_beats": "engine.beats.analysis",
     "record_beats": "engine.beats.analysis",
+    "Filters": "engine.beats.filtering",
     "ChangeSettings": "engine.dynamics.change",
     "detect_changes": "engine.dynamics.change",
     "forecast": "engine.dynamics.forecast",
