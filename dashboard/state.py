@@ -199,7 +199,7 @@ class Session(param.Parameterized):
     def _first_duration_s(self, record: Record) -> float:
         """Keep the window's length, so that records compare, unless it is unfit for this one."""
         if record.fs is None:
-            return math.ceil(record.times(0, _USUAL_INTERVALS)[-1] * 1000) / 1000
+            return math.ceil(float(record.times(0, _USUAL_INTERVALS)[-1]) * 1000) / 1000
         if self.raw is not None and _FEW_SAMPLES <= self.duration_s * record.fs <= _MANY_SAMPLES:
             return float(self.duration_s)
         return float(min(max(_USUAL_S, _FEW_SAMPLES // record.fs + 1), _MANY_SAMPLES / record.fs))

@@ -62,6 +62,7 @@ class Controls(Viewer):
         super().__init__()
         self._owner = owner
         self._items = list(_flatten(items))
+        self._paused = False
         self._hints: dict[str, str] = {}
         self._view = Component("controls", self._receive, props={"inline": inline, "items": []})
         for each in {owner, *(self._owner_of(item) for _, item in self._items)}:
@@ -76,8 +77,15 @@ class Controls(Viewer):
     def download(self, file_name: str, content: bytes | str) -> None:
         self._view.download(file_name, content)
 
+    def pause(self, paused: bool) -> None:
+        """Stop following the owner while out of sight, where another form changes it often."""
+        self._paused = paused
+        self.sync()
+
     def sync(self) -> None:
         """Show the owner as it is now. Call this after changing a selector's `objects`."""
+        if self._paused:
+            return
         self._view.set(
             items=[
                 {"fold": fold, "shown": bool(item.when()), **self._describe(item)}

@@ -145,7 +145,8 @@ def neighbour_beat_steps(
     else:
         starts_s = np.arange(from_s, 0, -_SEARCH_S) - _SEARCH_S
     for done, start_s in enumerate(starts_s.tolist()):
-        steps = record_beats_steps(record, channel, max(start_s, 0), _SEARCH_S + min(start_s, 0))
+        length_s = _SEARCH_S + min(start_s, 0)
+        steps = record_beats_steps(record, channel, start_s=max(start_s, 0), duration_s=length_s)
         beats = yield from part(steps, done / len(starts_s), (done + 1) / len(starts_s))
         times_s = beats.r_peak[np.isin(beats.type, list(types))] / beats.fs
         if (found := neighbour(times_s, from_s, direction)) is not None:

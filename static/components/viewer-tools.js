@@ -106,12 +106,13 @@ heartloop.viewerTools = (el, act) => {
   /** Lay each lead's own buttons over its row. */
   function place({ rows, plotWidth, rowHeight }, hovered) {
     if (handleNames !== (handleNames = JSON.stringify(rows.map(({ lead }) => [lead.index, lead.name])))) {
-      handles.replaceChildren(...rows.map(({ lead: { index, name } }) => h("div", { "data-lead": name, hidden: rows.length < 2 },
+      handles.replaceChildren(...rows.map(({ lead: { index, name } }) => h("div", { "data-lead": name },
         button("Analyse", `Analyse ${name}`, "Make this the lead that single-lead analyses take.", () => act.choose(index)),
         button("−", `Make ${name} smaller`, "Halve this lead's height.", () => act.gain(0.5, name)),
         button("+", `Make ${name} taller`, "Double this lead's height.", () => act.gain(2, name)),
         button("✕", `Hide ${name}`, "Hide this lead.", () => act.toggle(index)))));
     }
+    handles.classList.toggle("single", rows.length < 2);
     rows.forEach((row, i) => {
       Object.assign(handles.children[i].style, { left: `${row.left}px`, top: `${row.top}px`, width: `${plotWidth}px`, height: `${rowHeight}px` });
       handles.children[i].classList.toggle("hovered", row === hovered);

@@ -69,7 +69,7 @@ heartloop.define("viewer", (el, send) => {
       if (state.playing) act.play();
       send({ jump: direction });
     },
-    gain: (factor, lead) => send({ gain: factor, lead }),
+    gain: (factor, lead = null) => send({ gain: factor, lead }),
     set: (name, value) => send({ set: name, value }),
     marks: () => act.set("marks", !props.marks),
     toggle: (index) => send({ toggle: index }),

@@ -50,6 +50,10 @@ class RecordsTab(Tab):
         self.viewer.show(result)
         self._describe()
 
+    def fail(self, error: Exception) -> None:
+        super().fail(error)
+        self._retry.__panel__().visible = True  # A remote record's window may come next time.
+
     def recipe(self) -> Recipe | None:
         return self.details.recipe()
 

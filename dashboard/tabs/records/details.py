@@ -66,7 +66,7 @@ class Details(Viewer):
             return None
         return Recipe(
             ["beats"],
-            "beats = engine.record_beats(record, channel, start_s, duration_s)\n"
+            "beats = engine.record_beats(record, channel, start_s=start_s, duration_s=duration_s)\n"
             "print(beats.r_peak / beats.fs, beats.type)",
             "R peaks and the boundaries of the P, QRS and T waves were detected automatically in "
             "one lead, and each beat was typed as narrow or wide by its QRS complex.",
@@ -120,8 +120,11 @@ class Details(Viewer):
                 self._show_beats(None, explain(error))
 
             def steps() -> Steps[Beats]:
-                window = (frame.start_s, frame.duration_s)
-                return (yield from record_beats_steps(record, frame.channel, *window))
+                return (
+                    yield from record_beats_steps(
+                        record, frame.channel, start_s=frame.start_s, duration_s=frame.duration_s
+                    )
+                )
 
             jobs.start(self, steps(), done, failed, "Finding the beats")
 

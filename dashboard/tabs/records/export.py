@@ -58,7 +58,7 @@ def _steps(
     record: Record, window: tuple[float, float | None], leads: list[int], name: str, suffix: str
 ) -> Steps[tuple[str, bytes]]:
     part = record.excerpt(*window, leads)
-    size = part.n_samples * len(leads) * _BYTES_PER_VALUE[suffix]
+    size = part.n_samples * (len(leads) + (suffix == ".csv")) * _BYTES_PER_VALUE[suffix]
     if size > MAX_DOWNLOAD_BYTES:
         raise InputError(
             f"{record.name} would make about {size / 1e6:,.0f} MB of {FORMATS[suffix]}, and the "

@@ -57,7 +57,8 @@ class Labels:
         wishes = (settings.annotator, "atr", lead.name.lower(), *names, NONE)
         first = next(name for name in wishes if name in (*names, NONE))
         second = settings.second_annotator if settings.second_annotator in names else NONE
-        indexes, problems = {}, []
+        indexes: dict[str, AnnotationIndex] = {}
+        problems = []
         for name in (first, second):
             try:
                 indexes |= {} if name == NONE else {name: load(record, name)}

@@ -54,7 +54,10 @@ class PhysioNetForm(param.Parameterized):
                 with suppress(InputError):
                     entries.append(self._session.library.find(f"{prefix}/{name}"))
             self._shelf.list_remote(entries)
-            self._session.notify(f"{len(entries):,} records are at the top of the list.")
+            said = f"{len(entries):,} records are at the top of the list."
+            if folders := [name for name in names if name.endswith("/")]:
+                said += f" Those in folders such as {folders[0]} open by their full names."
+            self._session.notify(said)
 
         self._request(lambda: physionet.records(prefix.partition(":")[2]), done)
 

@@ -85,7 +85,8 @@ class RecordViewer(Viewer):
     def _receive(self, message: dict[str, Any]) -> None:
         session = self._session
         if "window" in message:
-            self._move(*message["window"], message["turn"], message["moving"])
+            start_s, duration_s = message["window"]
+            self._move(start_s, duration_s, message["turn"], message["moving"])
         elif "jump" in message:
             self._jump(1 if message["jump"] > 0 else -1)
         elif "gain" in message:
