@@ -3,10 +3,10 @@
 import asyncio
 import logging
 import os
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
@@ -16,10 +16,10 @@ import param
 from panel.io.state import set_curdoc
 
 from engine.errors import InputError
+from engine.records.limits import IN_BROWSER as IN_BROWSER
 from engine.steps import Steps
 
 T = TypeVar("T")
-IN_BROWSER = sys.platform == "emscripten"
 _SLICE_S = 0.05
 _PROGRESS_EVERY_S = 0.25
 _log = logging.getLogger("heartloop")
@@ -101,9 +101,11 @@ class Jobs(param.Parameterized):
         """
         job = self._running[key] = _Job(key, label, steps, done, failed)
         self.busy = True
-        try:
+        loop = None
+        with suppress(RuntimeError):
             loop = asyncio.get_running_loop()
-        except RuntimeError:  # A script or a test, with no page to keep alive.
+        if loop is None or (self._document is None and not IN_BROWSER):
+            # A script or a test, with no page to keep alive.
             while not job.ended:
                 job.advance()
             self._deliver(job)
@@ -152,7 +154,7 @@ class Jobs(param.Parameterized):
                 with set_curdoc(self._document), pn.io.hold(self._document):
                     action(job)
 
-        if IN_BROWSER or self._document is None:
+        if IN_BROWSER:
             act()
         elif self._wanted(job):
             self._document.add_next_tick_callback(act)  # It runs under the document's lock.
