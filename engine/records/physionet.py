@@ -100,6 +100,8 @@ def _cached(name: str, version: str | None, record: str) -> Path | None:
     for folder in sorted(folders, key=lambda each: _numbers(each.name), reverse=True):
         if (folder / _file_name(record)).is_file():
             return folder / _file_name(record)
+        if len(inner := list(folder.glob(f"*/{_file_name(record)}"))) == 1:
+            return inner[0]
     return None
 
 

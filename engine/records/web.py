@@ -1,6 +1,7 @@
 """Requests to PhysioNet, with a time-out and one retry, in both builds."""
 
 import os
+import re
 import time
 from collections.abc import Iterator
 from functools import cache
@@ -13,6 +14,7 @@ from engine.steps import Steps
 TIMEOUT_S = 20.0
 RETRY_AFTER_S = 0.5
 _REPORT_S = 0.05
+_WEB_PAGE = re.compile(rb"\s*<(!doctype html|html)", re.IGNORECASE)
 
 
 class NotFound(InputError):
@@ -34,6 +36,8 @@ def download(address: str, target: BinaryIO, limit_bytes: int) -> Steps[int]:
         try:
             for chunk, size in transfer(f"{base_url()}/{address}"):
                 limits.require_at_most(max(size, target.tell()), limit_bytes, "bytes to download")
+                if not target.tell() and _WEB_PAGE.match(chunk):
+                    raise ConnectionError("a web page answered; does this network want a sign-in?")
                 target.write(chunk)
                 if time.monotonic() > reported + _REPORT_S:
                     yield min(target.tell() / size, 1) if size else 0

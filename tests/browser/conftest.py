@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import Error, sync_playwright
 
 from tests.browser.driver import App, build_site, hosted, launch, served_app
+from tests.physionet_mock import mock_physionet
 
 # Offered in both builds where HEARTLOOP_DATA has them.
 REAL_RECORDS = ["mitdb/100", "mitdb/119", "ptbdb/patient001/s0010_re", "qtdb/sel872"]
@@ -30,13 +31,22 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def served_url():
-    with served_app(*real_records()) as url:
+def physionet():
+    """The mock to which both builds send what they would ask of PhysioNet."""
+    with mock_physionet() as mock, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEARTLOOP_PHYSIONET_URL", mock.url)
+        yield mock
+
+
+@pytest.fixture(scope="session")
+def served_url(physionet, tmp_path_factory):
+    environment = {**os.environ, "HEARTLOOP_CACHE": str(tmp_path_factory.mktemp("cache"))}
+    with served_app(*real_records(), env=environment) as url:
         yield url
 
 
 @pytest.fixture(scope="session")
-def site_folder(tmp_path_factory):
+def site_folder(physionet, tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "heartloop"
     records = real_records()
     build_site(folder, *(["--records", *records] if records else []))
