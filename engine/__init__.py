@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from engine.rhythm.analysis import analyse_rhythm
     from engine.rhythm.comparison import tachogram_rqa
     from engine.rhythm.hrv import hrv
+    from engine.rhythm.pairs import af_pair
     from engine.rhythm.termination import af_termination
     from engine.vcg.features import vcg_features
     from engine.vcg.fitting import fit_ecg_model
@@ -47,6 +48,7 @@ __all__ = [
     "Placement",
     "RQASettings",
     "Record",
+    "af_pair",
     "af_termination",
     "analyse_rhythm",
     "choose_delay",
@@ -100,6 +102,7 @@ _HOMES = {
     "analyse_rhythm": "engine.rhythm.analysis",
     "tachogram_rqa": "engine.rhythm.comparison",
     "hrv": "engine.rhythm.hrv",
+    "af_pair": "engine.rhythm.pairs",
     "af_termination": "engine.rhythm.termination",
     "vcg_features": "engine.vcg.features",
     "fit_ecg_model": "engine.vcg.fitting",
