@@ -22,6 +22,9 @@ from engine.steps import Steps
 T = TypeVar("T")
 _SLICE_S = 0.05
 _PROGRESS_EVERY_S = 0.25
+_LONG_AFTER_S = 1.0
+_CORES = os.cpu_count() or 1
+_THREADS = {"short": max(3, _CORES), "long": max(1, _CORES // 2)}
 _log = logging.getLogger("heartloop")
 
 
@@ -31,10 +34,15 @@ def at_once(work: Callable[[], T]) -> Steps[T]:
     return work()
 
 
+def limit_long_jobs(count: int) -> None:
+    """Set how many long jobs compute at once, before any has begun."""
+    _THREADS["long"] = count
+
+
 @cache
-def _workers() -> ThreadPoolExecutor:
-    """All users share these threads a slice at a time, so a long job cannot starve a short one."""
-    return ThreadPoolExecutor(max(2, os.cpu_count() or 1), thread_name_prefix="heartloop")
+def _workers(lane: str) -> ThreadPoolExecutor:
+    """All users' jobs take turns on these threads. Long ones have a lane of their own."""
+    return ThreadPoolExecutor(_THREADS[lane], thread_name_prefix=f"heartloop-{lane}")
 
 
 @dataclass(eq=False)
@@ -45,19 +53,21 @@ class _Job:
     done: Callable[[Any], None]
     failed: Callable[[Exception], None]
     fraction: float = 0.0
+    worked_s: float = 0.0
     ended: bool = False
     result: Any = None
     error: Exception | None = None
 
     def advance(self) -> None:
-        until = time.perf_counter() + _SLICE_S
+        began = time.perf_counter()
         try:
-            while time.perf_counter() < until:
+            while time.perf_counter() < began + _SLICE_S:
                 self.fraction = next(self.steps)
         except StopIteration as stop:
             self.result, self.ended = stop.value, True
         except Exception as error:
             self.error, self.ended = error, True
+        self.worked_s += time.perf_counter() - began
 
 
 class Cancelled(InputError):
@@ -141,7 +151,8 @@ class Jobs(param.Parameterized):
                 if self._wanted(job):
                     job.advance()
             else:
-                await asyncio.get_running_loop().run_in_executor(_workers(), job.advance)
+                workers = _workers("long" if job.worked_s > _LONG_AFTER_S else "short")
+                await asyncio.get_running_loop().run_in_executor(workers, job.advance)
             if not job.ended and time.monotonic() > report_at:
                 report_at = time.monotonic() + _PROGRESS_EVERY_S
                 self._on_page(self._report, job)

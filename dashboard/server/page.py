@@ -4,6 +4,7 @@ import panel as pn
 
 from dashboard.assets import page_css, page_js
 from dashboard.library import Library
+from dashboard.server.upkeep import tidy_soon, warm_up_in_background
 from dashboard.shell import create_app
 
 _PAGE = """
@@ -23,4 +24,6 @@ def serve_page(library: Library) -> pn.Column:
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
+    pn.state.on_session_destroyed(tidy_soon)
+    warm_up_in_background()
     return create_app(query, library)

@@ -1,0 +1,1 @@
+"""The app on a server: its page, who may see it, and its upkeep."""
