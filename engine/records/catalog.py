@@ -56,6 +56,17 @@ def catalog_steps(paths: Iterable[str | os.PathLike[str]]) -> Steps[list[Listing
     return list(found.values())
 
 
+def each_listing(path: str | os.PathLike[str]) -> Iterator[Listing]:
+    """`catalog` of one path, a folder at a time, for archives too large to hold."""
+    root = Path(os.path.abspath(path))
+    return (_named(listing, root.parent) for listing in _under(root))
+
+
+def patient_folder(path: PurePath) -> str:
+    """The folder above a record that is named like `patient001`, if there is one."""
+    return next(filter(_PATIENT_FOLDER.fullmatch, reversed(path.parts[-3:-1])), "")
+
+
 def main_file(path: Path) -> Path:
     """The file that opens a record: the header, for a WFDB record's name or any of its files."""
     by_name = path.parent / f"{path.name}.hea"
@@ -166,8 +177,7 @@ def _with_header(listing: Listing, header: Header) -> Listing:
 def _named(listing: Listing, base: Path) -> Listing:
     relative = listing.path.relative_to(base)
     name = relative.with_suffix("") if listing.format == "wfdb" else relative
-    folders = filter(_PATIENT_FOLDER.fullmatch, reversed(listing.path.parts[-3:-1]))
-    return replace(listing, name=name.as_posix(), patient=next(folders, ""))
+    return replace(listing, name=name.as_posix(), patient=patient_folder(listing.path))
 
 
 def _sniffed(path: Path) -> str | None:

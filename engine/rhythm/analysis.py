@@ -101,15 +101,8 @@ def rhythm_steps(
     )
 
 
-def rhythm_features_steps(
-    record: Record,
-    channel: str | int | None = None,
-    start_s: float = 0.0,
-    duration_s: float | None = None,
-    annotations: str | None = None,
-) -> Steps[dict[str, float | None]]:
+def rhythm_features(found: Rhythm) -> dict[str, float | None]:
     """The measures as a row of a feature table: `FEATURE_NAMES`, with None where undefined."""
-    found = yield from rhythm_steps(record, channel, start_s, duration_s, annotations)
     values = [getattr(found.hrv[series], measure) for series in SERIES for measure in MEASURES]
     values += [found.pp_coverage, *(getattr(found.ectopy, name) for name in _OF_ECTOPY.values())]
     return {
