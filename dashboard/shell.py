@@ -1,51 +1,47 @@
 """The frame around the tabs, which `panel serve` and the static site both run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import panel as pn
+import param
 
-from dashboard.jobs import IN_BROWSER
+from dashboard.jobs import IN_BROWSER, explain
 from dashboard.library import Library
 from dashboard.state import Session
+from dashboard.tabs import TABS
 from dashboard.tabs.base import Tab
 from dashboard.ui.component import Component
 from dashboard.ui.layout import stack
 from dashboard.ui.window_bar import WindowBar
 
-# A tab's key is its name in links, and its module's under dashboard.tabs.
-TABS = {
-    "records": ("Records", "RecordsTab"),
-    "recurrence": ("Recurrence", "RecurrenceTab"),
-    "rqa": ("RQA", "RqaTab"),
-    "vcg": ("3D VCG", "VcgTab"),
-    "simulator": ("Simulator", "SimulatorTab"),
-    "rhythm": ("Rhythm", "RhythmTab"),
-    "dynamics": ("Dynamics", "DynamicsTab"),
-    "cohort": ("Cohort", "CohortTab"),
-}
+if TYPE_CHECKING:
+    from dashboard.lessons.player import Player
+    from dashboard.sharing.desk import Desk
 
 
 class Shell:
-    def __init__(self, session: Session, *, embedded: bool = False) -> None:
+    """`link` holds the page's link parameters, which take effect once the page has connected."""
+
+    def __init__(self, session: Session, link: Mapping[str, str] | None = None) -> None:
         self.session = session
+        self.pinned_from: dict[str, str] = {}
+        """The name of each record that a row was pinned from, by its key."""
         self._tabs: dict[str, Tab] = {}
-        self._connected = False
+        self._connected = self._paused = False
         self._ping = 0
-        self._header = Component(
-            "shell",
-            self._receive,
-            props={
-                "tabs": [[key, title] for key, (title, _) in TABS.items()],
-                "embedded": embedded,
-            },
-        )
+        self._when_idle: list[Callable[[], None]] = []
+        tabs = [[key, title] for key, (title, _) in TABS.items()]
+        self.header = Component("shell", self._receive, props={"tabs": tabs})
         self._body = stack(WindowBar(session), gap=8)
         self._body.styles = {**self._body.styles, "padding": "0 12px 12px"}
-        self.view = stack(self._header, self._body, gap=8)
+        self.view = stack(self.header, self._body, gap=8)
+        self._take(link or {})
         session.param.watch(self._show_tab, "tab")
         session.param.watch(self._show_notice, "notice")
+        session.param.watch(self._note_pin, "pinned")
         session.jobs.param.watch(self._show_jobs, ["busy", "status"])
         self._show_tab()
 
@@ -53,11 +49,49 @@ class Shell:
     def tab(self) -> Tab:
         return self._tabs[self.session.tab]
 
+    @cached_property
+    def lessons(self) -> "Player":
+        from dashboard.lessons.player import Player
+
+        return Player(self)
+
+    @cached_property
+    def _desk(self) -> "Desk":
+        from dashboard.sharing.desk import Desk
+
+        return Desk(self)
+
     def connect(self) -> None:
         """Start the work, which waits for the page because it needs the page's size."""
         self._connected = True
         self._show_notice()
+        link, self._link = self._link, {}
+        if link:
+            from dashboard.sharing.links import follow_link
+
+            follow_link(self, link)
         self._show_tab()
+
+    def pause(self, paused: bool) -> None:
+        """Keep the tab from computing while a job sets up the state that it is to show."""
+        self._paused = paused
+        self._show_tab()
+
+    def when_idle(self, action: Callable[[], None]) -> None:
+        """Have `action` run when the jobs that are running, and those they start, have ended."""
+        self._when_idle.append(action)
+
+    def close_lesson(self) -> None:
+        if self.header.props.get("lesson"):
+            self.lessons.close()
+
+    def _take(self, link: Mapping[str, str]) -> None:
+        """Choose the tab at once, so that no other is built first."""
+        self._link = {name: text for name, text in link.items() if name != "theme"}
+        self._paused = bool(self._link)
+        named = [link[name] for name in ("embed", "tab") if link.get(name) in TABS]
+        self.session.tab = next(iter(named), self.session.tab)
+        self.header.set(embedded=self.session.tab if "embed" in link else "")
 
     def _show_tab(self, *_: Any) -> None:
         chosen = self.session.tab
@@ -65,34 +99,55 @@ class Shell:
             tab = getattr(import_module(f"dashboard.tabs.{chosen}"), TABS[chosen][1])(self.session)
             self._tabs[chosen] = tab
             self._body.append(tab)
-        self._header.set(tab=chosen)
+        self.header.set(tab=chosen)
         for key, tab in self._tabs.items():
             tab.__panel__().visible = key == chosen
-            tab.active = key == chosen and self._connected
+            tab.active = key == chosen and self._connected and not self._paused
 
     def _show_notice(self, *_: Any) -> None:
         if self._connected:
-            self._header.send(notice=list(self.session.notice))
+            self.header.send(notice=list(self.session.notice))
+
+    def _note_pin(self, event: param.parameterized.Event) -> None:
+        if len(event.new) > len(event.old):
+            self.pinned_from[self.session.entry.key] = self.session.record.name
 
     def _show_jobs(self, *_: Any) -> None:
         """Answer the page's pings once nothing runs: that is how it knows that it is ready."""
         jobs = self.session.jobs
-        self._header.set(status=list(jobs.status), **({} if jobs.busy else {"pong": self._ping}))
+        if self._paused and self._connected and not jobs.busy:
+            self.pause(False)  # The user opened another record, in place of the job's.
+        while self._when_idle and not jobs.busy:
+            self._when_idle.pop(0)()
+        self.header.set(status=list(jobs.status), **({} if jobs.busy else {"pong": self._ping}))
 
     def _receive(self, message: dict[str, Any]) -> None:
         with pn.io.hold():
+            if "link" in message:
+                self._take(message["link"])
             if "viewport" in message:
                 width, height = message["viewport"]
                 self.session.viewport = (int(width), int(height))
-            if not self._connected:
+            if not self._connected or "link" in message:
                 self.connect()
             if message.get("tab") in TABS:
                 self.session.tab = message["tab"]
             if message.get("cancel"):
                 self.session.jobs.cancel_all()
+            if "ask" in message:
+                self._answer(message)
             if "ping" in message:
                 self._ping = message["ping"]
                 self._show_jobs()
+
+    def _answer(self, question: dict[str, Any]) -> None:
+        def answer(**content: Any) -> None:
+            self.header.send(answer=question.get("id"), **content)
+
+        try:
+            (self.lessons if question["ask"] == "lesson" else self._desk).handle(question, answer)
+        except Exception as error:
+            answer(error=explain(error))
 
 
 def create_app(query: Mapping[str, str], library: Library | None = None) -> pn.Column:
@@ -100,9 +155,4 @@ def create_app(query: Mapping[str, str], library: Library | None = None) -> pn.C
     session = Session(library)
     if not IN_BROWSER and pn.state.curdoc is not None:
         pn.state.on_session_destroyed(lambda _: session.close())
-    tab = query.get("embed", query.get("tab", session.tab))
-    if tab in TABS:
-        session.tab = tab
-    if "record" in query:
-        session.open(query["record"])
-    return Shell(session, embedded="embed" in query).view
+    return Shell(session, query).view

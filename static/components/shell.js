@@ -12,8 +12,11 @@ heartloop.define("shell", (el, send) => {
     title: "Switch between the light and dark themes.",
     onclick: () => heartloop.setTheme(root.dataset.theme === "dark" ? "light" : "dark"),
   }, "◐");
+  const lessons = heartloop.shellLessons({ ask, tell, resized: () => reportSize() });
+  const sharing = heartloop.shellSharing({ ask, tell, lesson: lessons.current });
   const header = h("header", {}, brand, nav,
-    h("div", { class: "actions" }, h("span", { class: "note" }, "For research and teaching, not diagnosis"), theme));
+    h("div", { class: "actions" }, h("span", { class: "note" }, "For research and teaching, not diagnosis"),
+      lessons.menu, sharing.controls, theme));
   const words = h("span");
   const banner = h("div", { hidden: true, role: "alert" }, words,
     h("button", { class: "small", onclick: () => (banner.hidden = true) }, "Dismiss"));
@@ -21,25 +24,46 @@ heartloop.define("shell", (el, send) => {
   const progress = h("progress", { "aria-label": "Progress" });
   const job = h("div", { class: "job", hidden: true }, label, progress,
     h("button", { title: "Stop this work.", onclick: () => send({ cancel: true }) }, "Cancel"));
-  el.append(header, banner, job);
+  el.append(header, banner, job, lessons.dock, sharing.dialog);
+
+  function tell(text, role) {
+    words.textContent = text;
+    banner.className = `banner ${role}`;
+    banner.hidden = !text;
+  }
+
+  const questions = [];
+  /** Resolves to Python's answer, or rejects with its message for the user. */
+  function ask(topic, details = {}) {
+    return new Promise((resolve, reject) => {
+      const id = questions.push({ resolve, reject }) - 1;
+      send({ ask: topic, id, ...details });
+    });
+  }
 
   function stepThroughTabs(event) {
     const sibling = { ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling" }[event.key];
     if (!sibling) return;
     event.stopPropagation();
-    event.target[sibling]?.focus();
+    let next = event.target[sibling];
+    while (next?.hidden) next = next[sibling];
+    next?.focus();
   }
 
+  let home = "";
   function markTab(key) {
     root.dataset.tab = key;
+    nav.hidden = key === home;
     for (const button of nav.children) {
       button.setAttribute("aria-selected", button.dataset.key === key);
       button.tabIndex = button.dataset.key === key ? 0 : -1;
+      // A button in an embedded tab may lead to another, and then there must be a way back.
+      button.hidden = Boolean(home) && ![home, key].includes(button.dataset.key);
     }
   }
 
   /** Switch to a tab as a click on it would. An embedded view stays as it is. */
-  heartloop.showTab = (key) => nav.hidden || nav.querySelector(`[data-key="${key}"]`).click();
+  heartloop.showTab = (key) => home || nav.querySelector(`[data-key="${key}"]`).click();
 
   let pings = 0;
   let waiting = [];
@@ -54,7 +78,7 @@ heartloop.define("shell", (el, send) => {
   };
 
   let resizing;
-  const reportSize = () => send({ viewport: [innerWidth, innerHeight] });
+  const reportSize = () => send({ viewport: [innerWidth, innerHeight - lessons.dock.offsetHeight] });
   addEventListener("resize", () => {
     clearTimeout(resizing);
     resizing = setTimeout(reportSize, 200);
@@ -70,14 +94,16 @@ heartloop.define("shell", (el, send) => {
 
   let shownTab;
   return {
-    update({ tabs, tab, embedded, status = ["", 0], pong = 0 }) {
+    update({ tabs, tab, embedded, lesson, status = ["", 0], pong = 0 }) {
       if (!nav.children.length) {
         nav.append(...tabs.map(([key, title]) =>
           h("button", { role: "tab", "data-key": key, onclick: () => { markTab(key); send({ tab: key }); } }, title)));
       }
-      nav.hidden = embedded;
-      header.classList.toggle("embedded", embedded);
-      if (tab !== shownTab) markTab((shownTab = tab));
+      const moved = tab !== shownTab || embedded !== home;
+      home = embedded;
+      header.classList.toggle("embedded", Boolean(home));
+      if (moved) markTab((shownTab = tab));
+      lessons.show(lesson);
       job.hidden = !status[0];
       label.textContent = status[0];
       if (status[1] > 0) progress.value = status[1];
@@ -85,10 +111,11 @@ heartloop.define("shell", (el, send) => {
       for (const { ping, resolve } of waiting) if (ping <= pong) resolve();
       waiting = waiting.filter(({ ping }) => ping > pong);
     },
-    receive({ notice: [text, role] }) {
-      words.textContent = text;
-      banner.className = `banner ${role}`;
-      banner.hidden = !text;
+    receive({ notice, answer, error, ...content }) {
+      if (notice) return tell(...notice);
+      if (error) questions[answer].reject(new Error(error));
+      else questions[answer].resolve(content);
+      delete questions[answer];
     },
   };
 });

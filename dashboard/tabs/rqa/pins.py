@@ -25,7 +25,7 @@ _SETTINGS = [
     "convention",
 ]
 # The keys of a row are the columns of the CSV, and are kept in session files.
-_SHOWN = {
+SHOWN = {
     "label": ("Label", "Your name for the window."),
     "record": ("Record", "The record that the window is from."),
     "signal": ("Signal", "The lead, the trajectory's source, or the tachogram."),
@@ -123,9 +123,9 @@ class Pins(Viewer):
         self._table.show(
             columns,
             [[row.get(key) for key in columns] for row in rows],
-            tips=dict(_SHOWN.values()),
-            headings={key: heading for key, (heading, _) in _SHOWN.items()},
-            csv_only=set(columns) - set(_SHOWN),
+            tips=dict(SHOWN.values()),
+            headings={key: heading for key, (heading, _) in SHOWN.items()},
+            csv_only=set(columns) - set(SHOWN),
         )
         self._selected = None
         self._controls.sync()

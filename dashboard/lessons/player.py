@@ -1,0 +1,113 @@
+"""Takes one user through a lesson. static/components/shell.lessons.js shows the words."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dashboard.lessons.files import OWN, Lesson, Step, read_lesson
+from dashboard.lessons.marks import Marks, zoom
+from dashboard.sharing.parameters import quoted
+from dashboard.sharing.scenes import Scene, capture, stage
+from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from dashboard.shell import Shell
+
+
+def lesson_paths(others: Sequence[Path]) -> dict[str, Path]:
+    """Our lessons and then the others, by their names in links. One that is taken gets a number."""
+    paths: dict[str, Path] = {}
+    for path in (*OWN, *others):
+        key, number = path.stem, 1
+        while key in paths:
+            number += 1
+            key = f"{path.stem}-{number}"
+        paths[key] = path
+    return paths
+
+
+class Player:
+    def __init__(self, shell: "Shell") -> None:
+        self._shell, self._session = shell, shell.session
+        self._paths = lesson_paths(shell.session.library.lessons)
+        self._marks = Marks()
+        self._step: Step | None = None
+        self._before: Scene | None = None
+        self._turn = 0
+        # Marks on another record or lead would point at nothing.
+        self._session.param.watch(lambda *_: self._marks.clear(), ["raw", "channel"])
+
+    def handle(self, message: dict[str, Any], answer: Callable[..., None]) -> None:
+        if "key" in message:
+            if self._step is None:
+                self._before = capture(self._session)
+            self.open(str(message["key"]), str(message.get("step")))
+        elif "close" in message:
+            before = self._before
+            self.close()
+            if message.get("restore") and before is not None:
+                stage(self._shell, before, self._tell)
+        else:
+            answer(lessons=[self._describe(key) for key in self._paths])
+            return
+        answer()
+
+    def open(self, key: str, number: str, then: Callable[[], None] = lambda: None) -> None:
+        """Set the app to a step, counted from 1."""
+        if key not in self._paths:
+            raise InputError(f"lesson takes one of {', '.join(self._paths)}, not {quoted(key)}.")
+        lesson = read_lesson(self._paths[key])
+        numbers, problems = [str(each + 1) for each in range(len(lesson.steps))], []
+        if number not in numbers:
+            problems.append(f"step takes a number from 1 to {len(numbers)}, not {quoted(number)}.")
+        index = 0 if problems else numbers.index(number)
+        step = self._step = lesson.steps[index]
+        self._marks.clear()
+        self._show(key, lesson, index)
+
+        def staged(more: list[str]) -> None:
+            self._tell(problems + more)
+            then()
+            self._shell.when_idle(lambda: self._point(step))
+
+        stage(self._shell, step.scene, staged)
+
+    def close(self) -> None:
+        self._step = self._before = None
+        self._marks.clear()
+        self._shell.header.set(lesson=None)
+
+    def _describe(self, key: str) -> dict[str, str]:
+        try:
+            lesson = read_lesson(self._paths[key])
+        except InputError as error:
+            return {"key": key, "title": key, "problem": str(error)}
+        return {"key": key, "title": lesson.title, "summary": lesson.summary}
+
+    def _show(self, key: str, lesson: Lesson, index: int) -> None:
+        step = lesson.steps[index]
+        self._turn += 1
+        self._shell.header.set(
+            lesson={
+                "key": key,
+                "title": lesson.title,
+                "steps": [each.title for each in lesson.steps],
+                "step": index + 1,
+                "text": step.text,
+                "point": list(step.point),
+                "restorable": self._before is not None,
+                "turn": self._turn,
+            }
+        )
+
+    def _point(self, step: Step) -> None:
+        """The plots have their new extent only once they are drawn."""
+        if step is self._step:
+            tab = self._shell.tab
+            zoom(tab, step.zoom)
+            missing = [] if tab.shown.problem else self._marks.draw(tab, step.marks)
+            self._tell([f"This view has no plot {quoted(name)}." for name in missing])
+
+    def _tell(self, problems: list[str]) -> None:
+        if problems:
+            self._session.notify("\n".join(problems), "warning")

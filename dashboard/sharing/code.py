@@ -1,0 +1,80 @@
+"""A tab's recipe as a whole script and a whole command, with the record, filters and window."""
+
+import re
+import shlex
+from dataclasses import fields
+
+from dashboard.cli.options import filter_flags
+from dashboard.recipes import Recipe
+from dashboard.settings.simulator import SimulatorSettings
+from dashboard.sharing.scenes import channel_word
+from dashboard.state import Session
+from engine.beats.filtering import Filters
+
+
+def python_code(session: Session, recipe: Recipe) -> str:
+    lines = ["import engine", ""]
+    if recipe.takes_record:
+        answers = "".join(f", {name}={value!r}" for name, value in session.entry.answers.items())
+        lines.append(f"record = engine.read({_source(session)!r}{answers})")
+        if (filters := applied_filters(session)).active:
+            chosen = [(each.name, getattr(filters, each.name)) for each in fields(filters)]
+            keywords = ", ".join(f"{name}={value!r}" for name, value in chosen if value)
+            lines.append(f"record = record.filtered(engine.Filters({keywords}))")
+        if _uses(recipe, "channel"):
+            lines.append(f"channel = record.channel_index({channel_word(session)!r})")
+        if _uses(recipe, "start_s") or _uses(recipe, "duration_s"):
+            start_s, duration_s = float(session.start_s), float(session.duration_s)
+            lines.append(f"start_s, duration_s = {start_s!r}, {duration_s!r}")
+        lines.append("")
+    return "\n".join([*lines, recipe.python, ""])
+
+
+def command_line(session: Session, recipe: Recipe) -> str:
+    subcommand, *options = recipe.command
+    words = []
+    if recipe.takes_record:
+        source = _source(session)
+        words = [f"./{source}" if source.startswith("-") else source]
+        words += session.entry.arguments[1:]
+        if session.channel != session.record.channel_index() and "--channel" not in options:
+            lead = channel_word(session)
+            words += ["--channel", str(session.channel) if lead.startswith("-") else lead]
+        if recipe.windowed:
+            words += ["--start", _number(session.start_s)]
+            words += ["--duration", _number(session.duration_s)]
+        words += filter_flags(applied_filters(session))
+    return shlex.join(["heartloop", subcommand, *words, *options])
+
+
+def caveats(session: Session, recipe: Recipe) -> list[str]:
+    """What must be in place before the code runs."""
+    entry, notes = session.entry, []
+    if recipe.takes_record and not entry.source:
+        notes.append(
+            f"{entry.title} exists only in memory. Export it as WFDB from the Records tab, with "
+            "the filters off, and run this beside it. The file's rounding may change last digits."
+        )
+    elif recipe.takes_record and entry.key.startswith(("upload:", "course:")):
+        notes.append(f"Run this in the folder that holds {entry.source}.")
+    if session.tab == "simulator" and session.settings(SimulatorSettings).model == "file":
+        notes.append("Press “Save the model”, and run this beside that file.")
+    return notes
+
+
+def applied_filters(session: Session) -> Filters:
+    """An interval series is never filtered, whatever is set."""
+    filters: Filters = session.record.filters or Filters()
+    return filters
+
+
+def _source(session: Session) -> str:
+    return str(session.entry.source or f"{session.record.name}.hea")
+
+
+def _uses(recipe: Recipe, variable: str) -> bool:
+    return bool(re.search(rf"\b{variable}\b(?!=)", recipe.python))
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")

@@ -1,0 +1,122 @@
+"""Save what a user has on screen, and bring it back."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from dashboard.entry import split_key
+from dashboard.sharing.scenes import Opened, Scene, capture, record_steps, set_place, stage
+from dashboard.sharing.session_file import KnownRecord, Saved
+from dashboard.state import Session
+from engine.errors import InputError
+from engine.records.fingerprint import fingerprint
+from engine.records.record import Record
+from engine.steps import Steps
+
+if TYPE_CHECKING:
+    from dashboard.shell import Shell
+
+
+class Sessions:
+    def __init__(self, shell: "Shell") -> None:
+        self._shell, self._session = shell, shell.session
+        self._inherited: dict[str, KnownRecord] = {}
+        self._awaited: tuple[KnownRecord, Scene] | None = None
+        # Last, so that the window is not moved under the other watchers.
+        self._session.param.watch(self._on_record, "raw", precedence=1)
+
+    def saving_steps(self) -> Steps[Saved]:
+        """The session as it is now. Only the hashes are left to the steps."""
+        scene, pinned = capture(self._session), list(self._session.pinned)
+        names = {row.get("record") for row in pinned}
+        pinned_keys = {key: name for key, name in self._shell.pinned_from.items() if name in names}
+        earlier = {key: each for key, each in self._inherited.items() if each.name in names}
+
+        def steps() -> Steps[Saved]:
+            records = {}
+            for key in dict.fromkeys([*_keys(scene), *pinned_keys]):
+                yield 0.0
+                records[key] = yield from _known_steps(self._session, key, pinned_keys.get(key))
+            return Saved(scene, pinned, list((earlier | records).values()))
+
+        return steps()
+
+    def open(self, saved: Saved, file_name: str) -> None:
+        known = {each.key: each for each in saved.records}
+        wanted, warnings = known[saved.scene["record"]], []
+        found: list[Opened] = []
+
+        def opening() -> Steps[Opened]:
+            found.append((yield from _finding_steps(self._session, wanted)))
+            for each in (known[key] for key in _keys(saved.scene) if key in known):
+                now = fingerprint(found[0][1]) if each is wanted else None
+                now = now or (yield from _known_steps(self._session, each.key, None)).hash
+                if now is None:
+                    warnings.append(f"The second record, {each.name}, is not here.")
+                elif each.hash not in (None, now):
+                    warnings.append(
+                        f"{each.name} is not the record that the session was saved with: its "
+                        "samples differ, and so may the results."
+                    )
+            return found[0]
+
+        def done(problems: list[str]) -> None:
+            self._session.pinned = list(saved.pinned)
+            self._shell.pinned_from.clear()
+            self._inherited = known
+            self._awaited = None if found else (wanted, saved.scene)
+            lines = [*problems, *warnings]
+            self._session.notify(
+                "\n".join([f"Opened {file_name}.", *lines]), "warning" if lines else "info"
+            )
+
+        self._awaited = None
+        stage(self._shell, saved.scene, done, opening=opening())
+
+    def _on_record(self, *_: Any) -> None:
+        """Give a record that was missing its saved window, when it turns up."""
+        if self._awaited is None or self._session.raw.remote:
+            return
+        wanted, scene = self._awaited
+        if _is_same(self._session.raw, wanted):
+            self._awaited = None
+            lines = [f"{wanted.name} is at its saved window.", *set_place(self._session, scene)]
+            self._session.notify("\n".join(lines))
+
+
+def _keys(scene: Mapping[str, Any]) -> list[str]:
+    """The scene's record, and those that its settings name."""
+    return [
+        key
+        for name, key in scene.items()
+        if (name == "record" or name.endswith("_record")) and isinstance(key, str) and key
+    ]
+
+
+def _is_same(record: Record, known: KnownRecord) -> bool:
+    with suppress(InputError, OSError):
+        return fingerprint(record) == known.hash
+    return False
+
+
+def _known_steps(session: Session, key: str, name: str | None) -> Steps[KnownRecord]:
+    try:
+        _, record = yield from record_steps(session, key)
+        return KnownRecord(key, record.name, fingerprint(record))
+    except (InputError, OSError):
+        return KnownRecord(key, name or key, None)
+
+
+def _finding_steps(session: Session, wanted: KnownRecord) -> Steps[Opened]:
+    """By its key, or else the open record if that is the same one under another name."""
+    try:
+        return (yield from record_steps(session, wanted.key))
+    except (InputError, OSError) as error:
+        if _is_same(session.raw, wanted):
+            return session.entry, session.raw
+        origin = split_key(wanted.key)[0].partition(":")[0]
+        advice = {
+            "physionet": str(error),
+            "simulation": "Open it from the Simulator tab, and its window will be restored.",
+        }.get(origin, "Open it in the Records tab, and its window will be restored.")
+        raise InputError(f"Its record, {wanted.name}, is not here. {advice}") from error
