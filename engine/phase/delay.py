@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
-from engine.errors import InputError
 from engine.phase.embedding import require_whole, varying_channels
 
 _BINS = 32
@@ -42,8 +41,6 @@ def choose_delay(x: ArrayLike, *, max_delay: int | None = None) -> DelayChoice:
     channels are averaged. `max_delay` defaults to a tenth of the signal, and at most 200.
     """
     table = varying_channels(x, "delay")
-    if len(table) < 8:
-        raise InputError(f"{len(table)} samples are too short to choose a delay from")
     if max_delay is None:
         max_delay = min(max(len(table) // 10, 2), _LONGEST_DEFAULT_LAG)
     require_whole("max_delay", max_delay)

@@ -1,6 +1,7 @@
 """The embedding dimension, from false nearest neighbours and from Cao's statistics."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -97,7 +98,7 @@ def _statistics(states: NDArray[np.float32], times: Ints, block: Ints, delay: in
     squares = np.where(too_soon, np.float32(np.inf), np.float32(0))
     largest = squares.copy()
     sums = []
-    for known, following in zip(states[:-1], states[1:], strict=True):
+    for known, following in pairwise(states):
         for coordinate in known:
             step = np.square(coordinate[block, None] - coordinate)
             squares += step

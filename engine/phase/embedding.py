@@ -33,6 +33,8 @@ def as_channels(x: ArrayLike) -> Floats:
 def varying_channels(x: ArrayLike, purpose: str) -> Floats:
     """The channels that are not flat, of which there must be one to choose `purpose` from."""
     table = as_channels(x)
+    if len(table) < 8:
+        raise InputError(f"{len(table)} samples are too short to choose a {purpose} from")
     if not np.isfinite(table).any():
         raise InputError(f"the signal has no valid samples to choose a {purpose} from")
     varying: Floats = table[:, np.fmax.reduce(table) > np.fmin.reduce(table)]

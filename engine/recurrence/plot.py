@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats, Ints
 from engine.phase.embedding import require_whole
 from engine.recurrence.backends import get_backend
 from engine.recurrence.conventions import CONVENTIONS
@@ -168,19 +168,28 @@ class RecurrencePlot:
             (start, stop), lags, width=1, height=self.n_other, relative=True
         )
         shares = image.values[:, 0]
-        # Only peaks: the flank of a better match is not a match of its own.
-        around = np.pad(shares, 1)
-        free = (
-            (shares >= min_share) & (shares > 0) & (shares >= np.maximum(around[:-2], around[2:]))
-        )
+        on_peak, off_centre = _peaks(shares)
+        free = on_peak & (shares >= min_share) & (shares > 0)
         if self.kind != "cross":
             free[max(start - length + 1, 0) : stop] = False
         peaks, found = np.flatnonzero(free), []
-        for first in peaks[np.argsort(-shares[peaks], kind="stable")].tolist():
+        for first in peaks[np.lexsort((off_centre[peaks], -shares[peaks]))].tolist():
             if free[first]:
                 found.append((first, float(shares[first])))
                 free[max(first - length + 1, 0) : first + length] = False
-        return found
+        return sorted(found, key=lambda stretch: (-stretch[1], stretch[0]))
+
+
+def _peaks(shares: Floats) -> tuple[Bools, Ints]:
+    """Whether each entry is on a peak, and how far it is from the middle of its plateau.
+
+    The flank of a better match is not a match of its own, and a thick line is best at its middle.
+    """
+    starts = np.flatnonzero(np.diff(shares, prepend=-1))
+    sizes, heights = np.diff(starts, append=len(shares)), np.pad(shares[starts], 1)
+    is_peak = heights[1:-1] > np.maximum(heights[:-2], heights[2:])
+    middles = np.repeat(starts + (sizes - 1) // 2, sizes)
+    return np.repeat(is_peak, sizes), np.abs(np.arange(len(shares), dtype=np.int64) - middles)
 
 
 def _cut(span: tuple[int, int] | None, low: int, high: int) -> tuple[int, int]:

@@ -40,11 +40,11 @@ class Settings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "norm", NORM_ALIASES.get(self.norm, self.norm))
-        for name, least in (("dim", 1), ("delay", 1), ("theiler", 0)):
-            if getattr(self, name) is not None:
+        for name, least in (("dim", 1), ("delay", 1), ("theiler", 0), ("lmin", 1), ("vmin", 1)):
+            if getattr(self, name) is not None or name in ("lmin", "vmin"):
                 require_whole(name, getattr(self, name), least)
-        require_whole("lmin", self.lmin)
-        require_whole("vmin", self.vmin)
+                # NumPy's narrow integers overflow, and each would compile the kernels anew.
+                object.__setattr__(self, name, int(getattr(self, name)))
         for name, choices in (
             ("norm", NORMS),
             ("fraction_of", FRACTION_OF),
@@ -61,6 +61,8 @@ class Settings:
         if len(given) > 1:
             raise InputError(f"give one neighbourhood rule, not {' and '.join(given)}")
         _check_rule(*self.rule)
+        if given and not isinstance(self.rule[1], int):
+            object.__setattr__(self, given[0], float(self.rule[1]))
 
     @property
     def rule(self) -> tuple[str, float]:

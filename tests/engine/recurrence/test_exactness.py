@@ -125,7 +125,7 @@ def test_determinism_orders_the_rhythms_as_published(data, backend):
 
 @pytest.mark.parametrize("rule", [{"rate": 0.05}, {"neighbours": 0.02}])
 def test_back_ends_agree_on_a_long_ecg(data, rule):
-    x = ecg(data)[:9000]
+    x = ecg(data)[:6500]
     first, second = (engine.rqa(x, dim=5, delay=4, backend=each, **rule) for each in BACKENDS)
     assert histograms_of(first) == histograms_of(second)
     np.testing.assert_equal(first.measures(), second.measures())

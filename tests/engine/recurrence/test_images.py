@@ -63,3 +63,8 @@ def test_sampled_distances_say_so():
 def test_a_stretch_recurs_once_a_period():
     plot = plot_of(np.arange(500) % 100, radius=0.5)
     assert plot.recurring_stretches(110, 150) == [(10, 1.0), (210, 1.0), (310, 1.0), (410, 1.0)]
+
+
+def test_a_thick_line_is_matched_at_its_middle():
+    plot = plot_of(np.arange(500) % 100, radius=3.5)
+    assert plot.recurring_stretches(110, 150) == [(10, 1.0), (210, 1.0), (310, 1.0), (410, 1.0)]

@@ -1,0 +1,32 @@
+"""What the processor's vector units can do when they do nothing but multiply and add."""
+
+import numba
+import numpy as np
+
+from benchmarks.harness import best_time
+from engine.recurrence.compiled.threads import thread_count, together
+from engine.recurrence.compiled.vectors import address, load, multiply_add, splat, store
+
+# Twelve registers, which hide the latency of two units.
+_WIDE = "+avx512f" in numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[2]
+_LANES = 12 * (16 if _WIDE else 8)
+_TURNS = 30_000_000
+
+
+@numba.njit(nogil=True)
+def _spin(values: np.ndarray, turns: int) -> None:
+    total, factor = load(address(values), 0, _LANES), splat(values[0], _LANES)
+    for _ in range(turns):
+        total = multiply_add(factor, factor, total)
+    store(address(values), 0, total)
+
+
+def multiply_adds_per_second() -> float:
+    """In float32, on all cores."""
+    threads = thread_count()
+
+    def spin(turns: int) -> None:
+        together(lambda _: _spin(np.ones(_LANES, np.float32), turns), threads)
+
+    spin(1)
+    return threads * _TURNS * _LANES / best_time(lambda: spin(_TURNS), 5)

@@ -1,0 +1,150 @@
+"""Threads, the cache of compiled code, memory and interruption."""
+
+import json
+import multiprocessing
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import engine
+from engine.recurrence import backends
+from tests.engine.recurrence.cases import BACKENDS, histograms_of
+
+ROOT = Path(engine.__file__).parents[1]
+WALK = np.random.default_rng(0).normal(size=7000).cumsum()
+
+
+def lines(radius, backend="numba"):
+    return histograms_of(engine.rqa(WALK, dim=2, radius=radius, backend=backend))
+
+
+def python(code, cwd=ROOT, **variables):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=cwd,
+        env=os.environ | variables,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("threads", ["1", "3", "7"])
+def test_any_number_of_threads(monkeypatch, threads):
+    backends.warm_up()  # numba reads the variable too, whenever it compiles.
+    monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+    assert lines(3.0) == lines(3.0, "numpy")
+
+
+def test_users_at_once_get_their_own_results_without_a_threading_layer():
+    radii = [1.0, 2.0, 3.0, 4.0]
+    with ThreadPoolExecutor(8) as users:
+        found = list(users.map(lines, radii * 6))
+    assert found == [lines(radius, "numpy") for radius in radii] * 6
+    with pytest.raises(ValueError, match="not initialized"):
+        numba.threading_layer()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_has_threads_of_its_own():
+    expected = engine.rqa(WALK, rate=0.1).rr
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: os._exit(engine.rqa(WALK, rate=0.1).rr != expected), daemon=True
+    )
+    child.start()
+    child.join(120)
+    assert child.exitcode == 0
+
+
+def test_numba_is_ready_after_warming_up_from_the_cache():
+    backends.warm_up()
+    before, imported, after, compiled = python("""if True:
+        import json, sys, threading
+        from engine.recurrence import backends
+        report = [backends.ready_backend(), "numba" in sys.modules]
+        from numba.core import event
+        with event.install_recorder("numba:run_pass") as passes:
+            thread = threading.Thread(target=backends.warm_up)
+            thread.start()
+            thread.join()
+            import engine
+            for rule in ("radius", "radius_fraction", "rate", "neighbours"):
+                plot = engine.recurrence_plot(range(400), engine.RQASettings(**{rule: 0.1}))
+                plot.rqa(), plot.image((3, 90))
+            engine.rqa_sweep(range(400), engine.RQASettings(dim=2))
+        print(json.dumps([*report, backends.ready_backend(), len(passes.buffer)]))
+    """)
+    assert (before, imported, after, compiled) == ("numpy", False, "numba", 0)
+
+
+def test_auto_falls_back_without_numba():
+    found = python("""if True:
+        import json, sys
+        sys.modules["numba"] = None
+        import engine
+        try:
+            engine.rqa(range(9), backend="numba")
+        except engine.InputError as error:
+            print(json.dumps([engine.rqa(range(9)).backend, str(error)]))
+    """)
+    assert found[0] == "numpy" and "not available" in found[1]
+
+
+def test_a_plain_processor_and_a_package_that_cannot_be_written_to(tmp_path):
+    shutil.copytree(
+        ROOT / "engine", tmp_path / "engine", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # A file in the way stops even root, whom permissions would not.
+    (tmp_path / "engine/recurrence/compiled/__pycache__").touch()
+    np.save(tmp_path / "x.npy", WALK)
+    code = """if True:
+        import json, numpy, engine
+        found = engine.rqa(numpy.load("x.npy"), dim=2, radius=3.0, backend="numba")
+        print(json.dumps([found.diagonal_histogram.tolist(), found.vertical_histogram.tolist()]))
+    """
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": "", "PYTHONPATH": ""}
+    assert python(code, tmp_path, NUMBA_CPU_NAME="generic", **home) == lines(3.0, "numpy")[:2]
+    assert list((tmp_path / "cache").rglob("tiles.*.nbc"))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("rule", ["radius", "radius_fraction", "rate", "neighbours"])
+def test_no_rule_holds_the_matrix(backend, rule):
+    engine.rqa(WALK[:500], backend=backend, **{rule: 0.05})
+    tracemalloc.start()
+    try:
+        engine.rqa(WALK, backend=backend, **{rule: 0.05})
+        peak_bytes = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak_bytes < len(WALK) ** 2 / 2
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_whole_record_shows_progress_and_stops_on_ctrl_c(data, backend):
+    words = ["rqa", data / "mitdb/100", "--dim", "9", "--delay", "4", "--neighbours", "0.1"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "dashboard.cli", *words, "--backend", backend],
+        cwd=ROOT,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background jobs ignore the signal, and hand that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            assert "%" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 130
+            assert "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
