@@ -8,10 +8,10 @@ import numpy as np
 import wfdb
 
 from engine.arrays import Floats, Ints
+from engine.beats.delineation import MARKS
 from engine.records.record import BEAT_SYMBOLS
 
 MATCH_S = 0.15
-MARKS = ("p_onset", "p_peak", "p_offset", "qrs_onset", "qrs_offset", "t_peak", "t_offset")
 
 
 def records(folder: Path, annotator: str) -> Iterator[str]:
