@@ -12,6 +12,7 @@ from engine.records.record import Record
 
 if TYPE_CHECKING:
     from engine.beats.analysis import find_beats, record_beats
+    from engine.beats.detection import find_r_peaks
     from engine.beats.filtering import Filters
     from engine.dynamics.change import ChangeSettings, detect_changes
     from engine.dynamics.forecast import forecast
@@ -56,6 +57,7 @@ __all__ = [
     "detect_changes",
     "embed",
     "find_beats",
+    "find_r_peaks",
     "fit_ecg_model",
     "forecast",
     "hrv",
@@ -80,6 +82,7 @@ __all__ = [
 _HOMES = {
     "find_beats": "engine.beats.analysis",
     "record_beats": "engine.beats.analysis",
+    "find_r_peaks": "engine.beats.detection",
     "Filters": "engine.beats.filtering",
     "ChangeSettings": "engine.dynamics.change",
     "detect_changes": "engine.dynamics.change",
