@@ -4,24 +4,17 @@ import hashlib
 import os
 import shutil
 import sqlite3
-import sys
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
+
+from engine.records.cache import user_cache
 
 _LONGEST_WAIT_S = 3600
 
 
 def cache_folder() -> Path:
-    if "HEARTLOOP_CACHE" in os.environ:
-        return Path(os.environ["HEARTLOOP_CACHE"]).resolve() / "site"
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
-    elif sys.platform == "darwin":
-        base = Path.home() / "Library" / "Caches"
-    else:
-        base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(base) / "heartloop" / "site"
+    return user_cache() / "site"
 
 
 def digest(*inputs: str | bytes | Path) -> str:
@@ -36,11 +29,12 @@ def digest(*inputs: str | bytes | Path) -> str:
 
 
 def cached(name: str, fill: Callable[[Path], object]) -> Path:
-    """The cache's folder `name`, which `fill` writes if it is not there yet.
+    """The cache's folder `name`, which `fill` writes if it is not there yet."""
+    return made_once(cache_folder() / name, fill)
 
-    The folder appears whole or not at all, and builds that run at once fill it only once.
-    """
-    folder = cache_folder() / name
+
+def made_once(folder: Path, fill: Callable[[Path], object]) -> Path:
+    """The folder appears whole or not at all, and processes that ask at once fill it only once."""
     if folder.is_dir():
         with suppress(OSError):  # The cache may be read-only.
             os.utime(folder)

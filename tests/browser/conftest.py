@@ -1,11 +1,13 @@
 """Browser tests run twice: against `heartloop serve`, and against the static site."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
+from dashboard.site.cache import made_once
 from tests.browser.driver import App, build_site, hosted, launch, served_app
 from tests.physionet_mock import mock_physionet
 
@@ -47,9 +49,19 @@ def served_url(physionet, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def site_folder(physionet, tmp_path_factory):
+    """The site is built once for a run. Each xdist worker's copy names that worker's own mock."""
+
+    def build(folder):
+        records = real_records()
+        build_site(folder, *(["--records", *records] if records else []))
+        (folder / "physionet.txt").write_text(physionet.url)
+
+    own = tmp_path_factory.getbasetemp()
+    shared = made_once((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "site", build)
     folder = tmp_path_factory.mktemp("host") / "heartloop"
-    records = real_records()
-    build_site(folder, *(["--records", *records] if records else []))
+    shutil.copytree(shared, folder, copy_function=os.link, ignore=lambda *_: ["index.html"])
+    page, first_url = (shared / "index.html").read_bytes(), (shared / "physionet.txt").read_bytes()
+    (folder / "index.html").write_bytes(page.replace(first_url, physionet.url.encode()))
     return folder
 
 

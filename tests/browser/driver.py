@@ -85,13 +85,15 @@ def launch(playwright):
 class App:
     """A page with the app in it. `faults` collects console errors and requests that leave."""
 
-    def __init__(self, browser, url, *, width=1366, height=768, theme="light"):
+    def __init__(self, browser, url, *, width=1366, height=768, theme="light", offline_copy=False):
         self.url = url
         self.faults = []
         self.allowed_hosts = {urlsplit(url).netloc}
         self.context = browser.new_context(
             viewport={"width": width, "height": height}, color_scheme=theme
         )
+        if not offline_copy:  # Copying the whole static site would only slow the test down.
+            self.context.add_init_script("delete Navigator.prototype.serviceWorker")
         self.context.set_default_timeout(PATIENCE_MS / 4)
         self.context.on("request", self._on_request)
         self.page = self.context.new_page()
