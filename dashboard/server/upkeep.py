@@ -9,7 +9,6 @@ import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import engine
 from engine.recurrence.backends import warm_up
@@ -41,7 +40,7 @@ def warm_up_in_background() -> None:
     threading.Thread(target=work, name="heartloop-warm-up", daemon=True).start()
 
 
-def tidy_soon(_: Any = None) -> None:
+def tidy_soon(_: object) -> None:
     """Give the memory of users who have left back to the system, once no more are leaving."""
     global _tidying
     if _tidying is not None:
