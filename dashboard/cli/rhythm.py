@@ -10,7 +10,7 @@ from engine.records.record import Record
 from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES, rhythm_steps
 from engine.rhythm.comparison import COMPARED, RQA_MEASURES, comparison_steps
-from engine.rhythm.glossary import HRV, hrv_rows, reasons
+from engine.rhythm.glossary import ECTOPY, HRV, hrv_rows, reasons
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,12 +55,7 @@ def _render(result: Result) -> str:
     facts = [
         ("P-P intervals", kinds),
         ("P-P coverage", result["pp_coverage"]),
-        ("Ventricular beats", ectopy.count),
-        ("Ectopic burden", ectopy.burden),
-        ("Locking spells", ectopy.spell_count),
-        ("Time locked (s)", ectopy.locked_s),
-        ("Mean spell (s)", ectopy.mean_spell_s),
-        ("Longest spell (s)", ectopy.longest_spell_s),
+        *((title, getattr(ectopy, key)) for key, (title, _) in ECTOPY.items()),
     ]
     rows = [[MEASURES[m][0], *(rqa[key].measures[m] for key in COMPARED)] for m in RQA_MEASURES]
     parts = [

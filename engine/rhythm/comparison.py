@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.settings import PRESETS
 from engine.rhythm.analysis import Rhythm
+from engine.rhythm.tachograms import Tachogram
 from engine.steps import Steps, finish, part
 
 COMPARED = ("rr", "nn", "pp")
@@ -66,3 +67,16 @@ def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:
     defined = [column[np.isfinite(column)] for column in np.array(rows, dtype=np.float64).T]
     means = [float(column.mean()) if len(column) else math.nan for column in defined]
     return TachogramRqa(len(windows), length, dict(zip(RQA_MEASURES, means, strict=True)))
+
+
+def preset_window_s(
+    tachogram: Tachogram, span_s: tuple[float, float], from_s: float
+) -> tuple[float, float]:
+    """The start and end of 1,024 intervals from `from_s` on, or as near to that as `span_s` has."""
+    times_s = tachogram.present().times_s
+    if len(times_s) <= WINDOW_INTERVALS:
+        return span_s
+    first = min(int(np.searchsorted(times_s, from_s)), len(times_s) - WINDOW_INTERVALS)
+    # An edge halfway between two beats leaves no doubt about which side each is on.
+    edges_s = np.concatenate([[span_s[0]] * 2, (times_s[:-1] + times_s[1:]) / 2, [span_s[1]]])
+    return float(edges_s[first]), float(edges_s[first + WINDOW_INTERVALS + 1])

@@ -19,6 +19,17 @@ HRV = {
     "apen": ("ApEn", "Approximate entropy: how unpredictable an interval is from the two before."),
     "sampen": ("SampEn", "Sample entropy: like ApEn, but no run counts as matching itself."),
 }
+ECTOPY = {
+    "count": ("Ventricular beats", "How many beats are ventricular."),
+    "burden": ("Ectopic burden", "The ventricular beats' share of all beats."),
+    "spell_count": (
+        "Locking spells",
+        "Runs of three or more ventricular beats in a steady pattern, such as bigeminy.",
+    ),
+    "locked_s": ("Time locked (s)", "The length of all the spells together."),
+    "mean_spell_s": ("Mean spell (s)", "From a spell's first ventricular beat to its last."),
+    "longest_spell_s": ("Longest spell (s)", "The length of the longest spell."),
+}
 _MSE_TIP = "Multiscale entropy: the sample entropy of the means of {} intervals."
 TITLES = {key: title for key, (title, _) in HRV.items()} | {"mse": "MSE"}
 TIPS = dict(HRV.values()) | {f"MSE {scale}": _MSE_TIP.format(scale) for scale in MSE_SCALES[1:]}

@@ -112,6 +112,14 @@ def neighbours(intervals_ms: Floats) -> tuple[Floats, Floats]:
     return intervals_ms[:-1][both], intervals_ms[1:][both]
 
 
+def ellipse(measures: Hrv) -> tuple[Floats, Floats]:
+    """The outline in a Poincaré plot whose half-axes are SD2, along the identity, and SD1."""
+    angle = np.linspace(0, 2 * np.pi, 73)
+    along, across = measures.sd2_ms * np.cos(angle), measures.sd1_ms * np.sin(angle)
+    x, y = measures.mean_ms + np.array([along - across, along + across]) / math.sqrt(2)
+    return x, y
+
+
 def _moments(x: Floats) -> dict[str, float]:
     return {
         "mean_ms": float(x.mean()) if len(x) else math.nan,

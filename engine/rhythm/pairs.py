@@ -18,6 +18,13 @@ _SHAPE_RATE_HZ = 250
 _SHAPE_S = (-0.12, 0.25)  # Any longer, and at 170 beats a minute it would hold the next beat.
 _SLACK_S = 0.08
 _FARTHEST = 0.35
+_REASONS = {
+    2: f"both mean intervals are under {_VERY_FAST_MS:.0f} ms, so the slower record is T",
+    3: "one skewness is over twice or under half the other, so the more skewed record is T",
+    4: f"neither mean interval is over {_FAST_MS:.0f} ms, so the faster record is T",
+    5: f"a mean interval is over {_FAST_MS:.0f} ms, so the more skewed record is T",
+}
+BEAT_TIMES_S = span(*_SHAPE_S, _SHAPE_RATE_HZ) / _SHAPE_RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,32 @@ class Profile:
     beat: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """`groups` says which of two records ends the AF (T) and which is the minute before (S).
+
+    `rule` is the number of the dissertation's rule that decided, and `reason` its words.
+    `shape_distance` is 0 for equal beats and 1 for unrelated ones, and `alike` says whether it is
+    small enough for one patient. `profiles` hold each record's `rr_mean_ms` and `rr_skewness`.
+    """
+
+    groups: tuple[str, str]
+    rule: int
+    reason: str
+    shape_distance: float
+    alike: bool
+    profiles: tuple[Profile, Profile]
+
+
+def af_pair(first: Termination, second: Termination) -> Pair:
+    """Apply the dissertation's S-against-T rules to two results of `af_termination`."""
+    a, b = profile(first), profile(second)
+    last, rule = which_terminates(a, b)
+    distance = shape_distance(a, b)
+    groups = ("S", "T") if last else ("T", "S")
+    return Pair(groups, rule, _REASONS[rule], distance, distance <= _FARTHEST, (a, b))
+
+
 def profile(termination: Termination) -> Profile:
     intervals_ms = np.diff(termination.beats_s) * 1000
     centred = intervals_ms - intervals_ms.mean()
@@ -36,8 +69,7 @@ def profile(termination: Termination) -> Profile:
     minute = termination.activity.last_minute
     fs = 1 / (minute.times_s[1] - minute.times_s[0])
     beats = (termination.beats_s[termination.beats_s >= minute.times_s[0]] - minute.times_s[0]) * fs
-    offsets = span(*_SHAPE_S, _SHAPE_RATE_HZ) * fs / _SHAPE_RATE_HZ
-    snippets = cut(minute.signal, beats if len(beats) else np.zeros(1), offsets)
+    snippets = cut(minute.signal, beats if len(beats) else np.zeros(1), BEAT_TIMES_S * fs)
     beat = np.median(snippets - snippets.mean(axis=1, keepdims=True), axis=0)
     return Profile(float(intervals_ms.mean()), float(skewness), beat)
 

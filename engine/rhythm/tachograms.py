@@ -63,6 +63,7 @@ class Tachograms:
     p_s: Floats
     kinds: Kinds
     kinds_known: bool
+    has_waveform: bool
     fibrillating: Bools
     rr: Tachogram
     nn: Tachogram
@@ -77,6 +78,12 @@ class Tachograms:
         """The share of the window's time that lies within a P-P interval."""
         length_ms = 1000 * (self.window_s[1] - self.window_s[0])
         return min(float(np.nansum(self.pp.intervals_ms)) / length_ms, 1.0) if length_ms else 0.0
+
+    @property
+    def fibrillation_s(self) -> Floats:
+        """The times of the first and last beat of each stretch that looks like AF, as (n, 2)."""
+        edges = np.flatnonzero(np.diff(self.fibrillating, prepend=False, append=False))
+        return np.asarray(self.beats_s[edges.reshape(-1, 2) - [0, 1]])
 
 
 def tachograms_steps(
@@ -173,6 +180,7 @@ def _assemble(draft: Draft, record: Record, window: tuple[float, float]) -> Tach
         draft.p_s,
         draft.kinds,
         draft.labelled or record.kind == "signal",
+        record.kind == "signal",
         draft.fibrillating,
         rr=Tachogram(draft.rr_ms, ends_s),
         nn=Tachogram(normal_to_normal(draft.rr_ms, draft.kinds, exempt), ends_s),

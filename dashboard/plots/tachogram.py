@@ -1,0 +1,151 @@
+"""R-R above P-P along the record, with each interval marked by how it was obtained."""
+
+from collections.abc import Callable
+
+import numpy as np
+from bokeh.events import RangesUpdate, Tap
+from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
+from bokeh.plotting import figure
+
+from dashboard.plots.attractor import extent, frame
+from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
+from dashboard.plots.thinning import thinned
+from engine.arrays import Bools, Floats
+from engine.rhythm.analysis import Rhythm
+from engine.rhythm.pp import MEASURED, MISSING, RECOVERED
+from engine.rhythm.tachograms import Tachogram
+
+_PIXELS = 1000
+_MOST_MARKS = 4 * _PIXELS
+_NEAR_SHARE = 0.01
+_LEGEND_ROOM = 0.25
+
+
+class _Panel:
+    """A line through a tachogram, marks of several kinds on it, and shaded stretches."""
+
+    def __init__(
+        self, plot: figure, marks: list[tuple[str, str, str]], shade: tuple[str, str]
+    ) -> None:
+        self.figure, name = plot, plot.name
+        self._shaded = ColumnDataSource({"x0": [], "x1": []}, name=f"{name}-shaded")
+        self._line = ColumnDataSource({"x": [], "y": []}, name=f"{name}-line")
+        self._marks = {
+            label: ColumnDataSource({"x": [], "y": []}, name=f"{name}-{label.lower()}")
+            for label, _, _ in marks
+        }
+        plot.line(source=self._line, color=GREY, alpha=0.45)
+        dots = [
+            plot.scatter(
+                source=self._marks[label], color=colour, marker=marker, size=3.5, legend_label=label
+            )
+            for label, colour, marker in marks
+        ]
+        plot.vstrip(
+            source=self._shaded,
+            color=shade[1],
+            fill_alpha=0.16,
+            line_alpha=0,
+            level="underlay",
+            legend_label=shade[0],
+        )
+        self.here = BoxAnnotation(
+            left=0, right=0, fill_color=BLUE, fill_alpha=0.15, line_color=BLUE, line_alpha=0.7
+        )
+        plot.add_layout(self.here)
+        tips = [("Time", "@x{0.00} s"), ("Interval", "@y{0} ms")]
+        plot.add_tools(HoverTool(tooltips=tips, renderers=dots[:2], visible=False))
+        tidy_legend(plot)
+
+    def show(self, series: Tachogram, kinds: dict[str, Bools], spans_s: Floats) -> None:
+        self._series, self._kinds = series, kinds
+        self._shaded.data = {"x0": spans_s[:, 0].copy(), "x1": spans_s[:, 1].copy()}
+
+    def draw(self, visible_s: tuple[float, float], floor_ms: float) -> None:
+        """A long series gets all its marks only once zoomed in. Missing ones lie on the floor."""
+        times_s, values = self._series.times_s, self._series.intervals_ms
+        x, y = thinned(times_s, values, visible_s, _PIXELS)
+        self._line.data = {"x": x, "y": y.astype(np.float32)}
+        inside = (times_s >= visible_s[0]) & (times_s <= visible_s[1])
+        for label, kind in self._kinds.items():
+            chosen = np.flatnonzero(kind & inside)
+            chosen = chosen[:: len(chosen) // _MOST_MARKS + 1]
+            heights = np.nan_to_num(values[chosen], nan=floor_ms).astype(np.float32)
+            self._marks[label].data = {"x": times_s[chosen], "y": heights}
+
+
+class TachogramPlots:
+    """`on_tap` gets the clicked time, and how far from it a beat would still seem to be hit."""
+
+    def __init__(self, on_tap: Callable[[float, float], None]) -> None:
+        self._time = Range1d(0, 1)
+        self._rhythm: Rhythm | None = None
+
+        def plot(name: str, x_label: str, y_label: str, height: int) -> figure:
+            ranges = {"x_range": self._time, "y_range": Range1d(0, 1)}
+            return new_figure(name, x_label, y_label, height=height, zoom="width", **ranges)
+
+        self._rr = _Panel(
+            plot("rhythm-rr", "", "R-R (ms)", 165),
+            [("N-N", BLUE, "circle"), ("Other", RED, "triangle")],
+            ("Locking spell", ORANGE),
+        )
+        self._pp = _Panel(
+            plot("rhythm-pp", "Time (s)", "P-P (ms)", 185),
+            [
+                ("Measured", GREEN, "circle"),
+                ("Recovered", ORANGE, "square"),
+                ("Missing", GREY, "x"),
+            ],
+            ("AF", PURPLE),
+        )
+        self.figures = [self._rr.figure, self._pp.figure]
+
+        def tapped(tap: Tap) -> None:
+            on_tap(float(tap.x), _NEAR_SHARE * (self._time.end - self._time.start))
+
+        for each in self.figures:
+            each.on_event(Tap, tapped)
+            each.on_event(RangesUpdate, self._zoomed)
+
+    def show(self, rhythm: Rhythm, same_scale: bool) -> None:
+        self._rhythm, found = rhythm, rhythm.tachograms
+        normal = np.isfinite(rhythm.nn_ms)
+        spells_s = np.reshape([(s.start_s, s.end_s) for s in rhythm.ectopy.spells], (-1, 2))
+        others = np.isfinite(rhythm.rr_ms) & ~normal
+        self._rr.show(found.rr, {"N-N": normal, "Other": others}, spells_s)
+        kinds = {s.title(): rhythm.pp_status == s for s in (MEASURED, RECOVERED, MISSING)}
+        self._pp.show(found.pp, kinds, found.fibrillation_s)
+        self._pp.figure.visible = found.has_waveform
+        self._rr.figure.xaxis.axis_label = "" if found.has_waveform else "Time (s)"
+        self._rr.figure.height = 165 if found.has_waveform else 380
+        frame(found.window_s, self._time)
+        self.scale(same_scale)
+
+    def scale(self, same: bool) -> None:
+        if self._rhythm is None:
+            return
+        rr_ms, pp_ms = self._rhythm.rr_ms, self._rhythm.pp_ms
+        own = not same and np.isfinite(pp_ms).any()
+        for plot, values in zip(self.figures, (rr_ms, pp_ms if own else rr_ms), strict=True):
+            low, high = extent(values) if own else extent(values, pp_ms)
+            room = high - low
+            frame((low - 0.06 * room, high + _LEGEND_ROOM * room), plot.y_range)
+        self._draw((self._time.start, self._time.end))
+
+    def highlight(self, start_s: float, end_s: float) -> None:
+        for panel in (self._rr, self._pp):
+            panel.here.update(left=start_s, right=end_s)
+
+    def _zoomed(self, event: RangesUpdate) -> None:
+        if self._is_long():
+            self._draw((event.x0, event.x1))
+
+    def _is_long(self) -> bool:
+        return self._rhythm is not None and len(self._rhythm.rr_ms) > _MOST_MARKS
+
+    def _draw(self, visible_s: tuple[float, float]) -> None:
+        for panel in (self._rr, self._pp):
+            heights = panel.figure.y_range
+            floor_ms = heights.start + 0.03 * (heights.end - heights.start)
+            panel.draw(visible_s if self._is_long() else (-np.inf, np.inf), floor_ms)

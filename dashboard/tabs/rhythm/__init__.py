@@ -1,0 +1,27 @@
+"""The Rhythm tab: tachograms, their variability, and the end of atrial fibrillation."""
+
+from functools import partial
+
+from dashboard.settings.rhythm import RhythmSettings
+from dashboard.state import Session
+from dashboard.tabs.rhythm.af import AfView
+from dashboard.tabs.rhythm.intervals import Shared
+from dashboard.tabs.rhythm.pair import PairView
+from dashboard.tabs.rhythm.tachograms import TachogramsView
+from dashboard.tabs.rhythm.variability import VariabilityView
+from dashboard.tabs.views import ViewsTab
+
+
+class RhythmTab(ViewsTab):
+    def __init__(self, session: Session) -> None:
+        shared = Shared()
+        super().__init__(
+            session,
+            session.settings(RhythmSettings),
+            {
+                "tachograms": partial(TachogramsView, shared=shared),
+                "variability": partial(VariabilityView, shared=shared),
+                "af": AfView,
+                "pair": PairView,
+            },
+        )

@@ -1,0 +1,151 @@
+"""The AF termination view: the atrial activity, its frequency, and the two verdicts."""
+
+from typing import Any
+
+from dashboard.plots.atrial import AtrialPlots
+from dashboard.recipes import Recipe
+from dashboard.state import Session
+from dashboard.tabs.rhythm.view import View
+from dashboard.ui.controls import Button, Controls, Field
+from dashboard.ui.layout import card, flow
+from dashboard.ui.text import Text, Tiles
+from dashboard.values import jsonable
+from engine.records.cells import csv_text
+from engine.rhythm.sources import ecg_leads
+from engine.rhythm.termination import Termination, af_termination_steps
+from engine.rhythm.thresholding import WAVELETS, legendre_coefficients
+from engine.steps import Steps
+
+_VERDICTS = {"T": "T: stops", "N": "N: goes on"}
+_PYTHON = """\
+af = engine.af_termination(record{keywords})
+print(af.opf_hz, af.pff_hz, af.pfl_hz, af.published, af.predicted, af.probability_t)"""
+
+
+class AfView(View[Termination]):
+    label = "Cancelling the QRST"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        settings = self.settings
+        self._plots, self._tiles = AtrialPlots(), Tiles()
+        self._notices, self._heading = Text(role="warning"), Text(role="heading")
+        self._path, self._remarks = Text(role="body"), Text()
+        form = self.form(
+            "cancellation",
+            Field("wavelet", when=lambda: settings.cancellation == "wavelet"),
+            Field("all_leads", when=lambda: len(session.record.channels) > 1),
+        )
+        save = Button("Save the frequencies", self._save, "Each 2 s frame's peak, as CSV.")
+        self.arrange(
+            [form, self.aside(self._tiles, self._path, self._remarks, Controls(settings, [save]))],
+            self._notices,
+            card("", self._heading, *self._plots.waves),
+            flow(
+                card("Spectra before and after", self._plots.spectra, basis=320, grow=2),
+                card("Atrial frequency", self._plots.frequency, basis=400, grow=3),
+            ),
+        )
+        self.follow(settings, "cancellation", "wavelet", "all_leads")
+        session.param.watch(self._on_wavelet, "wavelet")
+
+    def compute(self) -> Steps[Termination]:
+        source = self.source
+        steps = af_termination_steps(
+            source.record,
+            channel=self._channel(),
+            start_s=source.start_s,
+            duration_s=source.duration_s,
+            annotations=source.annotations,
+            cancellation=self.settings.cancellation,
+            wavelet=self._wavelet(),
+        )
+        return (yield from steps)
+
+    def show(self, result: Termination) -> None:
+        record, channel = self.session.record, self.session.channel
+        leads = ecg_leads(record, self._channel())
+        column = leads.index(channel) if channel in leads else 0
+        lead = record.channels[leads[column]]
+        self._notices.show("\n".join(result.notices))
+        self._heading.show(f"{lead.name}, and its ventricular and atrial parts")
+        self._plots.show(result, column, lead.unit)
+        self._tiles.show(_tiles(result))
+        self._path.show(f"{', and '.join(result.published_path)}: {result.published}.")
+        self._remarks.show(" ".join(self._remark_on(result)))
+
+    def recipe(self) -> Recipe | None:
+        if self.result is None:
+            return None
+        source, pooled = self.source, self._channel() is None
+        command = ["af", *source.flags, *["--all-leads"] * pooled]
+        keywords = ("" if pooled else ", channel=channel") + source.keywords
+        how = "average-beat subtraction"
+        if self.result.wavelet is not None:
+            wavelet = self._wavelet()
+            word = wavelet if isinstance(wavelet, str) else ",".join(map(str, wavelet))
+            command.append(f"--wavelet={word}")  # A first coefficient may start with a minus.
+            keywords += f', cancellation="wavelet", wavelet={wavelet!r}'
+            how = f"thresholding in the {WAVELETS[self.settings.wavelet]} wavelet"
+        return Recipe(
+            command,
+            _PYTHON.format(keywords=keywords),
+            f"{source.beats} The QRST complexes of {', '.join(self.result.leads)} were cancelled "
+            f"by {how}, and the residue's peak frequency between 3 and 12 Hz was found in frames "
+            "of 2 s. Termination was judged by the published decision tree (5.13 and 6.91 Hz), and "
+            "by a logistic model of the last minute.",
+            source.windowed,
+        )
+
+    def _channel(self) -> int | None:
+        """None pools the leads."""
+        return None if self.settings.all_leads else int(self.session.channel)
+
+    def _wavelet(self) -> str | list[float]:
+        """The Dynamics tab's wavelet goes as numbers, so that a command can repeat it."""
+        if self.settings.wavelet == "matched" and self.session.wavelet is not None:
+            return legendre_coefficients(self.session.wavelet)
+        return str(self.settings.wavelet)
+
+    def _on_wavelet(self, _: Any) -> None:
+        if (self.settings.cancellation, self.settings.wavelet) == ("wavelet", "matched"):
+            self.refresh()
+
+    def _remark_on(self, found: Termination) -> list[str]:
+        remarks = []
+        if len(found.leads) > 1:
+            weights = zip(found.activity.last_minute.weights.tolist(), found.leads, strict=True)
+            most = sorted(weights, reverse=True)[:3]
+            remarks.append(f"Weights: {', '.join(f'{name} {w:.0%}' for w, name in most)}.")
+        if found.wavelet == "matched":
+            mine = self.session.wavelet is None
+            remarks.append(
+                "The wavelet was matched automatically; the Dynamics tab lets you shape it."
+                if mine
+                else "The wavelet is the Dynamics tab's."
+            )
+        if found.wavelet is not None:
+            remarks.append("Our prediction always subtracts the average beat.")
+        return [*remarks, "The verdicts are for the end of the stretch, and are no diagnosis."]
+
+    def _save(self) -> None:
+        if self.result is not None:
+            frames = self.result.activity
+            rows = zip(frames.times_s.tolist(), jsonable(frames.frequency_hz), strict=True)
+            text = csv_text([("time_s", "frequency_hz"), *rows])
+            self._controls.download("atrial-frequency.csv", text)
+
+
+def _tiles(found: Termination) -> list[tuple[str, str, str]]:
+    return [
+        ("Predicted", _VERDICTS[found.predicted], "Our verdict, from a logistic model."),
+        (
+            "Chance of T",
+            f"{found.probability_t:.0%}",
+            "Our model's chance that the AF stops, if both outcomes are equally common.",
+        ),
+        ("Published", _VERDICTS[found.published], "The verdict of the dissertation's rule."),
+        ("OPF", f"{found.opf_hz:.2f} Hz", "The overall peak frequency of the atrial activity."),
+        ("PFF", f"{found.pff_hz:.2f} Hz", "The peak frequency in the first 2 s."),
+        ("PFL", f"{found.pfl_hz:.2f} Hz", "The peak frequency in the last 2 s."),
+    ]

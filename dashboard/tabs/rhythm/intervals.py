@@ -1,0 +1,106 @@
+"""What the two views of the tachograms share: one analysis, its recipe and its way onward."""
+
+from collections.abc import Callable
+
+from dashboard.recipes import Recipe
+from dashboard.settings.recurrence import RecurrenceSettings
+from dashboard.settings.rhythm import RhythmSettings
+from dashboard.state import Session
+from dashboard.tabs.rhythm.view import Source
+from dashboard.ui.controls import Button, Controls, Field
+from dashboard.values import jsonable
+from engine.records.cells import csv_text
+from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, rhythm_steps
+from engine.rhythm.comparison import preset_window_s
+from engine.steps import Steps
+
+_PYTHON = """\
+rhythm = engine.analyse_rhythm(record, channel=channel{keywords})
+print(rhythm.pp_coverage, rhythm.ectopy.burden, rhythm.ectopy.spell_count)
+for series, hrv in rhythm.hrv.items():
+    print(series, hrv.n, hrv.mean_ms, hrv.sdnn_ms, hrv.rmssd_ms, hrv.sd1_ms, hrv.sd2_ms)
+    print(series, hrv.dfa_alpha1, hrv.dfa_alpha2, hrv.apen, hrv.sampen)"""
+_METHODS = (
+    "P-P intervals followed Balogh et al., with the P waves hidden in ventricular beats recovered "
+    "by taking away the averaged ectopic complex. No interval was interpolated. DFA α1 took boxes "
+    "of 4 to 11 intervals and α2 of 12 to 64; the entropies took m = 2 and r = 0.2 SDNN."
+)
+
+
+class Shared:
+    """The last analysis, so that changing the view does not repeat it."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Source, Rhythm] | None = None
+
+    def steps(self, source: Source) -> Steps[Rhythm]:
+        last = self._last
+        if last is not None and last[0] == source:
+            return last[1]
+        found = yield from rhythm_steps(
+            source.record, source.channel, source.start_s, source.duration_s, source.annotations
+        )
+        self._last = source, found
+        return found
+
+
+def rhythm_recipe(source: Source, python: str = "", methods: str = "") -> Recipe:
+    return Recipe(
+        ["rhythm", *source.flags],
+        _PYTHON.format(keywords=source.keywords) + python,
+        f"{source.beats} {_METHODS} {methods}".strip(),
+        source.windowed,
+    )
+
+
+def onward_controls(
+    session: Session, shown: Callable[[], tuple[Source, Rhythm] | None]
+) -> Controls:
+    """Buttons that save the tachograms, or open one in the Recurrence or the RQA tab."""
+    settings = session.settings(RhythmSettings)
+
+    def open_in(tab: str) -> None:
+        if (now := shown()) is None:
+            return
+        source, rhythm = now
+        tachogram = rhythm.series[settings.send].present()
+        if not len(tachogram):
+            title = MEASURED_SERIES[settings.send]
+            session.notify(f"{source.record.name} has no {title} intervals here.", "warning")
+            return
+        chosen = session.settings(RecurrenceSettings)
+        chosen.apply_preset("balogh")
+        chosen.param.update(series=settings.send, annotations=source.annotations, kind="auto")
+        start_s, end_s = preset_window_s(tachogram, rhythm.tachograms.window_s, session.start_s)
+        session.set_window(start_s, end_s - start_s)
+        session.tab = tab
+
+    def save() -> None:
+        if (now := shown()) is not None:
+            controls.download("tachograms.csv", _as_csv(now[1]))
+
+    controls = Controls(
+        settings,
+        [
+            Field("send", segmented=True),
+            Button("Open its plot", lambda: open_in("recurrence"), "Go to the Recurrence tab."),
+            Button("Open its RQA", lambda: open_in("rqa"), "Go to the RQA tab."),
+            Button("Save the tachograms", save, "Every interval of the four series, as CSV."),
+        ],
+    )
+    return controls
+
+
+def _as_csv(rhythm: Rhythm) -> str:
+    rows: list[list[object]] = [["series", "time_s", "interval_ms", "status"]]
+    for key, each in rhythm.series.items():
+        values = jsonable(each.intervals_ms)
+        plain = ["missing" if value is None else "measured" for value in values]
+        status = rhythm.pp_status.tolist() if key == "pp" else plain
+        rows += ([key, *row] for row in zip(each.times_s.tolist(), values, status, strict=True))
+    return csv_text(rows)
+
+
+def rounded(value: float, digits: int, unit: str = "") -> str | None:
+    """A tile's text, or None for what is undefined."""
+    return None if jsonable(value) is None else f"{value:.{digits}f}{unit}"
