@@ -1,0 +1,1 @@
+"""Feature tables, group statistics, classifiers and batch runs."""
