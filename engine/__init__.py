@@ -14,6 +14,16 @@ if TYPE_CHECKING:
     from engine.beats.analysis import find_beats, record_beats
     from engine.beats.detection import find_r_peaks
     from engine.beats.filtering import Filters
+    from engine.cohort.batch import build_feature_table
+    from engine.cohort.classifier import train_classifier
+    from engine.cohort.classifier_file import load_classifier
+    from engine.cohort.components import principal_components
+    from engine.cohort.features import record_features
+    from engine.cohort.groups import choose_groups
+    from engine.cohort.settings import FeatureSettings
+    from engine.cohort.statistics import compare_groups
+    from engine.cohort.table import read_feature_table
+    from engine.cohort.validation import cross_validate, learning_curve
     from engine.dynamics.change import ChangeSettings, detect_changes
     from engine.dynamics.forecast import forecast
     from engine.dynamics.lorenz import lorenz_series
@@ -44,6 +54,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ChangeSettings",
+    "FeatureSettings",
     "Filters",
     "InputError",
     "Placement",
@@ -52,8 +63,12 @@ __all__ = [
     "af_pair",
     "af_termination",
     "analyse_rhythm",
+    "build_feature_table",
     "choose_delay",
     "choose_dimension",
+    "choose_groups",
+    "compare_groups",
+    "cross_validate",
     "detect_changes",
     "embed",
     "find_beats",
@@ -61,11 +76,16 @@ __all__ = [
     "fit_ecg_model",
     "forecast",
     "hrv",
+    "learning_curve",
+    "load_classifier",
     "load_ecg_model",
     "lorenz_series",
     "match_wavelet",
+    "principal_components",
     "read",
+    "read_feature_table",
     "record_beats",
+    "record_features",
     "recurrence_plot",
     "rqa",
     "rqa_series",
@@ -74,6 +94,7 @@ __all__ = [
     "rqa_windows",
     "simulate_ecg",
     "tachogram_rqa",
+    "train_classifier",
     "vcg_features",
     "vcg_trajectory",
     "write",
@@ -84,6 +105,17 @@ _HOMES = {
     "record_beats": "engine.beats.analysis",
     "find_r_peaks": "engine.beats.detection",
     "Filters": "engine.beats.filtering",
+    "build_feature_table": "engine.cohort.batch",
+    "train_classifier": "engine.cohort.classifier",
+    "load_classifier": "engine.cohort.classifier_file",
+    "principal_components": "engine.cohort.components",
+    "record_features": "engine.cohort.features",
+    "choose_groups": "engine.cohort.groups",
+    "FeatureSettings": "engine.cohort.settings",
+    "compare_groups": "engine.cohort.statistics",
+    "read_feature_table": "engine.cohort.table",
+    "cross_validate": "engine.cohort.validation",
+    "learning_curve": "engine.cohort.validation",
     "ChangeSettings": "engine.dynamics.change",
     "detect_changes": "engine.dynamics.change",
     "forecast": "engine.dynamics.forecast",
