@@ -5,6 +5,7 @@ from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Range1d
 
 from dashboard.plots.attractor import extent, frame, with_unit
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
+from dashboard.plots.rhythm_axes import low_figure
 from dashboard.plots.thinning import thinned
 from engine.rhythm.spectra import ATRIAL_BAND_HZ, FREQUENCIES_HZ
 from engine.rhythm.termination import GOES_ON_ABOVE_HZ, STOPS_BELOW_HZ, Termination
@@ -30,15 +31,13 @@ class AtrialPlots:
         self.waves = []
         for key, _, colour in _PARTS:
             last = key == "atrial"
-            plot = new_figure(
+            plot = low_figure(
                 f"af-{key}",
                 "Time (s)" if last else "",
                 "",
-                height=135 if last else 95,
-                zoom="width",
+                140 if last else 100,
                 x_range=self._time,
                 y_range=Range1d(0, 1),
-                toolbar_location="right",
             )
             plot.xaxis.visible = last
             plot.yaxis.ticker.desired_num_ticks = 3

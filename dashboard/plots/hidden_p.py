@@ -71,6 +71,9 @@ class StripPlot:
             above = source is self._ventricular
             y = np.full(len(x), high) if above else np.interp(x, times_s, values)
             source.data = {"x": x, "y": y}
+        marks = (self._seen, self._recovered, self._ventricular)
+        for item, source in zip(self.figure.legend.items, marks, strict=True):
+            item.visible = len(source.data["x"]) > 0
         self._chosen.visible = beat is not None
         if beat is not None:
             at_s = float(found.beats_s[beat])

@@ -7,8 +7,9 @@ from bokeh.events import RangesUpdate, Tap
 from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from dashboard.plots.attractor import extent, frame
-from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
+from dashboard.plots.attractor import frame
+from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, tidy_legend
+from dashboard.plots.rhythm_axes import bulk_extent, low_figure
 from dashboard.plots.thinning import thinned
 from engine.arrays import Bools, Floats
 from engine.rhythm.analysis import Rhythm
@@ -28,10 +29,10 @@ class _Panel:
         self, plot: figure, marks: list[tuple[str, str, str]], shade: tuple[str, str]
     ) -> None:
         self.figure, name = plot, plot.name
-        self._shaded = ColumnDataSource({"x0": [], "x1": []}, name=f"{name}-shaded")
+        self._shaded = ColumnDataSource({"left": [], "right": []}, name=f"{name}-shaded")
         self._line = ColumnDataSource({"x": [], "y": []}, name=f"{name}-line")
         self._marks = {
-            label: ColumnDataSource({"x": [], "y": []}, name=f"{name}-{label.lower()}")
+            label: ColumnDataSource({"x": [], "y": [], "ms": []}, name=f"{name}-{label.lower()}")
             for label, _, _ in marks
         }
         plot.line(source=self._line, color=GREY, alpha=0.45)
@@ -41,7 +42,9 @@ class _Panel:
             )
             for label, colour, marker in marks
         ]
-        plot.vstrip(
+        self._shade = plot.quad(
+            bottom=0,
+            top=1,
             source=self._shaded,
             color=shade[1],
             fill_alpha=0.16,
@@ -53,16 +56,25 @@ class _Panel:
             left=0, right=0, fill_color=BLUE, fill_alpha=0.15, line_color=BLUE, line_alpha=0.7
         )
         plot.add_layout(self.here)
-        tips = [("Time", "@x{0.00} s"), ("Interval", "@y{0} ms")]
+        tips = [("Time", "@x{0.00} s"), ("Interval", "@ms{0} ms")]
         plot.add_tools(HoverTool(tooltips=tips, renderers=dots[:2], visible=False))
         tidy_legend(plot)
 
     def show(self, series: Tachogram, kinds: dict[str, Bools], spans_s: Floats) -> None:
         self._series, self._kinds = series, kinds
-        self._shaded.data = {"x0": spans_s[:, 0].copy(), "x1": spans_s[:, 1].copy()}
+        self._shaded.data = {"left": spans_s[:, 0].copy(), "right": spans_s[:, 1].copy()}
+        there = [*(kind.any() for kind in kinds.values()), len(spans_s)]
+        for item, present in zip(self.figure.legend.items, there, strict=True):
+            item.visible = bool(present)
 
-    def draw(self, visible_s: tuple[float, float], floor_ms: float) -> None:
-        """A long series gets all its marks only once zoomed in. Missing ones lie on the floor."""
+    def draw(self, visible_s: tuple[float, float]) -> None:
+        """A long series gets all its marks only once it is zoomed in.
+
+        Missing intervals lie on the floor, and those off the scale at its edge.
+        """
+        low, high = self.figure.y_range.start, self.figure.y_range.end
+        self._shade.glyph.update(bottom=low, top=high)
+        low, high = low + 0.03 * (high - low), high - 0.03 * (high - low)
         times_s, values = self._series.times_s, self._series.intervals_ms
         x, y = thinned(times_s, values, visible_s, _PIXELS)
         self._line.data = {"x": x, "y": y.astype(np.float32)}
@@ -70,8 +82,9 @@ class _Panel:
         for label, kind in self._kinds.items():
             chosen = np.flatnonzero(kind & inside)
             chosen = chosen[:: len(chosen) // _MOST_MARKS + 1]
-            heights = np.nan_to_num(values[chosen], nan=floor_ms).astype(np.float32)
-            self._marks[label].data = {"x": times_s[chosen], "y": heights}
+            heights = np.nan_to_num(values[chosen], nan=low).clip(low, high).astype(np.float32)
+            ms = values[chosen].astype(np.float32)
+            self._marks[label].data = {"x": times_s[chosen], "y": heights, "ms": ms}
 
 
 class TachogramPlots:
@@ -83,15 +96,15 @@ class TachogramPlots:
 
         def plot(name: str, x_label: str, y_label: str, height: int) -> figure:
             ranges = {"x_range": self._time, "y_range": Range1d(0, 1)}
-            return new_figure(name, x_label, y_label, height=height, zoom="width", **ranges)
+            return low_figure(name, x_label, y_label, height, **ranges)
 
         self._rr = _Panel(
-            plot("rhythm-rr", "", "R-R (ms)", 165),
+            plot("rhythm-rr", "", "R-R (ms)", 140),
             [("N-N", BLUE, "circle"), ("Other", RED, "triangle")],
             ("Locking spell", ORANGE),
         )
         self._pp = _Panel(
-            plot("rhythm-pp", "Time (s)", "P-P (ms)", 185),
+            plot("rhythm-pp", "Time (s)", "P-P (ms)", 165),
             [
                 ("Measured", GREEN, "circle"),
                 ("Recovered", ORANGE, "square"),
@@ -118,7 +131,7 @@ class TachogramPlots:
         self._pp.show(found.pp, kinds, found.fibrillation_s)
         self._pp.figure.visible = found.has_waveform
         self._rr.figure.xaxis.axis_label = "" if found.has_waveform else "Time (s)"
-        self._rr.figure.height = 165 if found.has_waveform else 380
+        self._rr.figure.height = 140 if found.has_waveform else 380
         frame(found.window_s, self._time)
         self.scale(same_scale)
 
@@ -128,7 +141,7 @@ class TachogramPlots:
         rr_ms, pp_ms = self._rhythm.rr_ms, self._rhythm.pp_ms
         own = not same and np.isfinite(pp_ms).any()
         for plot, values in zip(self.figures, (rr_ms, pp_ms if own else rr_ms), strict=True):
-            low, high = extent(values) if own else extent(values, pp_ms)
+            low, high = bulk_extent(values) if own else bulk_extent(values, pp_ms)
             room = high - low
             frame((low - 0.06 * room, high + _LEGEND_ROOM * room), plot.y_range)
         self._draw((self._time.start, self._time.end))
@@ -146,6 +159,4 @@ class TachogramPlots:
 
     def _draw(self, visible_s: tuple[float, float]) -> None:
         for panel in (self._rr, self._pp):
-            heights = panel.figure.y_range
-            floor_ms = heights.start + 0.03 * (heights.end - heights.start)
-            panel.draw(visible_s if self._is_long() else (-np.inf, np.inf), floor_ms)
+            panel.draw(visible_s if self._is_long() else (-np.inf, np.inf))

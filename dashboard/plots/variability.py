@@ -7,6 +7,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Range1d, Slope, Span
 
 from dashboard.plots.attractor import extent, frame
 from dashboard.plots.base import BLUE, GREEN, GREY, PURPLE, RED, new_figure, tidy_legend
+from dashboard.plots.rhythm_axes import bulk_extent
 from engine.arrays import Floats
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm
 from engine.rhythm.hrv import ALPHA1_LARGEST_BOX, MSE_SCALES, ellipse, neighbours
@@ -88,14 +89,12 @@ class VariabilityPlots:
             for item, key in zip(plot.legend.items, _LOOKS, strict=True):
                 item.visible = key in drawn and rhythm.hrv[key].n > 0
 
-        def heights(*parts: str) -> Floats:
-            return np.concatenate(
-                [[], *(each[part][1] for each in drawn.values() for part in parts)]
-            )
+        def heights(part: str) -> Floats:
+            return np.concatenate([[], *(each[part][1] for each in drawn.values())])
 
         poincare, dfa, mse = self.figures
-        low, high = extent(
-            heights("poincare", "ellipse"), *(d["poincare"][0] for d in drawn.values())
+        low, high = bulk_extent(
+            *(each["poincare"][0] for each in drawn.values()), heights("poincare")
         )
         frame((low, high + 0.12 * (high - low)), poincare.x_range, poincare.y_range)
         low, high = extent(np.log(np.maximum(heights("dfa"), 1e-3)))

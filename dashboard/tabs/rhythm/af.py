@@ -66,13 +66,14 @@ class AfView(View[Termination]):
         record, channel = self.session.record, self.session.channel
         leads = ecg_leads(record, self._channel())
         column = leads.index(channel) if channel in leads else 0
-        lead = record.channels[leads[column]]
+        named = zip(result.leads, leads, strict=True)
+        names = [n if result.leads.count(n) == 1 else f"{n} ({index})" for n, index in named]
         self._notices.show("\n".join(result.notices))
-        self._heading.show(f"{lead.name}, and its ventricular and atrial parts")
-        self._plots.show(result, column, lead.unit)
+        self._heading.show(f"{names[column]}, and its ventricular and atrial parts")
+        self._plots.show(result, column, record.channels[leads[column]].unit)
         self._tiles.show(_tiles(result))
         self._path.show(f"{', and '.join(result.published_path)}: {result.published}.")
-        self._remarks.show(" ".join(self._remark_on(result)))
+        self._remarks.show(" ".join(self._remark_on(result, names)))
 
     def recipe(self) -> Recipe | None:
         if self.result is None:
@@ -111,10 +112,10 @@ class AfView(View[Termination]):
         if (self.settings.cancellation, self.settings.wavelet) == ("wavelet", "matched"):
             self.refresh()
 
-    def _remark_on(self, found: Termination) -> list[str]:
+    def _remark_on(self, found: Termination, names: list[str]) -> list[str]:
         remarks = []
         if len(found.leads) > 1:
-            weights = zip(found.activity.last_minute.weights.tolist(), found.leads, strict=True)
+            weights = zip(found.activity.last_minute.weights.tolist(), names, strict=True)
             most = sorted(weights, reverse=True)[:3]
             remarks.append(f"Weights: {', '.join(f'{name} {w:.0%}' for w, name in most)}.")
         if found.wavelet == "matched":

@@ -1,5 +1,6 @@
 """The Tachograms view: R-R and P-P along the record, and the steps on one ventricular beat."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -86,11 +87,11 @@ class TachogramsView(View[Rhythm]):
         self._beat = self._chosen_beat(found)
         middle_s = self._looked_at_s
         if middle_s is None or not session.start_s <= middle_s <= session.end_s:
-            middle_s = session.start_s if self._beat is None else float(found.beats_s[self._beat])
+            middle_s = math.inf if self._beat is None else float(found.beats_s[self._beat])
+        if not session.start_s <= middle_s <= session.end_s:
+            middle_s = session.start_s
         length_s = min(_STRIP_S, session.duration_s)
         start_s = min(max(middle_s - length_s / 2, session.start_s), session.end_s - length_s)
-        if self._beat is not None and not 0 <= found.beats_s[self._beat] - start_s <= length_s:
-            self._beat = None
         self._plots.highlight(start_s, start_s + length_s)
         if session.record.fs is not None:
             self._read(found, max(start_s, 0.0), length_s)
@@ -111,24 +112,25 @@ class TachogramsView(View[Rhythm]):
                 self._search.show(search, unit)
             self._steps.visible = search is not None
             at = "" if beat is None else f" of the beat at {found.beats_s[beat]:.2f} s"
+            if beat is not None and not 0 <= found.beats_s[beat] - start_s <= length_s:
+                at += ", outside this strip"
             self._title.show(f"The hidden P wave{at}")
             self._story.show(_story(found, beat))
 
         self.session.jobs.start((self, "strip"), at_once(read), done, self.session.report)
 
     def _chosen_beat(self, found: Tachograms) -> int | None:
-        """The beat at `beat_s`, or else the window's first in which a P wave was searched for."""
+        """The window's beat at `beat_s`, or else the nearest one, with a P wave if there is any."""
         beats, session = _ectopic(found), self.session
-        times_s = found.beats_s[beats]
-        inside = (times_s >= session.start_s) & (times_s <= session.end_s)
-        beats, times_s = beats[inside], times_s[inside]
         if not len(beats):
             return None
+        times_s = found.beats_s[beats]
+        outside_s = np.abs(times_s - times_s.clip(session.start_s, session.end_s))
         if self.settings.beat_s is not None:
             away_s = np.abs(times_s - self.settings.beat_s)
-            if away_s.min() <= _NEAR_S:
+            if away_s.min() <= _NEAR_S and not outside_s[away_s.argmin()]:
                 return int(beats[away_s.argmin()])
-        return next((beat for beat in beats.tolist() if beat in found.searches), int(beats[0]))
+        return int(beats[np.lexsort((outside_s, np.isnan(found.p_s[beats]), outside_s > 0))[0]])
 
     def _go_near(self, time_s: float, reach_s: float) -> None:
         """Go to a clicked time, or to a ventricular beat if one is within reach of it."""
@@ -156,7 +158,9 @@ class TachogramsView(View[Rhythm]):
             return
         found = self.result.tachograms
         times_s = found.beats_s[_ectopic(found)][::direction]
-        here_s = self._strip.middle_s if self._beat is None else found.beats_s[self._beat]
+        here_s = self._strip.middle_s
+        if self._beat is not None and abs(found.beats_s[self._beat] - here_s) <= _STRIP_S / 2:
+            here_s = float(found.beats_s[self._beat])
         onward_s = times_s[direction * (times_s - here_s) > 0]
         if len(times_s):
             self._go_to(float(onward_s[0] if len(onward_s) else times_s[0]))
@@ -177,8 +181,6 @@ def _ectopic(found: Tachograms) -> Ints:
 
 def _story(found: Tachograms, beat: int | None) -> str:
     if beat is None:
-        if len(_ectopic(found)):
-            return "There is no ventricular beat in this strip. Click one in the tachogram."
         return "No ventricular beat was found, so no P wave is hidden."
     if beat not in found.searches:
         return f"No search was made, because {found.passed_over[beat]}."
