@@ -37,3 +37,8 @@ def show(value: Any, digits: int = 6) -> str:
     if isinstance(value, list):
         return ", ".join(map(show, value))
     return str(value)
+
+
+def with_interval(rate: float, interval: tuple[float, float]) -> str:
+    """A fraction and its confidence interval, to two places."""
+    return "-" if math.isnan(rate) else f"{rate:.2f} ({interval[0]:.2f} to {interval[1]:.2f})"

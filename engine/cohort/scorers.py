@@ -1,0 +1,108 @@
+"""Trained models as plain arrays, which score scaled features without scikit-learn.
+
+A score above one half means the positive group. `parts` shares one record's score, less that of
+an average record, among the features.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    weights: Floats
+    bias: float
+
+    def __call__(self, z: Floats) -> Floats:
+        return z @ self.weights + self.bias
+
+    def parts(self, z: Floats) -> Floats:
+        return z * self.weights
+
+
+@dataclass(frozen=True, eq=False)
+class Logistic:
+    """Features count up to `limit` standard deviations, so that one wild value cannot decide."""
+
+    weights: Floats
+    bias: float
+    limit: float
+
+    def __call__(self, z: Floats) -> Floats:
+        log_odds = np.clip(z, -self.limit, self.limit) @ self.weights + self.bias
+        return (1 + np.tanh(log_odds / 2)) / 2
+
+    def parts(self, z: Floats) -> Floats:
+        """In proportion to each feature's share of the log-odds."""
+        shares = np.clip(z, -self.limit, self.limit) * self.weights
+        change = self(np.array([z, 0 * z])) @ [1, -1]
+        return np.asarray(shares * (change / shares.sum() if abs(shares.sum()) > 1e-9 else 0.25))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Gaussian neurons of one `width` at `centres`, in the space of the components `axes`."""
+
+    axes: Floats
+    centres: Floats
+    width: float
+    weights: Floats
+    bias: float
+
+    def __call__(self, z: Floats) -> Floats:
+        return activations(z @ self.axes.T, self.centres, self.width) @ self.weights + self.bias
+
+    def parts(self, z: Floats) -> Floats:
+        """Each feature's gradient, summed along the straight way from the average record."""
+        way = np.outer((np.arange(64) + 0.5) / 64, z) @ self.axes.T
+        pulls = activations(way, self.centres, self.width) * self.weights
+        gradients = (pulls @ self.centres - pulls.sum(axis=1)[:, None] * way) / self.width**2
+        return np.asarray(z * (gradients.mean(axis=0) @ self.axes))
+
+
+def squared_distances(points: Floats, centres: Floats) -> Floats:
+    squares = (points**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1)
+    return np.asarray(np.maximum(squares - 2 * points @ centres.T, 0))
+
+
+def activations(points: Floats, centres: Floats, width: float) -> Floats:
+    return np.exp(-squared_distances(points, centres) / (2 * width**2))
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Nodes from the root on, each after its parent. A leaf's `left` and `right` are −1.
+
+    A record goes `left` if its `feature` is at most `threshold`. `records` counts those that
+    reached a node in training, and `score` is the positive share of them.
+    """
+
+    feature: Ints
+    threshold: Floats
+    left: Ints
+    right: Ints
+    score: Floats
+    records: Ints
+
+    def __call__(self, z: Floats) -> Floats:
+        return self.score[self.paths(z)[:, -1]]
+
+    def paths(self, z: Floats) -> Ints:
+        """Each record's node (rows) at each depth (columns). At its leaf it stays."""
+        nodes, rows = [np.zeros(len(z), dtype=np.int64)], np.arange(len(z))
+        while (inner := self.left[at := nodes[-1]] >= 0).any():
+            low = z[rows, self.feature[at]] <= self.threshold[at]
+            nodes.append(np.where(inner, np.where(low, self.left[at], self.right[at]), at))
+        return np.column_stack(nodes)
+
+    def parts(self, z: Floats) -> Floats:
+        """Each question on the record's way gets the change of score that its answer made."""
+        path, parts = self.paths(z[None])[0], np.zeros(len(z))
+        np.add.at(parts, self.feature[path[:-1]], np.diff(self.score[path]))
+        return parts
+
+
+Scorer = Linear | Logistic | Network | Tree
