@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.cleaning import clean, require_ecg_rate
+from engine.beats.cleaning import as_ecg, clean, require_ecg_rate
 from engine.beats.delineation import MARKS, delineate_steps
 from engine.beats.detection import detect
-from engine.beats.spectrum import as_leads
 from engine.beats.stretches import stretches
 from engine.errors import InputError
 from engine.records.record import Record
@@ -64,8 +63,7 @@ def find_beats(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = None) -> 
 
 
 def find_beats_steps(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = None) -> Steps[Beats]:
-    table = as_leads(x, fs)
-    require_ecg_rate(fs)
+    table = as_ecg(x, fs)
     return _analyse(lambda a, b: table[a:b], fs, (0, len(table)), table.shape[1], r_peaks)
 
 

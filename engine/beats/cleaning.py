@@ -4,15 +4,19 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.spectrum import bridge_gaps
+from engine.beats.spectrum import as_leads, bridge_gaps
 from engine.beats.windows import cut
 from engine.errors import InputError
 
 LOWEST_FS = 50
+_MOST_LEADS = 32
 _FLAT_S = 2.0
+_DROPOUT_S = 0.03
 _SPIKE_HALF_WIDTH_S = 0.004
+_LOWEST_SPIKE_FS = 125
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,15 @@ class CleanEcg:
         return np.take(self.recorded.T, rows, axis=1, mode="clip")
 
 
+def as_ecg(x: ArrayLike, fs: float) -> Floats:
+    """Check an ECG of shape (n,) or (n, leads), and return it in the second shape."""
+    table = as_leads(x, fs)
+    require_ecg_rate(fs)
+    if table.shape[1] > max(len(table), _MOST_LEADS):
+        raise InputError(f"an ECG has shape (n, leads), so transpose this one of {table.shape}")
+    return table
+
+
 def require_ecg_rate(fs: float, name: str = "the signal") -> None:
     if fs < LOWEST_FS:
         raise InputError(f"{name} is sampled at {fs:g} Hz; beats need {LOWEST_FS} Hz or more")
@@ -42,11 +55,22 @@ def clean(table: Floats, fs: float) -> CleanEcg:
     for lead in leads:
         lead[np.isinf(lead)] = np.nan
         _blank_flat_lines(lead, fs)
-    recorded = ~np.isnan(leads.T)
+    recorded = np.array([_recorded(lead, fs) for lead in leads]).T
     bridged = bridge_gaps(leads.T)
     for lead in bridged.T:
         _remove_spikes(lead, fs)
     return CleanEcg(bridged, recorded, fs)
+
+
+def _recorded(lead: Floats, fs: float) -> Bools:
+    """A few lost samples, as at the clipped tip of an R wave, are no gap."""
+    known: Bools = ~np.isnan(lead)
+    if known.all():
+        return known
+    edges = np.concatenate([[0], np.flatnonzero(known[1:] != known[:-1]) + 1, [len(lead)]])
+    brief = np.diff(edges) <= _DROPOUT_S * fs
+    brief[[0, -1]] = False
+    return known | np.repeat(brief, np.diff(edges))
 
 
 def _blank_flat_lines(lead: Floats, fs: float) -> None:
@@ -62,16 +86,16 @@ def _blank_flat_lines(lead: Floats, fs: float) -> None:
 def _remove_spikes(lead: Floats, fs: float) -> None:
     half = math.ceil(_SPIKE_HALF_WIDTH_S * fs)
     # At lower rates a narrow QRS complex is as brief as a spike.
-    if half / fs > 1.5 * _SPIKE_HALF_WIDTH_S or len(lead) < 10 * half:
+    if fs < _LOWEST_SPIKE_FS or len(lead) < 10 * half:
         return
-    spikes = _find_spikes(lead, half)
+    spikes = _find_spikes(lead, half, 0.6 if half / fs < 1.5 * _SPIKE_HALF_WIDTH_S else 0.8)
     ends = cut(lead, spikes, -half - 1, half + 2)[:, [0, -1]]
     rows = np.clip(spikes[:, None] + np.arange(-half, half + 1), 0, len(lead) - 1)
     lead[rows] = np.linspace(ends[:, 0], ends[:, 1], 2 * half + 3, axis=1)[:, 1:-1]
 
 
-def _find_spikes(lead: Floats, half: int) -> Ints:
-    """Peaks far above the noise that gain nearly all of their height within `half` samples."""
+def _find_spikes(lead: Floats, half: int, share: float) -> Ints:
+    """Peaks far above the noise that gain a `share` of their height within `half` samples."""
     rise = lead[: -2 * half] + lead[2 * half :]
     rise *= -0.5
     rise += lead[half:-half]
@@ -80,4 +104,4 @@ def _find_spikes(lead: Floats, half: int) -> Ints:
     tall = np.flatnonzero(rise > 8 * sample[len(sample) * 3 // 4]).astype(np.int64)
     tall = tall[rise[tall] >= cut(rise, tall, -half, half + 1).max(axis=1)]
     around = cut(lead, tall + half, -3 * half, 3 * half + 1)
-    return tall[rise[tall] > 0.6 * np.ptp(around, axis=1)] + half
+    return tall[rise[tall] > share * np.ptp(around, axis=1)] + half

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.cleaning import CleanEcg, clean, require_ecg_rate
+from engine.beats.cleaning import CleanEcg, as_ecg, clean
 from engine.beats.sequence import PAUSE_COST, likeliest_sequence
-from engine.beats.spectrum import Spectrum, as_leads, band_gain
+from engine.beats.spectrum import Spectrum, band_gain
 from engine.beats.stretches import stretches
+from engine.beats.tachycardia import periods_s
 from engine.beats.windows import cut, main_deflections, running_quantile, smooth
 
 _RATE_HZ = 125
@@ -20,6 +21,9 @@ _CELL_S = 1.5  # Long enough to hold a beat at 40 a minute.
 _LEVEL_THRESHOLD = 0.2
 _NOISE_THRESHOLD = 2.9
 _LEAST_CONTRAST = 3.5  # Noise alone reaches 2 to 3.
+_CROWDED = 0.1  # A background this high may be the beats themselves, running into each other.
+_TRACE = 0.005
+_SLOW_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +34,16 @@ class _Scales:
     level: Floats  # The height of a usual beat.
     noise: Floats  # The background, as a fraction of `level`.
     contrast: Floats  # Peaks over background through some ten seconds.
+    period_s: Floats  # That of a regular tachycardia, and otherwise `_SLOW_S`.
 
 
 @dataclass(frozen=True, eq=False)
 class _Candidates:
+    lead_gains: Floats  # They even out the leads' sizes, and quieten the noisy ones.
     at: Ints
     height: Floats
     noise: Floats
+    period_s: Floats
     evidence: Floats
 
 
@@ -45,8 +52,7 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Ints:
 
     Unit, gain and polarity do not matter, and the signal needs no filtering. Gaps are NaN.
     """
-    table = as_leads(x, fs)
-    require_ecg_rate(fs)
+    table = as_ecg(x, fs)
     found = [np.empty(0, np.int64)]
     for stretch in stretches(lambda a, b: table[a:b], fs, 0, *table.shape):
         r_peak = detect(clean(stretch.table, fs)) + stretch.origin
@@ -67,12 +73,10 @@ def detect(ecg: CleanEcg) -> Ints:
     rate = spectrum.rate
     qrs_gain, wave_gain = _gains(len(spectrum.hz), float(spectrum.hz[1]))
     band = spectrum.filtered(qrs_gain)
-    envelopes = np.sqrt(smooth(band**2, _ENVELOPE_SIGMA_S * rate))
-    rounding = 1e-10 * float(np.abs(ecg.table).max())
-    found = _candidates(envelopes, ecg.recorded_at(rate, spectrum.n_samples), rate, rounding)
+    found = _candidates(band, ecg, rate)
     if found is None:
         return np.empty(0, np.int64)
-    waves = spectrum.filtered(wave_gain)
+    waves = spectrum.filtered(wave_gain) * found.lead_gains
     peaks = main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
     r_peak = np.clip(np.round(peaks), 0, len(ecg.table) - 1).astype(np.int64)
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
@@ -88,29 +92,43 @@ def _gains(bins: int, step_hz: float) -> tuple[Floats, Floats]:
     )
 
 
-def _scales(envelope: Floats, recorded: Bools, rate: float, rounding: float) -> _Scales | None:
+def _scales(
+    band: Floats, envelope: Floats, recorded: Bools, rate: float, glimpse: Floats
+) -> _Scales | None:
+    """`glimpse` is some of the lead's own samples, beside which the band may be a mere trace."""
     rows = np.flatnonzero(recorded)
     if len(rows) < rate / 5:
         return None
     width = min(round(_CELL_S * rate), len(rows))
     firsts = np.linspace(0, len(rows) - width, -(-len(rows) // width)).astype(np.int64)
     cells = np.sort(cut(envelope[rows], firsts, 0, width))
+    rounding = 1e-10 * np.abs(glimpse).max()
     top, floor = cells[:, -1] + rounding, cells[:, width // 4] + rounding
+    period_s = np.full(len(top), _SLOW_S)
+    crowded = np.flatnonzero(floor > np.maximum(_CROWDED * top, _TRACE * glimpse.std()))
+    if len(crowded) > 1:
+        found_s = np.full(len(top) + 2, np.nan)
+        found_s[crowded + 1] = periods_s(band, envelope, rows[firsts[crowded]], width, rate)
+        # Noise may repeat in one cell by chance, but not at the same period in the next.
+        steady = np.abs(np.diff(np.log(found_s))) < 0.1
+        regular = steady[:-1] | steady[1:]
+        period_s[regular] = found_s[1:-1][regular]
+        floor[regular] = _CROWDED * top[regular]
     # The lower bound keeps P waves from passing for beats through a long pause.
     level = np.maximum(running_quantile(top, 4), 0.3 * np.median(top))
     at = rows[firsts + width // 2].astype(np.float64)
-    return _Scales(at, level, floor / level, running_quantile(top / floor, 3))
+    return _Scales(at, level, floor / level, running_quantile(top / floor, 3), period_s)
 
 
-def _candidates(
-    envelopes: Floats, recorded: Bools, rate: float, rounding: float
-) -> _Candidates | None:
+def _candidates(bands: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None:
     """Merge the leads, each weighted by how clean it is at the time, and score the peaks."""
+    envelopes = np.sqrt(smooth(bands**2, _ENVELOPE_SIGMA_S * rate))
     samples = np.arange(envelopes.shape[1], dtype=np.float64)
     power, total = np.zeros_like(samples), np.full_like(samples, 1e-12)
-    leads = []
-    for envelope, present in zip(envelopes, recorded, strict=True):
-        scales = _scales(envelope, present, rate, rounding) if envelope.any() else None
+    leads, gains = [], np.zeros((len(envelopes), 1))
+    for lead, present in enumerate(ecg.recorded_at(rate, len(samples))):
+        envelope, glimpse = envelopes[lead], ecg.table[::17, lead]
+        scales = _scales(bands[lead], envelope, present, rate, glimpse) if glimpse.any() else None
         if scales is not None:
             trust = (
                 np.minimum(scales.contrast / _LEAST_CONTRAST, 1) ** 2 / (scales.noise + 0.03)
@@ -119,22 +137,26 @@ def _candidates(
             power += weight * (envelope / np.interp(samples, scales.at, scales.level)) ** 2
             total += weight
             leads.append((scales, weight))
+            gains[lead] = np.sqrt(trust.mean()) / scales.level.mean()
     merged = np.sqrt(power / total)
     at = _peaks(merged, round(0.08 * rate))
     if not len(at):
         return None
-    noise, contrast = np.zeros((2, len(at)))
+    noise, contrast, period_s = np.zeros((3, len(at)))
     for scales, weight in leads:
         share = weight[at] / total[at]
         noise += share * np.interp(at, scales.at, scales.noise)
         contrast += share * np.interp(at, scales.at, scales.contrast)
+        period_s += share * np.interp(at, scales.at, scales.period_s)
     threshold = np.hypot(_LEVEL_THRESHOLD, _NOISE_THRESHOLD * noise)
     evidence = np.minimum(np.log(merged[at] / threshold), 1.5)
     evidence -= 3 * np.maximum(_LEAST_CONTRAST - contrast, 0)
     hope = evidence > -PAUSE_COST
     if not hope.any():
         return None
-    return _Candidates(at[hope], merged[at[hope]], noise[hope], evidence[hope])
+    return _Candidates(
+        gains, at[hope], merged[at[hope]], noise[hope], period_s[hope], evidence[hope]
+    )
 
 
 def _peaks(envelope: Floats, reach: int) -> Ints:
@@ -156,4 +178,7 @@ def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:
         (np.diff(times_s) < 0.25) & (np.diff(size) > 0) & (found.height[1:] > found.height[:-1] / 2)
     )
     evidence = found.evidence - 0.7 * np.append(led, False)
-    return found.at[likeliest_sequence(times_s, evidence, found.height, sharpness, found.noise)]
+    chosen = likeliest_sequence(
+        times_s, evidence, found.height, sharpness, found.noise, found.period_s
+    )
+    return found.at[chosen]

@@ -14,6 +14,7 @@ from engine.records.record import Record
 
 BASELINE_HZ = 0.5
 _NOTCH_WIDTH_HZ = 1.5
+_HUM_FIT_S, _HUM_FADE_S, _HUM_TONES = 0.4, 3.0, 5
 _BLOCK_SAMPLES = 2**17
 
 
@@ -75,6 +76,8 @@ def apply_filters(x: ArrayLike, fs: float, filters: Filters) -> Floats:
     if filters.low_hz and filters.low_hz >= fs / 2:
         raise InputError(f"a signal sampled at {fs:g} Hz has nothing above {filters.low_hz:g} Hz")
     bridged, result = bridge_gaps(table), np.empty_like(table)
+    if filters.mains_hz:
+        bridged = _quiet_ends(bridged, fs, filters.mains_hz)
     margin = math.ceil(filters.margin_s * fs)
     block = max(_BLOCK_SAMPLES, 4 * margin)
     for start in range(0, len(table), block):
@@ -84,6 +87,24 @@ def apply_filters(x: ArrayLike, fs: float, filters: Filters) -> Floats:
         result[start : start + block] = filtered[start - first :][:block]
     result[~np.isfinite(table)] = np.nan
     return result.reshape(np.shape(x))
+
+
+def _quiet_ends(table: Floats, fs: float, mains_hz: float) -> Floats:
+    """Fit the hum at each end and fade it out. Mirrored, it would jump in phase and get through."""
+    fitted, faded = round(_HUM_FIT_S * fs), min(round(_HUM_FADE_S * fs), len(table))
+    tones_hz = mains_hz * np.arange(1, min(fs / 2 / mains_hz, _HUM_TONES + 1))
+    if faded < fitted or not len(tones_hz) or mains_hz * _HUM_FIT_S < 4:
+        return table
+    angles = 2 * np.pi * np.outer(np.arange(faded) / fs, tones_hz)
+    tones, quiet = np.hstack([np.sin(angles), np.cos(angles)]), table.copy()
+    taper = np.hanning(fitted)[:, None]
+    # In a short signal the two fades overlap, and add up to one.
+    fade = np.cos(np.linspace(0, np.pi / 2, faded))[:, None] ** 2
+    for end, target in ((table, quiet), (table[::-1], quiet[::-1])):
+        near = end[:fitted] - end[:fitted].mean(axis=0)
+        sizes = np.linalg.lstsq(tones[:fitted] * taper, near * taper, rcond=None)[0]
+        target[:faded] -= fade * (tones @ sizes)
+    return quiet
 
 
 def band_pass(

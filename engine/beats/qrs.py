@@ -56,7 +56,8 @@ def _edge(edge: _Edge, slope: Floats, bend: Floats, level: Floats, peak: Floats)
 
     def beside(values: Floats) -> Floats:
         segment = np.sort(values[:, :, (out_s > 0.06) & (out_s < 0.16)])
-        return segment[:, :, segment.shape[2] // 2, None]
+        middle = segment.shape[2] // 2
+        return (segment[:, :, middle, None] + segment[:, :, -1 - middle, None]) / 2
 
     # A sample is quiet if it is either level or runs on with the segment beside the complex.
     steepness = [((slope - rest) ** 2).sum(axis=0) for rest in (0, edge.drift * beside(slope))]

@@ -12,11 +12,17 @@ _MOST_SKIPPED = 8
 
 
 def likeliest_sequence(
-    times_s: Floats, evidence: Floats, height: Floats, sharpness: Floats, noise: Floats
+    times_s: Floats,
+    evidence: Floats,
+    height: Floats,
+    sharpness: Floats,
+    noise: Floats,
+    period_s: Floats,
 ) -> Ints:
     """The indices of the candidates with the greatest sum of evidence less costs of intervals.
 
-    `noise` is the background as a fraction of a usual beat's height.
+    `noise` is the background as a fraction of a usual beat's height. `period_s` is short in a
+    regular tachycardia, where a short interval is no reason for doubt.
     """
     usual_s = _usual_interval(times_s, evidence)
     distant = np.searchsorted(times_s, times_s - np.maximum(1.8 * usual_s, 0.5))
@@ -26,7 +32,7 @@ def likeliest_sequence(
     later = np.repeat(index, counts)
     earlier = later - (np.repeat(ends, counts) - np.arange(len(later)))
     gap_s = times_s[later] - times_s[earlier]
-    costs = _rhythm_cost(gap_s, usual_s[later], noise[later]) + _t_wave_cost(
+    costs = _rhythm_cost(gap_s, usual_s[later], noise[later], period_s[later]) + _t_wave_cost(
         gap_s,
         usual_s[later],
         height[later] / height[earlier],
@@ -42,12 +48,12 @@ def _usual_interval(times_s: Floats, evidence: Floats) -> Floats:
     return np.interp(times_s, sure_s[1:], running_quantile(np.diff(sure_s), 8))
 
 
-def _rhythm_cost(gap_s: Floats, usual_s: Floats, noise: Floats) -> Floats:
+def _rhythm_cost(gap_s: Floats, usual_s: Floats, noise: Floats, period_s: Floats) -> Floats:
     """A pause costs little however long it is, and an early beat is doubted only amid noise."""
     ratio = np.maximum(gap_s, _REFRACTORY_S) / usual_s
     pause = PAUSE_COST * np.clip((ratio - 1.2) / 0.6, 0, 1)
     early = 2 * (np.clip(noise / 0.1, 0.2, 1.5) * np.minimum(np.log(ratio / 0.75), 0)) ** 2
-    hurried = 3 * np.maximum(1 - gap_s / 0.32, 0)
+    hurried = 3 * np.maximum(1 - gap_s / np.minimum(period_s, 0.32), 0)
     return np.where(gap_s < _REFRACTORY_S, np.inf, pause + early + hurried)
 
 

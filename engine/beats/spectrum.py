@@ -11,7 +11,10 @@ from engine.errors import InputError
 
 def as_leads(x: ArrayLike, fs: float) -> Floats:
     """Check a signal of shape (n,) or (n, leads), and return it in the second shape."""
-    table = np.asarray(x, dtype=np.float64)
+    try:
+        table = np.asarray(x, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError("a signal must be an array of numbers") from None
     if table.ndim not in (1, 2) or table.shape[1:] == (0,):
         raise InputError(f"a signal has shape (n,) or (n, channels), not {table.shape}")
     if not (math.isfinite(fs) and fs > 0):

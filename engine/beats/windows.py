@@ -43,7 +43,8 @@ def main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
     """The largest deflection near each centre, to a fraction of a sample.
 
     The stretch's usual direction counts double, or the mark would hop between an R and an S wave
-    of like size and add false variability to the intervals.
+    of like size and add false variability to the intervals. A beat that runs against the usual
+    shape, as a ventricular one may, is exempt.
     """
     reach = round(0.065 * rate)
     shapes = cut(waves, centres, -reach - 1, reach + 2)
@@ -51,6 +52,9 @@ def main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
     beats = np.arange(len(centres))
     tips = size.argmax(axis=1)
     usual = (shapes[:, beats, tips] / np.maximum(size[beats, tips], 1e-300)).sum(axis=1)
-    size += np.tensordot(usual / (np.linalg.norm(usual) or 1), shapes, 1) / 3
+    seen = np.tensordot(usual / (np.linalg.norm(usual) or 1), shapes, 1)
+    mean = seen.sum(axis=0)
+    likeness = seen @ mean / (np.linalg.norm(seen, axis=1) * np.linalg.norm(mean) + 1e-300)
+    size += seen * np.clip(3 * likeness[:, None], 0, 1) / 3
     tips = size[:, 1:-1].argmax(axis=1)
     return centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])
