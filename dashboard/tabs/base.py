@@ -61,6 +61,11 @@ class Tab(Viewer):
         """The message that stands in place of the results, if any."""
         return self._problem.text if self._trouble.visible else ""
 
+    @property
+    def subject(self) -> str:
+        """What a failure's message must name."""
+        return str(self.session.record.name)
+
     def recipe(self) -> Recipe | None:
         """How to reproduce what is on screen, if it is a result."""
         return None
@@ -73,7 +78,7 @@ class Tab(Viewer):
     def fail(self, error: Exception) -> None:
         """Say what went wrong, in place of results that no longer match the settings."""
         message = explain(error)
-        name = self.session.record.name
+        name = self.subject
         cancelled = isinstance(error, Cancelled)
         self._problem.show(message if cancelled or name in message else f"{name}: {message}")
         self._retry.__panel__().visible = cancelled
