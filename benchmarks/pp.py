@@ -1,0 +1,100 @@
+"""How well the P-P tachogram recovers hidden P waves, on simulations and on MIT-BIH."""
+
+import numpy as np
+
+import engine
+from benchmarks.harness import data_folder, print_table
+from engine.records.record import BEAT_SYMBOLS
+from engine.rhythm.kinds import VENTRICULAR, kinds_from_symbols
+from engine.rhythm.tachograms import tachograms_steps
+from engine.steps import finish
+from engine.vcg.presets import PRESETS
+from tests.engine.rhythm.hearts import hidden_errors_ms, with_ectopy
+
+WITHIN_MS = 20
+MATCH_S = 0.15
+
+
+def drawn(noise_mv, leads):
+    """Three heart rates, each with scattered ectopy and with bigeminy."""
+    cases = [(cycle_s, every) for cycle_s in (0.7, 0.85, 1.0) for every in (None, 2)]
+    for seed, (cycle_s, every) in enumerate(cases):
+        heart = with_ectopy(noise_mv=noise_mv, cycle_s=cycle_s, every=every, seed=seed)
+        record = heart.record
+        lean = engine.Record.from_array(record.samples(0, record.n_samples)[:, :leads], record.fs)
+        yield lean, heart.beats_s, heart.ectopic, heart.p_s
+
+
+def simulated(noise_mv, leads):
+    """The simulator's presets, in lead II and then V1."""
+    for seed, name in enumerate(PRESETS):
+        run = engine.simulate_ecg(
+            engine.load_ecg_model(name),
+            duration_s=180,
+            noise_mv=noise_mv,
+            wander_mv=5 * noise_mv,
+            ectopy=0.2,
+            variability=2,
+            seed=seed,
+        )
+        x = np.column_stack([run.record.signal(lead) for lead in ("II", "V1")[:leads]])
+        fs = run.record.fs
+        yield engine.Record.from_array(x, fs), run.r_peak / fs, run.type == "V", run.p_peak / fs
+
+
+def score_simulations() -> None:
+    print(f"Hidden P waves found within {WITHIN_MS} ms. The target is 90%, and over the midpoint.")
+    rows = []
+    for hearts in (drawn, simulated):
+        for noise_mv, leads in ((0.01, 2), (0.02, 2), (0.02, 1), (0.05, 2)):
+            errors = [
+                hidden_errors_ms(finish(tachograms_steps(record)), *truth)
+                for record, *truth in hearts(noise_mv, leads)
+            ]
+            ours, midpoint = np.abs(np.concatenate(errors, axis=1))
+            shares = [f"{np.mean(each <= WITHIN_MS):.1%}" for each in (ours, midpoint)]
+            rows.append([hearts.__name__, round(1000 * noise_mv), leads, len(ours), *shares])
+    print_table(["Hearts", "Noise (µV)", "Leads", "Hidden", "Heartloop", "Midpoint"], rows)
+
+
+def agreement(found, labels):
+    """Ventricular beats that are labelled, found, and both; and the same for beats in AF."""
+    truly_s = labels.beat_times_s
+    truly = kinds_from_symbols(s for s in labels.symbols if s in BEAT_SYMBOLS) == VENTRICULAR
+    ours_s = found.beats_s[found.kinds == VENTRICULAR]
+    hits = sum(np.abs(ours_s - at_s).min(initial=np.inf) <= MATCH_S for at_s in truly_s[truly])
+    changes = [(t, n) for t, n in zip(labels.times_s, labels.notes, strict=True) if n[:1] == "("]
+    in_af = np.array([False, *(note.startswith(("(AFIB", "(AFL")) for _, note in changes)])
+    in_af = in_af[np.searchsorted([time_s for time_s, _ in changes], found.beats_s)]
+    flagged = found.fibrillating
+    return [truly.sum(), len(ours_s), hits], [in_af.sum(), flagged.sum(), (in_af & flagged).sum()]
+
+
+def score_records() -> None:
+    print("MIT-BIH. On 119 and 223 the targets are 80% coverage and an RMSSD ratio under 0.5.")
+    rows, counts = [], []
+    for path in sorted((data_folder() / "mitdb").glob("*.hea")):
+        record = engine.read(path)
+        for annotations in (None, "atr") if path.stem in ("119", "223") else (None,):
+            found = engine.analyse_rhythm(record, annotations=annotations)
+            rr, nn, pp = (found.hrv[series].rmssd_ms for series in ("rr", "nn", "pp"))
+            shares = (f"{share:.1%}" for share in (found.ectopy.burden, found.pp_coverage))
+            sizes = (f"{value:.1f}" for value in (rr, nn, pp))
+            rows.append([path.stem, annotations or "detector", *shares, *sizes, f"{pp / rr:.2f}"])
+            if annotations is None and "atr" in record.annotations:
+                counts.append(agreement(found.tachograms, record.annotations["atr"]))
+    heads = ["Record", "Beats", "Burden", "P-P coverage", "RMSSD R-R", "N-N", "P-P", "P-P / R-R"]
+    print_table(heads, rows)
+    totals = zip(("Ventricular or fusion", "In AF or flutter"), np.sum(counts, axis=0), strict=True)
+    print_table(
+        ["Beats", "Labelled", "Sensitivity", "Positive predictivity"],
+        [
+            [name, labelled, f"{both / max(labelled, 1):.1%}", f"{both / max(ours, 1):.1%}"]
+            for name, (labelled, ours, both) in totals
+        ],
+    )
+
+
+if __name__ == "__main__":
+    score_simulations()
+    score_records()
