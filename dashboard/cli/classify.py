@@ -4,11 +4,11 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from dashboard.cli.classify_text import render_applied, render_study
+from dashboard.cli.classify_text import render_applied, render_record, render_study
 from dashboard.cli.inputs import Result, each_file
-from dashboard.cli.options import natural_int, positive_int
+from dashboard.cli.options import add_reader_options, answers_from, natural_int, positive_int
 from dashboard.cli.output import with_progress
-from engine.cohort.classifier import NOT_FOR_DIAGNOSIS, train_classifier
+from engine.cohort.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
 from engine.cohort.classifier_file import load_classifier
 from engine.cohort.components import principal_components
 from engine.cohort.groups import OTHERS, Groups, choose_groups
@@ -25,6 +25,7 @@ from engine.cohort.validation import (
     validation_steps,
 )
 from engine.errors import InputError
+from engine.records.reading import read_steps
 
 _COMPONENTS = 6
 _REASONS = 5
@@ -34,7 +35,7 @@ _TRAINING += ("learning_curves", "shuffle_labels")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", metavar="TABLE", help=f"a feature table, or {SIMULATED}")
+    add("files", nargs="*", metavar="TABLE", help=f"a feature table, or {SIMULATED}")
     add("--model", choices=[*MODELS, "all"], help=f"the classifier (default: {DEFAULT_MODEL})")
     add("--positive", metavar="LABEL", help="the group to detect (default: infarction)")
     add("--negative", metavar="LABEL", help=f'the other group, or "{OTHERS}" (default: healthy)')
@@ -64,7 +65,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--top", type=natural_int, default=15, metavar="N", help="features to print (default: 15)")
     add("--save", metavar="MODEL.json", help="train on the whole table, and save the classifier")
     add("--load", metavar="MODEL.json", help="score the table by a saved classifier")
+    add("--record", metavar="FILE", help="apply the classifier to this record, and say why")
     add("--json", action="store_true", help="print one JSON object per input")
+    add_reader_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -72,10 +75,17 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error("--folds and --repeats must be 2 or more")
     if args.load and (given := [name for name in _TRAINING if getattr(args, name)]):
         args.usage_error(f"--load trains nothing, so --{given[0].replace('_', '-')} has no use")
-    if args.save and (args.model == "all" or len(args.files) > 1):
-        args.usage_error("--save takes one model and one table")
+    if not args.files and not (args.load and args.record):
+        args.usage_error("give a feature table, or --load and --record")
+    if args.files and args.load and args.record:
+        args.usage_error("--load takes tables or a --record, not both")
+    if (args.save or args.record) and (args.model == "all" or len(args.files) > 1):
+        args.usage_error("--save and --record take one model and one table")
     if args.save and not args.save.lower().endswith(".json"):
         args.usage_error("the name after --save must end in .json")
+    if args.load and args.record:
+        args.files = [args.record]
+        return each_file(args, lambda _: _verdict(load_classifier(args.load), args), render_record)
     if args.load:
         return each_file(args, lambda file: _apply(read_feature_table(file), args), render_applied)
     return each_file(
@@ -98,7 +108,7 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
     trained = {
         model: train_classifier(groups, model, features=args.features, seed=args.seed)
         for model in models
-        if model == "cart" or args.save
+        if model == "cart" or args.save or args.record
     }
     if args.save:
         try:
@@ -115,6 +125,7 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
         "use": NOT_FOR_DIAGNOSIS,
         "results": results,
         "tree": tree_of(trained["cart"]) if "cart" in trained else None,
+        "verdict": _verdict(trained[models[0]], args) if args.record else None,
         "statistics": with_progress(steps, "statistics"),
         "pca": {
             "features": components.features,
@@ -157,6 +168,12 @@ def _apply(table: FeatureTable, args: argparse.Namespace) -> Result:
         "use": NOT_FOR_DIAGNOSIS,
         "predictions": predictions,
     }
+
+
+def _verdict(classifier: Classifier, args: argparse.Namespace) -> Result:
+    record = with_progress(read_steps(args.record, answers_from(args)), "reading")
+    verdict = with_progress(classifier.apply_steps(record), record.name)
+    return {"record": args.record, **asdict(verdict), "use": NOT_FOR_DIAGNOSIS}
 
 
 def _figures(found: Performance) -> dict[str, Any]:

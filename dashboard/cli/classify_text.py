@@ -36,7 +36,20 @@ def render_study(result: Result, top: int) -> str:
         _curve(each["learning_curve"]) for each in result["results"] if each["learning_curve"]
     ]
     parts.append(f"Cross-validated, with 95% intervals\n{_scores(result['results'])}")
-    return "\n\n".join([*parts, _cautions(result)])
+    parts.append(_cautions(result))
+    if verdict := result["verdict"]:
+        parts.append(f"{one_line(verdict['record'])}\n{render_record(verdict)}")
+    return "\n\n".join(parts)
+
+
+def render_record(result: Result) -> str:
+    said = table([("resembles", result["label"]), ("score", show(result["score"], 3))])
+    reasons = [
+        (why["feature"], show(why["value"], 4), show(why["mean"], 4), f"{why['adds']:+.3f}")
+        for why in result["reasons"][:10]
+    ]
+    header = ["feature", "value", "training mean", "adds"]
+    return "\n\n".join([said, table(reasons, header), _cautions(result)])
 
 
 def render_applied(result: Result) -> str:

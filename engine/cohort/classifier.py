@@ -10,15 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from engine.arrays import Floats
+from engine.cohort.features import record_features_steps
 from engine.cohort.groups import OTHERS, Groups, patient_key
 from engine.cohort.labels import some
 from engine.cohort.models import DEFAULT_MODEL, fit, model_features
 from engine.cohort.scaling import Scaling
-from engine.cohort.scorers import Scorer, Tree
+from engine.cohort.scorers import Linear, Logistic, Scorer, Tree
 from engine.cohort.scores import THRESHOLD, Performance, performance
 from engine.cohort.settings import FeatureSettings
 from engine.cohort.table import FeatureTable
 from engine.errors import InputError
+from engine.records.record import Record
+from engine.steps import Steps, finish
 
 NOT_FOR_DIAGNOSIS = "For research and teaching, not for diagnosis."
 _FAR_SD = 6
@@ -69,6 +72,20 @@ class Classifier:
         asked = np.unique(self.scorer.feature[self.scorer.left >= 0])
         return tuple(self.scaling.features[index] for index in asked)
 
+    def apply(self, record: Record) -> Verdict:
+        """Measure a record as those in training were measured, and judge it."""
+        return finish(self.apply_steps(record))
+
+    def apply_steps(self, record: Record) -> Steps[Verdict]:
+        found = yield from record_features_steps(record, self.settings or FeatureSettings())
+        try:
+            verdict = self.explain(found.features)
+        except InputError as error:
+            needs = ". Vector features need the Frank leads or 12 leads" * (found.source == "lag")
+            raise InputError(f"{record.name}: {error}{needs}") from None
+        doubts = (*self._source_doubts([found.source]), *self._training_doubts())
+        return replace(verdict, warnings=(*verdict.warnings, *doubts))
+
     def explain(self, features: Mapping[str, float]) -> Verdict:
         """Judge one record, from the `features` of `record_features`."""
         names, used = self.scaling.features, set(self.features)
@@ -93,6 +110,13 @@ class Classifier:
         label = self.positive if score > THRESHOLD else self.negative
         return Verdict(label, score, tuple(reasons), tuple(warnings))
 
+    def weightiest(self) -> list[tuple[str, float]]:
+        """A linear model's features and their weights per standard deviation, largest first."""
+        if not isinstance(self.scorer, Linear | Logistic):
+            return []
+        pairs = zip(self.scaling.features, self.scorer.weights.tolist(), strict=True)
+        return sorted(pairs, key=lambda pair: -abs(pair[1]))
+
     def score(self, table: FeatureTable) -> Performance:
         """Score every record of a table. The figures are on those that bear its two labels."""
         if lacking := [name for name in self.features if name not in table.features]:
@@ -110,7 +134,7 @@ class Classifier:
     def doubts(self, table: FeatureTable) -> list[str]:
         """Why its scores on a table might mislead."""
         keys = {patient_digest(patient_key(table, row)) for row in range(len(table.records))}
-        doubts = [f"In training: {warning}" for warning in self.warnings]
+        doubts = self._training_doubts()
         if shared := len(keys & set(self.patients)):
             doubts.append(
                 f"{shared} of these {len(keys)} patients have the names of patients that the "
@@ -122,9 +146,12 @@ class Classifier:
             and (other := self.settings.differences(table.settings))
         ):
             doubts.append(f"It was trained on features measured otherwise ({other}).")
-        return doubts + self.source_doubts(table.sources)
+        return doubts + self._source_doubts(table.sources)
 
-    def source_doubts(self, sources: Sequence[str]) -> list[str]:
+    def _training_doubts(self) -> list[str]:
+        return [f"Of the training data: {warning}" for warning in self.warnings]
+
+    def _source_doubts(self, sources: Sequence[str]) -> list[str]:
         if not self.sources or not (new := sorted(set(sources) - {"", *self.sources})):
             return []
         return [f"It was trained on {', '.join(self.sources)} trajectories, not {', '.join(new)}."]
