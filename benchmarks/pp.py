@@ -28,18 +28,19 @@ def drawn(noise_mv, leads):
 def simulated(noise_mv, leads):
     """The simulator's presets, in lead II and then V1."""
     for seed, name in enumerate(PRESETS):
-        run = engine.simulate_ecg(
-            engine.load_ecg_model(name),
-            duration_s=180,
-            noise_mv=noise_mv,
-            wander_mv=5 * noise_mv,
-            ectopy=0.2,
-            variability=2,
-            seed=seed,
-        )
+        model = engine.load_ecg_model(name)
+        noise = {"noise_mv": noise_mv, "wander_mv": 5 * noise_mv}
+        run = engine.simulate_ecg(model, duration_s=300, ectopy=0.2, seed=seed, **noise)
         x = np.column_stack([run.record.signal(lead) for lead in ("II", "V1")[:leads]])
-        fs = run.record.fs
-        yield engine.Record.from_array(x, fs), run.r_peak / fs, run.type == "V", run.p_peak / fs
+        fs, p_peak = run.record.fs, run.p_peak + peak_in_lead_ii(model)
+        yield engine.Record.from_array(x, fs), run.r_peak / fs, run.type == "V", p_peak / fs
+
+
+def peak_in_lead_ii(model):
+    """The simulator marks the P vector's peak. In a lead, the wave peaks so many samples later."""
+    clean = engine.simulate_ecg(model, duration_s=10)
+    mark, reach = int(clean.p_peak[3]), round(0.05 * model.fs)
+    return clean.record.signal("II")[mark - reach : mark + reach].argmax() - reach
 
 
 def score_simulations() -> None:

@@ -155,7 +155,10 @@ def _beats_steps(
 ) -> Steps[Floats]:
     """The beats of the window and just outside it, whose waves reach in."""
     if annotations is not None:
-        return np.unique(annotation_set(record, annotations).beat_times_s)
+        labels = annotation_set(record, annotations)
+        # The dissertation's tables also count what a QRS detector marked but took for a T wave.
+        doubted = [s == "T" and annotations.removeprefix(".") == "qrs" for s in labels.symbols]
+        return np.union1d(labels.beat_times_s, labels.times_s[np.array(doubted, dtype=np.bool_)])
     start_s = max(window[0] - 1, 0)
     beats = yield from record_beats_steps(record, leads, start_s, window[1] + 1 - start_s)
     return beats.r_peak / beats.fs
