@@ -53,6 +53,7 @@ def run(args: argparse.Namespace) -> int:
     prefix = prefixes.pop()
 
     from dashboard.jobs import limit_long_jobs
+    from dashboard.lessons.files import read_lesson
     from dashboard.server.access import Access
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
@@ -68,6 +69,8 @@ def run(args: argparse.Namespace) -> int:
         limit_long_jobs(args.long_jobs)
     try:
         options = access.server_options()
+        for path in args.lessons:
+            read_lesson(path)
     except InputError as error:
         args.usage_error(str(error))
     try:
