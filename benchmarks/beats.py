@@ -103,8 +103,8 @@ def ludb(folder: Path) -> None:
         (table, fs), truth = labels.read_signal(record), labels.read_waves(record, "ii")
         found, number = _our_waves(table[:, 1], fs), int(Path(record).name)
         scores["Lead II"].add(truth, found, fs)
-        if number > 60 or number % 3 == 0:
-            scores["Lead II, records left out of the fit"].add(truth, found, fs)
+        if number > 60:  # The delineator's constants were chosen on the first 60.
+            scores["Lead II, records from 61 on"].add(truth, found, fs)
         scores["NeuroKit2, lead II"].add(truth, _neurokit_waves(table[:, 1], fs), fs)
         for x, lead in zip(table.T, _LUDB_LEADS, strict=True):
             if lead != "ii":

@@ -89,6 +89,8 @@ def _remove_spikes(lead: Floats, fs: float) -> None:
     if fs < _LOWEST_SPIKE_FS or len(lead) < 10 * half:
         return
     spikes = _find_spikes(lead, half, 0.6 if half / fs < 1.5 * _SPIKE_HALF_WIDTH_S else 0.8)
+    if not len(spikes):
+        return
     ends = cut(lead, spikes, -half - 1, half + 2)[:, [0, -1]]
     rows = np.clip(spikes[:, None] + np.arange(-half, half + 1), 0, len(lead) - 1)
     lead[rows] = np.linspace(ends[:, 0], ends[:, 1], 2 * half + 3, axis=1)[:, 1:-1]

@@ -82,7 +82,7 @@ def detect(ecg: CleanEcg) -> Ints:
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _gains(bins: int, step_hz: float) -> tuple[Floats, Floats]:
     """The bands that show the QRS energy and the waves' shapes. Most stretches are as long."""
     hz, (low_hz, high_hz) = np.arange(bins, dtype=np.float64) * step_hz, _QRS_BAND_HZ
@@ -101,7 +101,9 @@ def _scales(
         return None
     width = min(round(_CELL_S * rate), len(rows))
     firsts = np.linspace(0, len(rows) - width, -(-len(rows) // width)).astype(np.int64)
-    cells = np.sort(cut(envelope[rows], firsts, 0, width))
+    known = envelope if len(rows) == len(envelope) else envelope[rows]
+    cells = np.lib.stride_tricks.sliding_window_view(known, width)[firsts]
+    cells.sort()
     rounding = 1e-10 * np.abs(glimpse).max()
     top, floor = cells[:, -1] + rounding, cells[:, width // 4] + rounding
     period_s = np.full(len(top), _SLOW_S)

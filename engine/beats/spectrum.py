@@ -67,8 +67,10 @@ class Spectrum:
         self._scale = self._length / length
         self.rate = fs * self._scale
         self.n_samples = (n - 1) * self._length // length + 1
-        extended = np.pad(table.T, ((0, 0), (margin, length - n - margin)), mode="reflect")
-        bins = np.fft.rfft(np.roll(extended, -margin, axis=1))
+        # The left margin goes last, where the transform wraps it round to the start.
+        beyond = np.concatenate([np.arange(n, length - margin), np.arange(-margin, 0)])
+        mirrored = n - 1 - np.abs(beyond % max(2 * n - 2, 1) - (n - 1))
+        bins = np.fft.rfft(np.concatenate([table.T, table.T[:, mirrored]], axis=1))
         self._bins = bins[:, : self._length // 2 + 1]
         self.hz: Floats = np.arange(self._bins.shape[1], dtype=np.float64) * (fs / length)
 

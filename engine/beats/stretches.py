@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from engine.arrays import Bools, Floats, Ints
 
-_STRETCH_S = 160
+_STRETCH_S = 240
 _CONTEXT_S = 10
 _SEAM_S = 0.15
 

@@ -24,11 +24,16 @@ def running_quantile(values: Floats, reach: int, quantile: float = 0.5) -> Float
 
 
 def smooth(values: Floats, sigma: float) -> Floats:
-    """Each row after a Gaussian blur of `sigma` samples."""
-    reach = int(3 * sigma) + 1
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    padded = np.pad(values, ((0, 0), (reach, reach)), mode="reflect")
-    return np.array([np.convolve(row, kernel / kernel.sum(), "valid") for row in padded])
+    """Each row after a blur of about `sigma` samples (up to 4), with its ends mirrored."""
+    # NumPy convolves much faster with at most 11 weights, so two short passes beat one long one.
+    half_width = 1.955 * sigma
+    reach = min(int(half_width), 5)
+    kernel = np.cos(np.pi / 2 * np.arange(-reach, reach + 1) / half_width) ** 2
+    kernel /= kernel.sum()
+    padded = np.hstack([values[:, 2 * reach : 0 : -1], values, values[:, -2 : -2 * reach - 2 : -1]])
+    return np.array(
+        [np.convolve(np.convolve(row, kernel, "valid"), kernel, "valid") for row in padded]
+    )
 
 
 def vertex(triples: Floats) -> Floats:

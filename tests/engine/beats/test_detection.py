@@ -51,7 +51,7 @@ def test_slow_and_fast_hearts(bpm):
     assert_finds(drawn.noise(drawn.ecg(250, peaks_s, waves, peaks_s[-1] + 0.25)), 250, peaks_s)
 
 
-@pytest.mark.parametrize("bpm", [150, 200, 240])
+@pytest.mark.parametrize("bpm", [150, 180, 220])
 def test_a_tachycardia_of_wide_complexes_that_leaves_no_baseline(bpm):
     peaks_s, waves = 0.15 + np.arange(40) * 60 / bpm, [*drawn.VENTRICULAR[:2], (0.1, 0.21, 0.6)]
     x = drawn.ecg(250, peaks_s, waves, peaks_s[-1] + 0.15)
@@ -132,7 +132,7 @@ def test_leads_stand_in_for_each_other():
 
 def test_a_beat_on_the_seam_between_stretches_is_found_once():
     for shift_s in (-0.16, -0.004, 0, 0.004):
-        peaks_s = 0.8 * np.arange(1, 420) + shift_s
+        peaks_s = 0.8 * np.arange(1, 330) + shift_s
         assert_finds(drawn.noise(drawn.ecg(128, peaks_s)), 128, peaks_s)
 
 

@@ -117,7 +117,7 @@ def test_a_window_of_a_record_counts_from_the_records_start():
 
 
 def test_a_long_record_is_read_a_stretch_at_a_time_with_progress():
-    peaks_s, asked = 0.6 + 0.8 * np.arange(500), []
+    peaks_s, asked = 0.6 + 0.8 * np.arange(700), []
     x = drawn.noise(drawn.ecg(128, peaks_s))
     whole = Record.from_array(x, 128)
 
@@ -131,4 +131,4 @@ def test_a_long_record_is_read_a_stretch_at_a_time_with_progress():
     assert max(asked) < len(x) / 2
     beats = record_beats(record)
     assert_as_drawn(beats, peaks_s)
-    assert {len(getattr(beats, name)) for name in COLUMNS} == {500}
+    assert {len(getattr(beats, name)) for name in COLUMNS} == {700}
