@@ -54,13 +54,19 @@ def course_contents(records: dict[str, Any], lessons: Sequence[Path]) -> dict[st
 
 
 def _lesson_files(paths: Sequence[Path]) -> Iterator[Path]:
+    if not paths:
+        return
+    from dashboard.lessons.files import SUFFIX, read_lesson  # It loads all of the app's settings.
+
     for path in paths:
         if not path.exists():
             raise BuildError(f"{path}: no such lesson file or folder")
-        inside = sorted(path.glob("[!.]*.*")) if path.is_dir() else [path]
-        if not inside:
-            raise BuildError(f"{path} holds no lesson")
-        yield from filter(Path.is_file, inside)
+        files = sorted(path.glob(f"[!.]*{SUFFIX}")) if path.is_dir() else [path]
+        if not files:
+            raise BuildError(f"{path} holds no lesson (a {SUFFIX} file)")
+        for file in files:
+            read_lesson(file)  # A fault stops the build, and not the class.
+            yield file
 
 
 def _opens(entry: Entry, paths: Sequence[Path]) -> bool:

@@ -33,6 +33,7 @@ def draw_pictures(folder: Path) -> None:
         "png": "data:image/png;base64," + base64.b64encode(_png(plot, plot.n)).decode(),
         "signal": np.round(signal[: plot.n] * 200).astype(int).tolist(),
         "fs": record.fs,
+        "startS": OPENING_START_S,
         "states": plot.n,
         "caption": f"While you wait: the recurrence plot of an ECG ({record.name}). A dot marks "
         "two moments at which the heart was in nearly the same state. Drag to pan, scroll to zoom.",

@@ -6,6 +6,7 @@
 import { mountPacks } from "./packfs.js";
 
 const PAGE_BYTES = 65536;
+const FIRST_CONSTANT = 1024;
 
 /**
  * `plan` is the build's: {abi, home, libraries}. `locate(path)` gives the address of one of its
@@ -16,7 +17,7 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
   // Only some engines can switch stacks. An image must not depend on which one made it.
   delete WebAssembly.Suspending;
   delete WebAssembly.Suspender;
-  let tableLength;
+  let fresh; // What saving needs to know of the module as it was before Python ran.
 
   async function createPyodideModule(settings) {
     // Libraries linked before Python starts get the same addresses every time.
@@ -34,8 +35,9 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
       });
     });
     const [module, saved] = await Promise.all([createModule(settings), image, mounting]);
+    const memory = saved && options._makeSnapshot ? module.HEAPU8.slice() : [];
+    fresh = { tableLength: module.wasmTable.length, memory };
     if (saved) prepareRestore(module, saved);
-    tableLength = module.wasmTable.length;
     return module;
   }
 
@@ -46,11 +48,11 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
     // An empty stand-in, since Pyodide would wait for the real image before it compiles.
     ...(image && { _loadSnapshot: new Uint8Array() }),
   });
-  return { pyodide, save: () => saveImage(pyodide, tableLength) };
+  return { pyodide, save: () => saveImage(pyodide, plan, fresh) };
 }
 
 /** An image is the length of a JSON note, the note, and Pyodide's snapshot, in 16-byte units. */
-function saveImage(pyodide, tableLength) {
+function saveImage(pyodide, plan, { tableLength, memory }) {
   const module = pyodide._module;
   // Importing ctypes reserves a slot in the table of functions, but leaves it empty.
   const added = Array.from({ length: module.wasmTable.length - tableLength }, (_, i) => tableLength + i);
@@ -60,9 +62,16 @@ function saveImage(pyodide, tableLength) {
   }
   const handles = Object.entries(module.LDSO.loadedLibsByHandle).map(([at, { name }]) => [at, name]);
   for (const name in pyodide.loadedPackages) delete pyodide.loadedPackages[name]; // Or it refuses.
+  for (const path of plan.libraries) clearCopy(module, module.FS.readFile(path));
+  clearFreeMemory(module);
   const snapshot = pyodide.makeMemorySnapshot();
-  const used = snapshot.length - module.HEAPU8.length + (module._sbrk(0) >>> 0);
-  const note = new TextEncoder().encode(JSON.stringify(handles));
+  const memoryAt = snapshot.length - module.HEAPU8.length;
+  const used = memoryAt + (module._sbrk(0) >>> 0);
+  // Memory starts with the interpreter's constants, which its own file brings anyway.
+  const changedAt = memory.findIndex((byte, at) => at >= FIRST_CONSTANT && byte !== module.HEAPU8[at]);
+  const constantsEnd = Math.max(changedAt - (changedAt % PAGE_BYTES), FIRST_CONSTANT);
+  snapshot.fill(0, memoryAt + FIRST_CONSTANT, memoryAt + constantsEnd);
+  const note = new TextEncoder().encode(JSON.stringify({ handles, memoryAt, constantsEnd }));
   const image = new Uint8Array(snapshotStart(note.length) + used);
   new DataView(image.buffer).setUint32(0, note.length, true);
   image.set(note, 4);
@@ -70,12 +79,36 @@ function saveImage(pyodide, tableLength) {
   return image;
 }
 
+/** What was freed is still there, and zeros cost next to nothing to download. */
+function clearFreeMemory(module) {
+  const end = module._sbrk(0) >>> 0;
+  const blocks = [];
+  for (let size = 2 ** 18; size >= 8; size = Math.floor(size * 0.8)) {
+    // The allocator hands out every gap that fits before it goes past the end.
+    let at;
+    while ((at = module._malloc(size) >>> 0) + size <= end) {
+      module.HEAPU8.fill(0, at, at + size);
+      blocks.push(at);
+    }
+    module._free(at);
+  }
+  for (const at of blocks) module._free(at);
+}
+
+/** `dlopen` keeps a copy of a library's file, which only a second thread would read. */
+function clearCopy({ HEAPU8 }, file) {
+  const memory = Buffer.from(HEAPU8.buffer); // Images are saved under Node alone.
+  for (let at; (at = memory.indexOf(file, at)) >= 0; ) memory.fill(0, at, at + file.length);
+}
+
 const snapshotStart = (noteLength) => 16 * Math.ceil((4 + noteLength) / 16);
 
 function prepareRestore(module, image) {
   const { API, LDSO } = module;
   const noteLength = new DataView(image.buffer, image.byteOffset).getUint32(0, true);
-  const handles = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
+  const { handles, memoryAt, constantsEnd } = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
+  const snapshot = image.subarray(snapshotStart(noteLength));
+  snapshot.set(module.HEAPU8.subarray(FIRST_CONSTANT, constantsEnd), memoryAt + FIRST_CONSTANT);
   for (const [at, name] of handles) LDSO.loadedLibsByHandle[at] = LDSO.loadedLibsByName[name];
   const symbols = LDSO.loadedLibsByName.__main__.exports;
   symbols.open64 = symbols.open; // Done by main(), which a restored Python skips.
@@ -88,7 +121,7 @@ function prepareRestore(module, image) {
   const restore = API.restoreSnapshot;
   API.restoreSnapshot = () => {
     API.restoreSnapshot = restore;
-    const state = restore(image.subarray(snapshotStart(noteLength)));
+    const state = restore(snapshot);
     module.HEAP32[trampolineAt] = trampoline;
     return state;
   };

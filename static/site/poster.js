@@ -1,6 +1,6 @@
 // The recurrence plot that can be explored while Python loads. index.html inlines this script
 // with its data from dashboard/site/pictures.py, so that it needs no request.
-function showPoster({ png, signal, fs, states, caption }) {
+function showPoster({ png, signal, fs, startS, states, caption }) {
   const STRIP = 56;
   const AXIS = 40;
   const canvas = document.getElementById("poster");
@@ -54,7 +54,7 @@ function showPoster({ png, signal, fs, states, caption }) {
     context.font = `12px ${colour("font")}`;
     const step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2].find((s) => s * fs * scale > 50) ?? 5;
     for (let k = Math.ceil(first / fs / step); k * step * fs <= first + view.span; k++) {
-      context.fillText(+(k * step).toFixed(2), (k * step * fs - first) * scale, outward * (STRIP + 12));
+      context.fillText(+(startS + k * step).toFixed(2), (k * step * fs - first) * scale, outward * (STRIP + 12));
     }
     context.fillText("Time (s)", side / 2, outward * (STRIP + 30));
   }

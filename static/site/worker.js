@@ -20,11 +20,12 @@ async function start({ site, base, query, viewport }) {
   const fetchOwnCode = () =>
     Promise.allSettled(site.ownPacks.filter((name) => !packs.has(name))
       .map(async (name) => packs.set(name, await bytes(fetchOrFail(address(name))))));
-  // The image holds the app as a plain address opens it. The page itself sees to the theme.
-  const resume = Boolean(site.opening) && [...new URLSearchParams(query).keys()].every((name) => name === "theme");
+  // The image holds all the code that a plain address needs. The page itself sees to the theme.
+  const plain = site.opening && [...new URLSearchParams(query).keys()].every((name) => name === "theme");
 
   // Everything is asked for at once, and awaited only where it is needed.
-  const opening = resume ? unzip(fetchOrFail(address(site.opening))).then(showOpening) : fetchOwnCode();
+  const opening = site.opening && unzip(fetchOrFail(address(site.opening))).then(showOpening);
+  const ownCode = plain || fetchOwnCode();
   const wasm = fetchWasm(address(`${site.runtime}/pyodide.asm.wasm`));
   const image = bytes(unzip(download(site.image)));
   const index = unzip(download(site.index)).then((response) => response.json());
@@ -47,10 +48,10 @@ async function start({ site, base, query, viewport }) {
       options: { indexURL: address(`${site.runtime}/`), stdLibURL: "data:,", stderr: report },
     });
   });
-  const [{ pyodide }] = await Promise.all([booting, opening, wasm, image, index]);
+  const [{ pyodide }] = await Promise.all([booting, opening, ownCode, wasm, image, index]);
   pyodide._api.on_fatal = (error) => fail(error.message);
   postMessage({ type: "starting" });
-  const visit = JSON.stringify({ resume, query, viewport, environment: site.environment });
+  const visit = JSON.stringify({ query, viewport, environment: site.environment });
   const python = pyodide.runPython(`
 import sys
 sys.path.insert(0, "${site.plan.home}/heartloop")

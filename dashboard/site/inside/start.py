@@ -47,7 +47,7 @@ rehearsed: App | None = None
 
 
 def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
-    """Take up the rehearsed app, whose document the page has already, or build the link's own."""
+    """Take up the rehearsed app, whose document the page has already, and follow the link."""
 
     def send(kind: str, messages: list[Message]) -> None:
         post(kind, to_js(messages))
@@ -55,13 +55,16 @@ def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
     visit = json.loads(visit_json)
     os.environ.update(visit["environment"])
     random.seed()  # Or every visit would draw the same numbers as the build.
-    if rehearsed and visit["resume"]:
+    link = dict(parse_qsl(visit["query"].removeprefix("?"), keep_blank_values=True))
+    # Work need not wait for the page to draw itself and report its size.
+    greeting = {"viewport": visit["viewport"]}
+    if rehearsed:
         app = rehearsed
         app.bridge.send = send
+        greeting |= {"link": link} if link.keys() - {"theme"} else {}
     else:
-        app = App(dict(parse_qsl(visit["query"].removeprefix("?"), keep_blank_values=True)), send)
-    # Work need not wait for the page to draw itself and report its size.
-    app.shell._handle_msg({"viewport": visit["viewport"]})
+        app = App(link, send)
+    app.shell._handle_msg(greeting)
     return app
 
 
