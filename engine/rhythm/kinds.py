@@ -12,7 +12,8 @@ from engine.rhythm.sources import Stretch, is_irregular
 
 Kinds = NDArray[np.str_]
 NORMAL, VENTRICULAR, SUPRAVENTRICULAR, OTHER = "N", "V", "S", "X"
-EARLY = 0.8
+EARLY, LONG = 0.8, 1.2
+_FEW_NORMAL = 0.15
 _GAP = 1.75
 _OF_SYMBOL = (
     dict.fromkeys("NLRB", NORMAL)
@@ -76,21 +77,30 @@ def irregular_beats(rr_ms: Floats, kinds: Kinds) -> Bools:
 
 
 def sinus_cycle_ms(rr_ms: Floats, kinds: Kinds) -> Floats:
-    """At each beat, the median of the nearest normal-to-normal intervals; NaN if there are none."""
-    usable = np.flatnonzero(between_normals(kinds) & np.isfinite(rr_ms))
+    """At each beat, the median of the nearest normal-to-normal intervals; NaN if there are none.
+
+    In unbroken bigeminy the few such intervals are beats that were missed. There a cycle is half
+    the time from the beat before a ventricular one to the end of its pause.
+    """
+    usable, cycles_ms = np.flatnonzero(between_normals(kinds) & np.isfinite(rr_ms)), rr_ms
+    lone = (kinds[:-2] == NORMAL) & (kinds[1:-1] == VENTRICULAR) & (kinds[2:] == NORMAL)
+    paused = np.flatnonzero(lone & (rr_ms[1:] > LONG * rr_ms[:-1]))
+    if len(usable) < _FEW_NORMAL * len(paused):
+        usable, cycles_ms = paused, (rr_ms[:-1] + rr_ms[1:]) / 2
     if not len(usable):
         return np.full(len(kinds), np.nan)
-    return np.interp(np.arange(len(kinds)), usable + 1, running_quantile(rr_ms[usable], 5))
+    return np.interp(np.arange(len(kinds)), usable + 1, running_quantile(cycles_ms[usable], 5))
 
 
 def mark_premature(rr_ms: Floats, kinds: Kinds, exempt: Bools) -> Kinds:
     """Relabel as supraventricular each normal beat that comes 20% early.
 
     It must be early both for the rhythm around it and for the interval before, which spares
-    the smooth swings of breathing.
+    the smooth swings of breathing. The beat after an interpolated ventricular one only seems early.
     """
     early = rr_ms < EARLY * sinus_cycle_ms(rr_ms, kinds)[1:]
     early[1:] &= ~(rr_ms[1:] >= EARLY * rr_ms[:-1]) | early[:-1]
+    early &= kinds[:-1] != VENTRICULAR
     premature = np.append(False, early) & (kinds == NORMAL) & ~exempt
     return np.where(premature, SUPRAVENTRICULAR, kinds)
 

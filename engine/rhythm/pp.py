@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats
 from engine.rhythm.hidden import HiddenP, recover_steps
-from engine.rhythm.kinds import EARLY, NORMAL, VENTRICULAR, Kinds, sinus_cycle_ms
+from engine.rhythm.kinds import EARLY, LONG, NORMAL, VENTRICULAR, Kinds, sinus_cycle_ms
 from engine.rhythm.p_waves import PWaves
 from engine.rhythm.sources import Stretch
 from engine.steps import Steps
 
 MEASURED, RECOVERED, MISSING = "measured", "recovered", "missing"
-_LONG = 1.2
 _ONE_CYCLE, _TWO_CYCLES = (0.7, 1.3), (1.7, 2.3)
 
 
@@ -41,13 +40,10 @@ def p_intervals_steps(
     rr_ms = np.diff(beats_s) * 1000
     cycle_ms = sinus_cycle_ms(rr_ms, kinds)
     coupling_ms, pause_ms = np.append(np.nan, rr_ms), np.append(rr_ms, np.nan)
-    # Unbroken bigeminy has no normal-to-normal interval to go by.
-    paused = np.isnan(cycle_ms) & (pause_ms > _LONG * coupling_ms)
-    cycle_ms[paused] = (coupling_ms + pause_ms)[paused] / 2
     cycles = (after_s - before_s) * 1000 / cycle_ms
     ventricular = kinds == VENTRICULAR
     # Step 4 as it must be meant, or else a late beat whose pause is fully compensatory.
-    pattern = (coupling_ms <= EARLY * cycle_ms) & (pause_ms >= _LONG * cycle_ms)
+    pattern = (coupling_ms <= EARLY * cycle_ms) & (pause_ms >= LONG * cycle_ms)
     hiding = ventricular & ((pattern & (cycles < 2.5)) | _within(cycles, _TWO_CYCLES))
     interpolated = ventricular & _within(cycles, _ONE_CYCLE)
     searches = {}
