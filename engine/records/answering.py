@@ -60,7 +60,8 @@ def _in_millivolts(record: Record, unit: str) -> Record:
     factors = np.array([1.0 if each.unit else factor for each in record.channels])
 
     def fetch(start: int, stop: int, channels: Sequence[int]) -> Floats:
-        return record.fetch(start, stop, channels) * factors[list(channels)]
+        values: Floats = record.fetch(start, stop, channels) * factors[list(channels)]
+        return values
 
     return replace(
         record,

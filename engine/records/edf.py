@@ -41,7 +41,7 @@ def read_edf(path: Path, answers: Answers) -> Record:
         channels = [_channel(signal, index) for index, signal in enumerate(signals)]
         per_frame = [signal.samples_per_data_record for signal in signals]
     read: ReadFrames = partial(_read, layout)
-    count, notices = layout.n_records, []
+    count, notices = layout.n_records, list[str]()
     if not layout.is_continuous:
         read, count, notices = _with_gaps(layout, per_frame)
     origin_s = _onset_s(next(layout.note_blocks(), [b"+0\x14"]))

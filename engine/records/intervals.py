@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.records.questions import INTERVAL_UNITS, KINDS, Question, ask
+from engine.records.questions import INTERVAL_UNITS, KINDS, Answers, Question, ask
 from engine.records.record import Record
 from engine.records.units import seconds_per
 
 _USUAL_S = (0.25, 2.5)
 _FEWEST_TO_JUDGE = 30
+_FEWEST_BEATS, _FEWEST_SAMPLES_A_BEAT = 8, 30
 
 
 def usual_unit(values: Floats) -> str | None:
@@ -47,6 +48,25 @@ def look_like_intervals(values: Floats) -> bool:
     raise ask("kind", text, KINDS)
 
 
+def between_beats(name: str, times: Floats, unit: str, answers: Answers) -> Record | None:
+    """The intervals, if `times` are those of successive beats."""
+    steps = np.diff(times)
+    if len(steps) < _FEWEST_BEATS or (steps <= 0).any() or np.ptp(steps) < 1e-3 * steps.mean():
+        return None
+    unit = next(filter(seconds_per, (unit, answers.time_unit or "", answers.unit or "")), "")
+    if not unit and not (times % 1).any() and np.median(steps) > _FEWEST_SAMPLES_A_BEAT:
+        if answers.fs is None:
+            text = "These may be the times of beats, in samples or (at 1000 Hz) in milliseconds."
+            raise ask("fs", text)
+        steps, unit = steps / answers.fs, "s"
+    unit = unit or usual_unit(steps) or ""
+    if usual_unit(steps * (seconds_per(unit) or 0)) != "s":
+        return None
+    record = interval_list(name, steps, unit, guessed=False)
+    notice = "It was read as the times of beats, which give the intervals between them."
+    return replace(record, notices=(notice,))
+
+
 def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool) -> Record:
     """`guessed` says that only the values suggested intervals."""
     unit = unit or usual_unit(values)
@@ -62,6 +82,9 @@ def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool)
         raise InputError("it holds no intervals, or some that last for years")
     dropped = int((values <= 0).sum())
     notices = [f"Intervals of zero or less were left out: {dropped}."] * bool(dropped)
+    # Beside a waveform or the pulse, most rows have no interval.
+    if 0 < (missing := int(np.isnan(values).sum())) < len(values) / 10:
+        notices.append(f"Rows without an interval were left out: {missing}.")
     intervals_ms = (kept * (1000 * unit_s)).round(9)
     question = Question("kind", f"It was read as R-R intervals in {unit}.", KINDS)
     record = Record.from_intervals(intervals_ms, name=name, notices=notices)

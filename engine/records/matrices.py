@@ -15,15 +15,15 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records import limits
-from engine.records.columns import Column, Sheet, record_from_sheet
+from engine.records.columns import record_from_sheet
 from engine.records.damage import reading_as
-from engine.records.names import names_interval, names_lead, names_time
+from engine.records.names import names_interval, names_lead, names_rate, names_time
 from engine.records.questions import AmbiguousInput, Answers
 from engine.records.record import Record
+from engine.records.sheet import Column, Sheet
 from engine.records.text.labels import is_unit, name_and_unit
 from engine.records.units import seconds_per
 
-_RATE = re.compile(r"f_?s|s_?r(ate)?|s?freq(uency)?|sampl(e|ing)_?(rate|freq(uency)?)|hz", re.I)
 _NAMES = re.compile(r"labels?|leads?|channels?|(lead|channel|sig|ch)_?names?", re.IGNORECASE)
 _UNITS = re.compile(r"units?", re.IGNORECASE)
 _WHOLE_VALUES, _HEAD_ROWS = 2_000_000, 20_000
@@ -158,7 +158,7 @@ def _stated_rate(variables: dict[str, NDArray[Any]]) -> float | None:
     if "isi" in numbers:  # BIOPAC's AcqKnowledge saves the time between samples.
         unit = "".join(_texts(variables, re.compile("isi_units"), 1))
         return 1 / (numbers["isi"] * unit_s) if (unit_s := seconds_per(unit)) else None
-    rates = {rate for key, rate in numbers.items() if _RATE.fullmatch(key)}
+    rates = {rate for key, rate in numbers.items() if names_rate(key)}
     return rates.pop() if len(rates) == 1 else None
 
 

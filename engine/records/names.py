@@ -3,9 +3,12 @@
 import re
 
 _ECG = re.compile(r"ecg|ekg|экг|心电|心電|(?<![a-z])(ads\d+|exg)", re.IGNORECASE)
-_LEAD_WORD = r"(?:lead|ableitung|d[ée]rivation|derivaci[óo]n|derivazione|afleiding)"
+LEAD_WORD = (
+    r"(?:lead|ableitung|d[ée]rivation|derivaci[óo]n|derivazione|deriva[çc][ãa]o|afleiding"
+    r"|a[fv]ledning|odprowadzenie|kytkentä|svod|отведение|导联|導程|誘導|リード|유도)"
+)
 _LEAD = r"(i{1,3}|av[rlf]|v[1-9]r?|v[xyz]|ml(?:i{1,3}|\d)|mcl\d?|c[cms]\d|d(?:[1-4]|i{1,3})|v)"
-_LEAD_NAME = re.compile(rf"{_LEAD_WORD}?[\s_-]*{_LEAD}(?:\s*\(\w+\))?", re.IGNORECASE)
+_LEAD_NAME = re.compile(rf"{LEAD_WORD}?[\s_-]*{_LEAD}(?:\s*\(\w+\))?", re.IGNORECASE)
 _OTHER_SIGNAL = re.compile(
     r"eeg|emg|eog|eda|gsr|abp|pap|cvp|bp\b|resp|pleth|spo2|ppg|acc|gyro|chin|leg\b|[lr]oc\b"
     r"|(fp|af|ft|fc|cp|tp|po|[fcpto])(\d|10|z)(\b|_)",
@@ -27,9 +30,15 @@ _INTERVAL = re.compile(
 )
 _REMARK = re.compile(
     r"(hr|hrv|bpm|pulse?|heart.?rate|herzfrequenz|marker|event|label|class|annotation|note|comment"
-    r"|battery|status|quality|flag|artifact|peak|r.?peak)s?(?![a-z])",
+    r"|battery|artifact|peak|r.?peak)s?(?![a-z])"
+    r"|.*(?<![a-z])(status|quality|flag|leads?.?off|rate|hr|phase|peak|onset|offset)s?(?![a-z])",
     re.IGNORECASE,
 )
+_RATE = re.compile(
+    r"(f_?s|s_?r(ate)?|s?freq(uency)?|sampl(e|ing)[ _]?(rate|freq(uency)?)|abtastrate|hz)(_?hz)?",
+    re.IGNORECASE,
+)
+_CHANNEL = re.compile(rf"({LEAD_WORD}|channel|kanal|canal|ch|signal|variable)[ _]?(name|id)?", re.I)
 
 
 def names_time(name: str) -> bool:
@@ -39,6 +48,15 @@ def names_time(name: str) -> bool:
 def names_counter(name: str) -> bool:
     """Whether `name` is empty, or that of a column which numbers the rows."""
     return bool(_COUNTER.fullmatch(name))
+
+
+def names_rate(name: str) -> bool:
+    return bool(_RATE.fullmatch(name))
+
+
+def names_channel(name: str) -> bool:
+    """Whether `name` is that of a column which says what channel each row belongs to."""
+    return bool(_CHANNEL.fullmatch(name))
 
 
 def names_interval(name: str) -> bool:

@@ -66,7 +66,8 @@ class Annotations:
 
     @property
     def beat_times_s(self) -> Floats:
-        return self.times_s[np.array([each in BEAT_SYMBOLS for each in self.symbols], dtype=bool)]
+        beats = np.array([each in BEAT_SYMBOLS for each in self.symbols], dtype=bool)
+        return np.compress(beats, self.times_s)
 
 
 class LazyAnnotations(Mapping[str, Annotations]):

@@ -1,6 +1,7 @@
 """The sampling rate and the gaps, from a column of times that may be rounded or jittery."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.records import limits
 from engine.records.questions import TIME_UNITS, ask
 
-_WRAPS_S = (86_400, 43_200, 3600)
+_DAY_S = 86_400
 # Times since 1970 give their unit away by their size.
 _EPOCHS = {1.0: 1e9, 1e-3: 1e12, 1e-6: 1e15, 1e-9: 1e18}
 _MOST_WANDER = 0.01
@@ -26,14 +27,14 @@ class Timing:
     notices: list[str]
 
 
-def unwrapped(clock_s: Floats) -> Floats:
-    """Clock times that run on through midnight, or through the hour if they show no hours."""
-    known = np.flatnonzero(np.isfinite(clock_s))
-    steps, turns = np.diff(clock_s[known]), np.zeros(len(clock_s))
-    for period_s in _WRAPS_S:
-        wraps = (-1.01 * period_s < steps) & (steps < -0.9 * period_s)
-        turns[known[1:][wraps]] = period_s
-    return clock_s + np.cumsum(turns)
+def unwrapped(times: Floats, periods: Sequence[int], least_share: float) -> Floats:
+    """Times that run on where they fell back by nearly one of `periods`, as at midnight."""
+    known = np.flatnonzero(np.isfinite(times))
+    steps, turns = np.diff(times[known]), np.zeros(len(times))
+    for period in periods:
+        wraps = (-1.01 * period < steps) & (steps < -least_share * period)
+        turns[known[1:][wraps]] = period
+    return times + np.cumsum(turns)
 
 
 def guess_unit_s(times: Floats) -> tuple[float, list[str]]:
@@ -47,6 +48,8 @@ def guess_unit_s(times: Floats) -> tuple[float, list[str]]:
     step = float(np.median(steps)) if 0 < 2 * np.median(steps) < step else step
     if 2e-5 <= step <= 0.05:
         return 1.0, []
+    if 2e-4 <= step * _DAY_S <= 0.05:
+        return _DAY_S, ["Its times were taken as days, as a spreadsheet counts them (--time-unit)."]
     if abs(step - 1) < 1e-3:
         raise ask("fs", "Its times go up by 1, which may be samples or milliseconds.")
     if 1 < step <= 20:
@@ -123,7 +126,7 @@ def _missing_at(fit: _Fit, breaks: Bools) -> Floats:
     sizes = np.bincount(run)
     samples, times_s = (np.bincount(run, each) / sizes for each in (fit.samples, fit.times_s))
     centred = fit.samples - samples[run]
-    step_s = centred @ (fit.times_s - times_s[run]) / max(centred @ centred, 1e-9)
+    step_s = centred @ (fit.times_s - times_s[run]) / max(float(centred @ centred), 1e-9)
     if step_s > 0:
         shifts = np.diff(times_s / step_s - samples)
         jumps = (np.diff(fit.times_s) / step_s - np.diff(fit.samples))[breaks]

@@ -1,5 +1,6 @@
 """Units as files spell them."""
 
+import re
 import unicodedata
 
 _TO_MV = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
@@ -18,18 +19,25 @@ _SPELLINGS = {
 }
 UNKNOWN = "unknown"
 _NO_UNIT = {UNKNOWN, "adu", "adc", "count", "counts", "lsb", "raw", "-", "?", "n/a", "none"}
+_NO_UNIT |= {"no_units", "bits", "digits"}
+# "2.5 µV" is the size of a count. A larger figure, such as "10 mV", would be the range.
+_SCALED = re.compile(r"(\d{1,9}(?:[.,]\d+)?)([a-z]+)(?:/(?:lsb|bit|count|digit))?")
+_LARGEST_COUNT_MV = 0.05
 _SYMBOLS = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
 
 
 def _symbol(unit: str) -> str:
     # "Âµ" is the micro sign of a UTF-8 file that once passed through a legacy code page.
     plain = unicodedata.normalize("NFKC", unit.replace("Âµ", "u")).strip().casefold()
-    plain = plain.replace("μ", "u")
+    plain = plain.replace("μ", "u").replace(" ", "")
     return _SYMBOLS.get(plain, plain)
 
 
 def millivolts_per(unit: str) -> float | None:
     """How many mV one `unit` is, or None if it is no voltage."""
+    if scaled := _SCALED.fullmatch(_symbol(unit)):
+        factor = float(scaled[1].replace(",", ".")) * _TO_MV.get(_symbol(scaled[2]), 0)
+        return factor if 0 < factor <= _LARGEST_COUNT_MV else None
     return _TO_MV.get(_symbol(unit))
 
 

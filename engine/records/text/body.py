@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records import limits
 from engine.records.questions import DECIMALS, ask
-from engine.records.text.clock import clock_s
+from engine.records.text.clock import clock_s, is_date
 from engine.records.text.heading import Heading, is_blank, is_comment
 from engine.records.text.numbers import (
     is_missing,
@@ -27,10 +27,15 @@ _LONGEST_FOOTER = 30
 
 
 class Body:
-    """`read` gives the columns by place. `notices` then says what was left out."""
+    """`read` gives the columns by place, with each of the heading's `words` as a number.
+
+    `words` then has the words that these numbers stand for, and `footer` the rows below the table.
+    """
 
     def __init__(self, source: Rows, heading: Heading, decimal: str | None) -> None:
         self.notices: list[str] = []
+        self.words: dict[int, dict[str, int]] = {place: {} for place in heading.words}
+        self.footer: list[Row] = []
         self.blank_rows = 0
         self._source, self._heading, self._decimal = source, heading, decimal
         self._width = len(heading.labels)
@@ -40,7 +45,7 @@ class Body:
         self._footer: list[tuple[int, str]] = []
 
     def read(self, rows: Iterator[Row]) -> Steps[dict[int, Floats]]:
-        pieces: dict[int, list[Floats]] = {place: [] for place in self._places}
+        pieces: dict[int, list[Floats]] = {place: [] for place in [*self._places, *self.words]}
         line, total = self._heading.start + 1, 0
         while chunk := list(islice(rows, max(_CHUNK_CELLS // self._width, 1))):
             columns = self._tidy_chunk(chunk) or self._untidy_chunk(chunk, line)
@@ -52,19 +57,30 @@ class Body:
             yield self._source.progress()
         if self._footer:
             self.notices.append(f"The text from line {self._footer[0][0]} to the end was left out.")
-        return {place: np.concatenate(pieces.pop(place)) for place in self._places}
+        return {place: np.concatenate(pieces.pop(place)) for place in [*self._places, *self.words]}
 
     def _tidy_chunk(self, chunk: list[Row]) -> dict[int, Floats] | None:
         """Nearly every chunk is full rows of plain numbers, which need no look at each row."""
-        if self._footer or set(map(len, chunk)) != {self._width}:
+        lengths = set(map(len, chunk))
+        if self._footer or max(lengths) > self._width or not min(lengths):
             return None
-        cells = list(zip(*chunk, strict=True))
+        cells = self._by_column(chunk)
         if not any(all(cells[place]) for place in self._places):
             return None
         try:
-            return {place: self._column(place, cells[place]) for place in self._places}
+            columns = {place: self._column(place, cells[place]) for place in self._places}
         except _NotAValue:
             return None
+        return columns | self._coded(cells)
+
+    def _by_column(self, rows: Sequence[Row]) -> list[tuple[str, ...]]:
+        return [*zip_longest(*rows, fillvalue=""), *[("",) * len(rows)] * self._width]
+
+    def _coded(self, cells: Sequence[Sequence[str]]) -> dict[int, Floats]:
+        return {
+            place: np.array([codes.setdefault(trimmed(c), len(codes)) for c in cells[place]], float)
+            for place, codes in self.words.items()
+        }
 
     def _untidy_chunk(self, chunk: list[Row], first_line: int) -> dict[int, Floats]:
         kept: list[Row] = []
@@ -76,7 +92,7 @@ class Body:
                 self.blank_rows, blanks = self.blank_rows + blanks, 0
                 kept.append(row)
                 lines.append(line)
-        cells = [*zip_longest(*kept, fillvalue=""), *[("",) * len(kept)] * self._width]
+        cells = self._by_column(kept)
         columns = {}
         for place in list(self._places):
             try:
@@ -85,14 +101,17 @@ class Body:
                 if place in self._filled or any(map(is_value, cells[place])):
                     raise self._bad_cell(lines[error.row], cells[place][error.row]) from None
                 self._places.remove(place)  # It was empty so far, and turns out to hold remarks.
-        return columns
+        return columns | self._coded(cells)
 
     def _is_data(self, row: Row, line: int) -> bool:
         if is_comment(row) or row in self._heading.rows:
             return False
         first = next((row[place] for place in self._places if place < len(row)), "")
-        if not (is_value(first) or is_missing(first)):
+        if not (is_value(first) or is_missing(first) or is_date(first)):
+            if not self._filled and line == self._heading.start + 1:
+                raise self._bad_cell(line, first)
             self._footer.append((line, first))
+            self.footer.append(row)
             if len(self._footer) > _LONGEST_FOOTER:
                 raise self._bad_cell(*self._footer[0])
             return False
@@ -136,12 +155,16 @@ class Body:
 
     def _unproven_style(self, cells: Sequence[str], marked: Sequence[str]) -> str:
         """Every mark is followed by three digits, as in 1,234."""
-        as_decimal = "point" if "." in marked[0] else "comma"
+        as_decimal, marks = "point" if "." in marked[0] else "comma", set(marked)
         # Whole numbers in thousands would lose their mark below 1,000, and to change their sign.
         fixed = len(marked) == sum(map(is_number, cells))
         both_signs = len({trimmed(cell)[0] in "-−" for cell in marked}) == 2
         if fixed and (both_signs or (as_decimal == "comma") == (self._source.separator == ";")):
             return as_decimal
+        whole = [abs(to_number(c, "point")) for c in cells if is_number(c) and c not in marks]
+        grouped = "comma" if as_decimal == "point" else "point"
+        if whole and min(abs(to_number(cell, grouped)) for cell in marked) < 2 * max(whole):
+            return grouped  # 996 and 1,004 are neighbours.
         if len(others := set(self._styles.values())) == 1:
             return others.pop()
         raise ask("decimal", f"In {trimmed(marked[0])} the mark may set off thousands.", DECIMALS)

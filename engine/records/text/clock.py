@@ -10,11 +10,13 @@ _ISO = r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
 _LOCAL = r"\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ]\d{2,4}|[^\W\d]{3,9} \d\d?,? \d{4}"
 _CLOCK = re.compile(
     rf"\[?\s*(?P<date>(?:{_ISO}|{_LOCAL})(?:T|_|,?\s+))?"
+    r"(?:(?P<days>\d{1,4}) days?,? )?"
     r"(?P<first>\d{1,6}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
     r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC|GMT|(?P<sign>[+-])(?P<zone>\d\d):?(?P<minutes>\d\d)?)?"
     rf"(?:\s+(?:{_LOCAL}))?\s*\]?",
     re.IGNORECASE,
 )
+_DATE = re.compile(f"{_ISO}|{_LOCAL}")
 _DAY_S = 86_400
 # Seconds from a recent day keep microseconds exact in a float.
 _ORIGIN = date(2020, 1, 1).toordinal()
@@ -22,6 +24,11 @@ _ORIGIN = date(2020, 1, 1).toordinal()
 
 def is_clock(cell: str) -> bool:
     return bool(_CLOCK.fullmatch(trimmed(cell)))
+
+
+def is_date(cell: str) -> bool:
+    """Among times, spreadsheets write midnight as the date alone."""
+    return bool(_DATE.fullmatch(trimmed(cell)))
 
 
 def clock_s(cell: str) -> float:
@@ -34,13 +41,15 @@ def clock_s(cell: str) -> float:
     if found is None:
         if is_missing(cell):
             return math.nan
+        if is_date(cell):
+            return clock_s(f"{trimmed(cell)} 0:00:00")
         raise ValueError(cell)
     parts = [int(each) for each in found.group("first", "second", "third") if each]
     if len(parts) == 2:
         parts = [*parts, 0] if found["date"] or found["half"] else [0, *parts]
     if found["half"]:
         parts[0] = parts[0] % 12 + 12 * (found["half"].upper() == "PM")
-    whole_s = 3600 * parts[0] + 60 * parts[1] + parts[2]
+    whole_s = _DAY_S * int(found["days"] or 0) + 3600 * parts[0] + 60 * parts[1] + parts[2]
     if found["year"]:
         day = date(*map(int, found.group("year", "month", "day")))
         whole_s += (day.toordinal() - _ORIGIN) * _DAY_S

@@ -1,50 +1,62 @@
-"""Find where a table's numbers start, and what its columns are called."""
+"""Find where a table's numbers start, and what each of its columns holds."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
 
 from engine.errors import InputError
 from engine.records import limits
-from engine.records.names import names_interval, names_lead, names_time
-from engine.records.privacy import is_personal
-from engine.records.text.clock import is_clock
-from engine.records.text.labels import name_and_unit, tidy, unit_in
-from engine.records.text.metadata import Metadata, is_setting, read_metadata
+from engine.records.names import names_channel, names_lead, names_remark
+from engine.records.record import BEAT_SYMBOLS
+from engine.records.text.affixes import Affix
+from engine.records.text.captions import COMMENT_MARKS, Label, find_labels, is_familiar
+from engine.records.text.clock import is_clock, is_date
+from engine.records.text.labels import name_and_unit, unit_in
+from engine.records.text.metadata import is_setting
 from engine.records.text.numbers import is_missing, is_number, trimmed
-from engine.records.text.rows import SPACES, Row, is_value
+from engine.records.text.rows import Row, is_value
 from engine.records.units import millivolts_per
 
+Role = Literal["channel", "unit", "symbol"]
+
 _RULE = re.compile(r"[-=_*~+:| ]{3,}|```\w*")
-_COMMENT = ("#", "%", "//")
-_FIRST_WORDS = re.compile(r"lead|ableitung|elapsed|sample|channel|ecg", re.IGNORECASE)
+_SECTION = re.compile(r"\[[^\W\d][\w ]*\]")
+_LOOSE_NUMBER = re.compile(r"(?<![\w.])\d")
+_COUNTED = re.compile(r"CH\d+")
+_MOST_STRAY_ROWS = 5
 
 
 @dataclass(frozen=True)
 class Heading:
-    """`start` is the first row of numbers. The columns in neither list of places hold text."""
+    """`start` is the first row of numbers, `rows` name the columns, and `above` come before them.
+
+    `words` are the columns of text that matter. Those in none of the three are left out.
+    """
 
     start: int
-    labels: list[tuple[str, str]]
+    labels: list[Label]
     numbers: list[int]
     clocks: list[int]
-    metadata: Metadata
+    words: dict[int, Role]
     rows: list[Row]
+    above: list[Row]
 
 
 def is_blank(row: Row) -> bool:
     """Whether `row` is empty, bare separators or a ruled line."""
-    if len(row) == 1 and not row[0]:
-        return False  # Only quotes make this, which is how pandas writes a lone missing value.
+    if row == ['""']:
+        return False  # This is how pandas writes a lone missing value.
     return not any(map(trimmed, row)) or bool(_RULE.fullmatch("".join(row[:50]).strip()))
 
 
 def is_comment(row: Row) -> bool:
-    return row[0].lstrip().startswith(_COMMENT) and not is_missing(row[0])
+    return row[0].lstrip().startswith(COMMENT_MARKS) and not is_missing(row[0])
 
 
-def find_heading(head: Sequence[Row], separator: str) -> Heading:
+def find_heading(head: Sequence[Row], separator: str, affixes: Mapping[int, Affix]) -> Heading:
     filled = [place for place, row in enumerate(head) if not is_blank(row)]
     valued = [p for p in filled if not is_comment(head[p]) and any(map(is_value, head[p][:40]))]
     if not valued:
@@ -52,23 +64,36 @@ def find_heading(head: Sequence[Row], separator: str) -> Heading:
     sample = [head[place] for place in valued[len(valued) // 2 :][-100:]]
     width = max(Counter(map(len, sample)).most_common(), key=lambda each: each[::-1])[0]
     limits.require_at_most(width, limits.MAX_CHANNELS, "columns")
-    kinds = [_kind([row[i] for row in sample if i < len(row)]) for i in range(width)]
+    cells = [[row[i] for row in sample if i < len(row)] for i in range(width)]
+    kinds = list(map(_kind, cells))
+    if kinds[0] == "digits":  # A coarse clock may stand at midnight for all of the sample.
+        kinds[0] = _kind([head[place][0] for place in valued])
     values = [index for index, kind in enumerate(kinds) if kind in ("number", "clock")]
     if not values:
         raise InputError("it holds no column of numbers")
-    start = _first_data_row(head, filled, values)
-    above = [head[place] for place in filled if place < start]
-    labels, n_used = _labels(above, width, values, separator)
+    start = _first_data_row(head, filled, values, width)
+    above = [head[place] for place in filled if place < start and any(map(trimmed, head[place]))]
+    labels, n_used = find_labels([r for r in above if not _is_section(r)], width, values, separator)
+    if n_used and _counts_samples(above[-1], head[start]):
+        start += 1
+    for place, (name, unit) in affixes.items():
+        if place < len(labels):
+            own = name_and_unit(name)
+            labels[place] = (labels[place][0] or own[0], unit or labels[place][1] or own[1])
+    words = {i: role for i in range(width) if (role := _role(labels[i], kinds[i], cells[i]))}
     # A row ends early where its last cells are empty.
     kinds += ["empty"] * (len(labels) - width)
-    preamble = [separator.strip("\n").join(row) for row in above[: len(above) - n_used]]
+    numbers = [i for i, kind in enumerate(kinds) if _holds_numbers(labels[i], kind)]
+    if not [each for each in values if each not in words]:
+        words = {}
     return Heading(
         start,
         labels,
-        [index for index, kind in enumerate(kinds) if kind in ("number", "empty")],
+        [index for index in numbers if index not in words],
         [index for index, kind in enumerate(kinds) if kind == "clock"],
-        read_metadata(preamble),
+        words,
         above[len(above) - n_used :],
+        above[: len(above) - n_used],
     )
 
 
@@ -76,40 +101,93 @@ def _kind(cells: Sequence[str]) -> str:
     present = [cell for cell in cells if not is_missing(cell)]
     if 2 * sum(map(is_number, present)) > len(present):
         return "number"
-    if 2 * sum(map(is_clock, present)) > len(present):
+    clocks = sum(map(is_clock, present))
+    if clocks and 2 * (clocks + sum(map(is_date, present))) > len(present):
         return "clock"
+    if 2 * sum(bool(_LOOSE_NUMBER.search(cell)) for cell in present) > len(present):
+        return "digits"
     return "text" if present else "empty"
 
 
-def _first_data_row(head: Sequence[Row], filled: Sequence[int], values: Sequence[int]) -> int:
-    def is_data(row: Row) -> bool:
-        cells = [row[index] for index in values if index < len(row)]
-        if is_comment(row) or 2 * len(cells) <= len(values):
-            return False
-        # A row that starts with a value is data even if damaged, so that the damage is reported.
-        if values[0] == 0 and is_value(cells[0]) and sum(map(is_value, cells)) * 2 >= len(cells):
-            return len(cells) > 1 or not any(map(trimmed, row[1:])) or len(row) == len(head[last])
-        return any(map(trimmed, row)) == any(map(trimmed, cells)) and all(
-            is_value(cell) or is_missing(cell) for cell in cells
-        )
+def _holds_numbers(label: Label, kind: str) -> bool:
+    """A lead whose cells we cannot read is a fault to report, and no column of remarks."""
+    lead = millivolts_per(label[1]) or (names_lead(label[0]) and not names_remark(label[0]))
+    return kind in ("number", "empty") or (kind == "digits" and bool(lead))
 
-    last = filled[-1]
-    data = [place for place in filled[:300] if is_data(head[place])] or [
-        place for place in filled if is_data(head[place])
-    ]
+
+def _role(label: Label, kind: str, cells: Sequence[str]) -> Role | None:
+    words = [trimmed(cell) for cell in cells]
+    distinct = set(words)
+    if not all(words) or kind == "clock":
+        return None
+    in_turn = (
+        1 < len(distinct) <= len(words) / 3 and words[len(distinct) :] == words[: -len(distinct)]
+    )
+    if kind == "number":
+        return "channel" if in_turn and names_channel(label[0]) else None
+    if 2 * sum(word in BEAT_SYMBOLS for word in words) > len(words) and not names_channel(label[0]):
+        return "symbol"
+    if names_channel(label[0]) or all(map(names_lead, distinct)):
+        return "channel"
+    return "unit" if all(map(millivolts_per, distinct)) else None
+
+
+def _is_section(row: Row) -> bool:
+    found = _SECTION.fullmatch(" ".join(filter(None, row)).strip())
+    return bool(found and not (is_familiar(found[0][1:-1]) or unit_in(found[0][1:-1])))
+
+
+def _first_data_row(
+    head: Sequence[Row], filled: Sequence[int], values: Sequence[int], width: int
+) -> int:
+    def cells_of(place: int) -> list[str]:
+        return [head[place][index] for index in values if index < len(head[place])]
+
+    def is_data(place: int) -> bool:
+        cells = cells_of(place)
+        if is_comment(head[place]) or 2 * len(cells) <= len(values):
+            return False
+        # A row of dashes says that the columns have no units.
+        spelled = any(trimmed(cell).strip("-–—") for cell in cells)
+        if head[place] == ['""']:  # Under a title, this is an empty line.
+            before = "".join(head[place - 1]) if place else ""
+            spelled = " " not in before or is_familiar(before)
+        return spelled and all(is_value(cell) or is_missing(cell) for cell in cells)
+
+    def is_damaged(place: int) -> bool:
+        """Such a row counts as data, so that its damage is reported."""
+        cells, row = cells_of(place), head[place]
+        bad = [cell for cell in cells if not (is_value(cell) or is_missing(cell))]
+        if is_comment(row) or len(row) != width or is_setting(" ".join(filter(None, row))):
+            return False
+        if any(map(is_familiar, bad)) or sum(map(is_value, cells)) < max(len(bad), 1):
+            return False
+        return is_value(cells[0]) or all(map(_LOOSE_NUMBER.search, bad))
+
+    # Settings in sections may be lists of numbers too. The table is the longest section.
+    edges = [-1, *(p for p in filled if _is_section(head[p])), len(head)]
+    low, high = max(pairwise(edges), key=lambda each: each[1] - each[0])
+    filled = [place for place in filled if low < place < high]
+    data = list(filter(is_data, filled[:300])) or list(filter(is_data, filled))
     if not data:
         raise InputError("it holds no rows of numbers")
     # A lone number may stand among the title lines, as long as column names follow it.
-    names = [p for p in filled[:60] if p not in data and _is_familiar(head[p], len(values))]
-    if names and data[0] < names[0] < data[-1] and sum(p < names[0] for p in data) <= 5:
-        return next(place for place in data if place > names[0])
-    return data[1] if data[1:] and _numbers_columns(head[data[0]], head[data[1]]) else data[0]
+    names = [p for p in filled[:60] if p not in data and _names_columns(head[p], len(values))]
+    names = [p for p in names if p < data[-1] and sum(d < p for d in data) <= _MOST_STRAY_ROWS]
+    if names and not any(head[names[-1]] == head[place] for place in names[:-1]):
+        data = [place for place in data if place > names[-1]]
+    if data[1:] and _numbers_columns(head[data[0]], head[data[1]]):
+        return data[1]
+    at = filled.index(data[0])
+    while at and is_damaged(filled[at - 1]):
+        at -= 1
+    return filled[at]
 
 
-def _is_familiar(row: Row, n_values: int) -> bool:
-    labels = [name_and_unit(cell) for cell in row]
-    known = any(unit or names_lead(n) or names_time(n) or names_interval(n) for n, unit in labels)
-    return known and len(row) >= n_values and not (any(map(is_value, row)) or is_comment(row))
+def _names_columns(row: Row, n_values: int) -> bool:
+    if any(map(is_value, row)) or is_comment(row) or len(row) < n_values:
+        return False
+    return any(map(is_familiar, row))
 
 
 def _numbers_columns(row: Row, following: Row) -> bool:
@@ -121,59 +199,9 @@ def _numbers_columns(row: Row, following: Row) -> bool:
     return counting and (indexed or decimals)
 
 
-def _labels(
-    above: Sequence[Row], width: int, values: Sequence[int], separator: str
-) -> tuple[list[tuple[str, str]], int]:
-    """Each column's name and unit, and how many of the rows above the numbers gave them."""
-    rows = [_regrouped(row, width) if separator == SPACES else row for row in above[-2:]]
-    names, units, n_used = list[str](), list[str](), 0
-    if rows and _is_units(rows[-1], values, has_names=len(rows) > 1):
-        units, n_used = [unit_in(cell) or "" for cell in rows.pop()], 1
-    if rows and _is_names(rows[-1], width, values, separator):
-        # R writes no name above its column of row names.
-        unnamed = len(rows[-1]) == width - 1 and all(map(trimmed, rows[-1]))
-        names, n_used = [""] * unnamed + rows[-1], n_used + 1
-    labels = [name_and_unit(cell) for cell in names + [""] * (width - len(names))]
-    units += [""] * len(labels)
-    return [(name, units[i] or unit) for i, (name, unit) in enumerate(labels)], n_used
-
-
-def _is_units(row: Row, values: Sequence[int], *, has_names: bool) -> bool:
-    cells = [tidy(row[index]) for index in values if index < len(row) and trimmed(row[index])]
-    others = [cell for cell in cells if unit_in(cell) is None]
-    if not cells or any(names_lead(c) or names_time(c) or name_and_unit(c)[1] for c in others):
-        return False
-    if not has_names:  # A lone V is a lead.
-        return not others and any(len(c) > 1 and millivolts_per(unit_in(c) or "") for c in cells)
-    return not others or (2 * len(others) < len(cells) and not is_setting(" ".join(row)))
-
-
-def _is_names(row: Row, width: int, values: Sequence[int], separator: str) -> bool:
-    line, named = separator.strip("\n").join(row), sum(bool(trimmed(cell)) for cell in row)
-    familiar = _is_familiar([tidy(cell) for cell in row], 1)
-    if (named <= 2 and is_setting(line)) or (is_personal(line) and not (familiar and named > 2)):
-        return False
-    if width == 1 or named == 1:
-        # A title must not become a channel's name: it could be a person's.
-        words = len(name_and_unit(next(filter(trimmed, row), ""))[0].split())
-        return len(values) <= 1 + (not trimmed(row[0])) and words <= 1 + familiar
-    if familiar and separator == "," and named + 1 < width and len(values) > named:
-        raise InputError(
-            f"its rows have {width} cells under {named} names. If commas are both its separator "
-            "and its decimal mark, save it again with semicolons"
-        )
-    return len(row) >= width - 1 and (len(row) <= width or separator != SPACES)
-
-
-def _regrouped(words: Row, width: int) -> Row:
-    """Where spaces separate the columns, `Time (s) Lead II (mV)` is still two headings."""
-    cells: Row = []
-    for word in words[words[0] in _COMMENT :]:
-        if cells and word[0] in "([" and cells[-1][0] not in "([":
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word)
-    for place in reversed(range(len(cells) - 1)):
-        if len(cells) > width and _FIRST_WORDS.fullmatch(cells[place]):
-            cells[place : place + 2] = [" ".join(cells[place : place + 2])]
-    return cells or words
+def _counts_samples(names: Row, row: Row) -> bool:
+    """Under CH1 and CH2, BIOPAC's AcqKnowledge says how many samples each has."""
+    pairs = [(trimmed(a), trimmed(b)) for a, b in zip(names, row, strict=False) if trimmed(b)]
+    counts = {count for _, count in pairs}
+    named = all(_COUNTED.fullmatch(name) and count.isdecimal() for name, count in pairs)
+    return named and len(counts) == 1 and len(counts.pop()) > 3

@@ -9,6 +9,9 @@ from engine.records.units import millivolts_per, seconds_per, standard_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]}>]")
 _SUFFIXED = re.compile(r"(.+?)(\s+in\s+|\s*[/_,]\s*|\s+)([^\W\d_]+)")
+_INSIDE = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]](.+)")
+_CAMEL = re.compile(r"(.*[a-z])(Ms|Us|Ns|Sec|Seconds|Millis\w*|Micro\w+|[MU]v|Volts)")
+_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _CLOCK_FORMAT = re.compile(r"[hms]+[:.][hmsdfy:./ ]+", re.IGNORECASE)
 _OTHER_UNITS = {"mmhg", "bpm", "hz", "%", "nu", "ohm", "g", "mg", "au", "a.u.", "°c", "samples"}
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
@@ -16,7 +19,7 @@ _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 def tidy(cell: str) -> str:
     """A heading on one line, without the quotes and comment marks around it."""
-    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", cell[:200]))
+    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", cell[:200])).translate(_BRACKETS)
     # The apostrophe is the one that keeps a spreadsheet from running the text as a formula.
     text = trimmed(re.sub(r"^\s*(#+|%+|//)", "", text)) if len(text) > 1 else trimmed(text)
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
@@ -37,10 +40,14 @@ def is_unit(text: str) -> bool:
 
 def name_and_unit(cell: str) -> tuple[str, str]:
     """`("II", "µV")` for `Lead II [µV]`. The unit is empty where none is stated."""
-    name, unit = tidy(cell), ""
+    name, unit = re.sub(r"\b([MU]) V\b", r"\1V", tidy(cell)), ""
     if found := _BRACKETED.fullmatch(name):
         if is_unit(found[2]) or not names_lead(found[1]):
             name, unit = found[1], found[2]
+    elif (found := _INSIDE.fullmatch(name)) and is_unit(found[2]):
+        name, unit = found[1] + found[3], found[2]
+    elif (found := _CAMEL.fullmatch(name)) and is_unit(found[2]):
+        name, unit = found[1], found[2]
     elif found := _SUFFIXED.fullmatch(name):
         # "ECG V" is a lead, and "ECG in V" a unit.
         lead = found[3].upper() == "V" and not found[2].strip()

@@ -2,12 +2,14 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from engine.records.names import bare_lead, names_lead
+from engine.records.names import LEAD_WORD, bare_lead, names_lead, names_rate
 from engine.records.privacy import is_personal
-from engine.records.text.labels import tidy
+from engine.records.text.labels import is_unit, tidy
+from engine.records.text.numbers import is_number, trimmed
 from engine.records.units import millivolts_per, seconds_per
 
 _NUMBER = r"(?<![\d.])(\d{1,12}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)"
@@ -15,10 +17,13 @@ _BETWEEN = r"""(?:[\s:=,;|"'>]|[(\[]\w+[)\]])*"""
 _RATE_KEY = (
     r"(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|(?<![a-z])(?:fs|sr|srate|sfreq)(?![a-z])"
     r"|abtast(?:rate|frequenz)|messrate|[ée]chantillonnage|muestreo|campionamento|дискретизации"
-    r"|采样率)(?:[\s_]*(?:in )?hz)?"
+    r"|采样率|samplingsfrekvens|^freq(?:uency)?)(?:[\s_]*(?:in )?hz)?"
 )
 _KEYED_RATE = re.compile(rf"{_RATE_KEY}{_BETWEEN}{_NUMBER}", re.IGNORECASE)
-_ANY_RATE = re.compile(rf"{_NUMBER}[\s,;]*k?(?:hz|hertz|гц|sps|samples?/s|samples per s)", re.I)
+_ANY_RATE = re.compile(
+    rf"{_NUMBER}[\s,;]*k?(?:hz|hertz|гц|герц|ヘルツ|赫[兹茲]|헤르츠|sps|samples?/s|samples per s)",
+    re.I,
+)
 _NOT_A_RATE = re.compile(
     r"filt|pass|notch|mains|power|line|band|cut|netz|hpf|lpf|heart|pulse|\d\s*(hz)?\s*(-|–|to)\s*\d",
     re.IGNORECASE,
@@ -28,21 +33,33 @@ _STEP = re.compile(
     rf"{_NUMBER}[\s,;]*([^\W\d]+)|{_NUMBER}\s*([^\W\d]+)/sample",
     re.IGNORECASE,
 )
-_UNIT_KEY = r"(?:units?|einheit|unit[ée]|unidad|unità|eenheid|единиц\w*|单位|単位)\b"
-_LEAD_KEY = r"(?:lead|ableitung|d[ée]rivation|derivaci[óo]n|derivazione|afleiding|channel)"
+_UNIT_KEY = r"(?:units?|einheit|unit[ée]|unidade?|unità|eenheid|enhe[dt]|единиц\w*|单位|単位)\b"
+_LEAD_KEY = rf"(?:{LEAD_WORD}|channel)"
 _SETTING = re.compile(rf"{_UNIT_KEY}|{_LEAD_KEY}\s*[:=,;\t]\s*{_LEAD_KEY}", re.IGNORECASE)
 _LEAD = re.compile(rf"{_LEAD_KEY}\s*[:=,;\t]\s*(.+?)[,;\s]*", re.IGNORECASE)
 _FINDING = re.compile(r"(?:classification|klassifizierung|diagnosis)\s*[:=,;\t]\s*(.+)", re.I)
+_LIST = re.compile(
+    r"(?:(?P<units>(?:y_)?units?(?:_?name|_label)?)|channel ?(?:titles?|names|labels)|labels"
+    r"|columns|leads|channels|signals)\s*[:=,;\t]+\s*(?P<items>.+)",
+    re.IGNORECASE,
+)
+_CHANNEL_COUNT = re.compile(r"(\d{1,3}) channels?")
+_NEXT_SETTING = re.compile(r"[,;|]\s*(?=[^\W\d][\w ]*[:=])|\s+(?=\w+=)")
 _PLAUSIBLE_HZ = (20, 50_000)
 
 
 @dataclass
 class Metadata:
-    """`columns` maps the places of the only columns that hold signals to their names."""
+    """`names` and `units` are listed for the columns in turn.
+
+    `columns` maps the places of the only columns that hold signals to their names.
+    """
 
     rates_hz: set[float] = field(default_factory=set)
     unit: str = ""
     lead: str = ""
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
     columns: dict[int, str] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
 
@@ -55,14 +72,25 @@ def is_setting(line: str) -> bool:
     return bool(_SETTING.match(tidy(line)) or _rate_hz(line) or (unit and not timed))
 
 
-def read_metadata(lines: Sequence[str]) -> Metadata:
+def names_setting(cell: str) -> bool:
+    return bool(_SETTING.fullmatch(tidy(cell)))
+
+
+def read_metadata(
+    rows: Sequence[Sequence[str]], separator: str, captions: Sequence[Sequence[str]]
+) -> Metadata:
+    """`captions` are the rows of names and units, where only `sample interval` is a setting."""
     found, keyed = Metadata(), set[float]()
-    for raw in lines:
-        if _read_opensignals(raw, found):
-            continue
-        line = raw[:500].strip("#%/ \t\"'")
+    lines = [separator.strip("\n").join(filter(trimmed, row)) for row in rows]
+    _read_channel_list([tidy(line) for line in lines], found)
+    lines = [line for line in lines if not _read_opensignals(line, found)]
+    lines = [line[:500].replace('"', "").strip("#%/ \t',;") for line in lines]
+    lines = [part for line in lines for part in _NEXT_SETTING.split(line)]
+    for line in [*lines, *_stacked(rows), *filter(_STEP.search, _stacked(captions))]:
         if rate_hz := _rate_hz(line):
             (keyed if _KEYED_RATE.search(line) else found.rates_hz).add(rate_hz)
+        if listed := _LIST.fullmatch(line):
+            _read_list(listed["items"], bool(listed["units"]), found)
         if is_personal(line):
             continue
         if (lead := _LEAD.fullmatch(line)) and names_lead(tidy(lead[1])):
@@ -72,13 +100,43 @@ def read_metadata(lines: Sequence[str]) -> Metadata:
         else:
             found.unit = _unit(line) or found.unit
     found.rates_hz = keyed or found.rates_hz
+    if len(set(found.units)) > 1:
+        found.unit = ""
     return found
+
+
+def _stacked(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Settings whose values stand below their keys."""
+    for keys, values in pairwise(rows):
+        if not any(map(is_number, keys)):
+            for key, value in zip(map(tidy, keys), map(tidy, values), strict=False):
+                named = names_rate(key.partition(" (")[0]) or names_setting(key)
+                if named or _STEP.search(f"{key}: {value}"):
+                    yield f"{key}: {value}"
+
+
+def _read_list(text: str, are_units: bool, found: Metadata) -> None:
+    items = re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", text) else r"\s+(?![(\[])", text)
+    items = [tidy(each) for each in items]
+    if are_units and any(map(is_unit, items)):
+        found.units = items
+    elif not are_units and not any(map(is_number, items)):
+        found.names = items
+
+
+def _read_channel_list(lines: Sequence[str], found: Metadata) -> None:
+    """AcqKnowledge counts its channels, and gives each a line for its name and one for its unit."""
+    for place, line in enumerate(lines):
+        if count := _CHANNEL_COUNT.fullmatch(line):
+            listed = lines[place + 1 :][: 2 * int(count[1])]
+            if len(listed) == 2 * int(count[1]) and any(map(is_unit, listed[1::2])):
+                found.names, found.units = list(listed[::2]), list(listed[1::2])
 
 
 def _unit(line: str) -> str:
     """A line with a number, such as `Resolution 4.9 µV`, gives a scale and not the unit."""
     words = re.findall(r"[^\W\d_]+", line)
-    if not words or re.search(r"\d[\s,;]*[^\W\d]+\W*$|/|gain|scale", line, re.IGNORECASE):
+    if not words or re.search(r"\d[\s,;]*[^\W\d]+\W*$|/|gain|scale|range", line, re.IGNORECASE):
         return ""
     keyed = re.search(_UNIT_KEY, line, re.IGNORECASE)
     stated = millivolts_per(words[-1]) or (keyed and "time" not in line and seconds_per(words[-1]))

@@ -7,9 +7,19 @@ from collections.abc import Iterable
 MISSING = frozenset(
     {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "---", "?"}
     | {".", "inf", "-inf", "+inf", "infinity", "-infinity", "#div/0!", "#value!", "#num!", "<na>"}
+    | {
+        "#ref!",
+        "#name?",
+        "#wert!",
+        "#zahl!",
+        "—",
+        "–",
+        "−",
+        "!",
+    }  # An AD8232 prints ! with a lead off.
 )
 _PADDING = " \t\r\n'\"\xa0\u202f\u3000\ufeff\u200b\u200e\0\x1a"
-_SPELLING = str.maketrans("−–．０１２３４５６７８９", "--.0123456789")
+_SPELLING = str.maketrans("−–－＋．０１２３４５６７８９Dd", "---+.0123456789ee")
 _GROUP = "[ '’\xa0\u202f\u2009]"
 _GROUPING = re.compile(_GROUP)
 
@@ -30,9 +40,22 @@ def is_missing(cell: str) -> bool:
     return trimmed(cell).casefold() in MISSING
 
 
+def respelled(cell: str) -> str:
+    """`cell` in ASCII's digits and signs."""
+    return trimmed(cell).translate(_SPELLING)
+
+
+def _signed(cell: str) -> str:
+    """With a minus sign in front for an accountant's `(5)` and `5-`."""
+    plain = respelled(cell)
+    if plain.endswith("-"):
+        return f"-{plain[:-1]}"
+    return f"-{plain[1:-1]}" if plain[:1] + plain[-1:] == "()" else plain
+
+
 def styles_of(cell: str) -> list[str]:
     """The decimal marks under which `cell` is a number: both for 12 and for 1,234."""
-    plain = trimmed(cell).translate(_SPELLING)
+    plain = _signed(cell)
     return [style for style, pattern in _STYLES.items() if pattern.fullmatch(plain)]
 
 
@@ -42,9 +65,9 @@ def is_number(cell: str) -> bool:
 
 def to_number(cell: str, style: str) -> float:
     """NaN for a missing value. Raises ValueError for anything else that is no number."""
-    plain = trimmed(cell).translate(_SPELLING)
-    if plain.casefold() in MISSING:
+    if is_missing(cell):
         return math.nan
+    plain = _signed(cell)
     if not _STYLES[style].fullmatch(plain):
         raise ValueError(cell)
     plain = _GROUPING.sub("", plain)

@@ -1,6 +1,7 @@
 """Split a text file into rows of cells."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,9 +14,11 @@ from engine.errors import InputError
 from engine.records import limits
 from engine.records.decoding import SNIFFED_BYTES, encoding_of
 from engine.records.questions import DECIMALS, ask
+from engine.records.text.affixes import bare_value
 from engine.records.text.clock import is_clock
+from engine.records.text.lines import plain_lines
 from engine.records.text.metadata import is_setting
-from engine.records.text.numbers import is_missing, is_number, trimmed
+from engine.records.text.numbers import is_missing, is_number, respelled, trimmed
 
 Row = list[str]
 SPACES, NOTHING = " ", "\n"
@@ -23,6 +26,8 @@ HEAD_ROWS = 1000
 # Where several split the numbers equally well, the earlier wins.
 SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 60, 2000
+# Some devices put a whole recording in one cell.
+csv.field_size_limit(max(csv.field_size_limit(), 2**22))
 _WORD = re.compile(r""""[^"]*"|'[^']*'|[^ \t\r\n]+""")
 _ONE_OR_TWO = re.compile(r"([+-]?\d+)(?:,(\d+)([eE][+-]?\d+)?)?")
 
@@ -44,17 +49,25 @@ def text_rows(path: Path, choose: Callable[[Sequence[str]], str]) -> Iterator[Ro
     with path.open("rb") as raw:
         encoding = encoding_of(raw.read(SNIFFED_BYTES))
     size = max(path.stat().st_size, 1)
-    with path.open(encoding=encoding, errors="replace") as file:
-        head = list(islice(file, HEAD_ROWS))
+    with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:
+        lines = plain_lines(file, HEAD_ROWS)
+        head = list(islice(lines, HEAD_ROWS))
         if head and (named := re.fullmatch(r'"?sep=(.)"?\n?', head[0], re.IGNORECASE)):
             separator, head[0] = named[1], "\n"
         else:
-            separator = choose(head)
+            separator = ""
         try:
-            rows = split(chain(head, file), separator)
-            yield Rows(rows, separator, lambda: file.buffer.tell() / size)
+            separator = separator or choose(head)
+            if separator not in (SPACES, NOTHING):  # A comment in JSON is one cell.
+                head = [_one_cell(line) if line.startswith("# {") else line for line in head]
+            rows = split(chain(head, lines), separator)
+            yield Rows(rows, separator, lambda: raw.tell() / size)
         except csv.Error as error:
             raise InputError(f"it cannot be split into cells; is a quote open? ({error})") from None
+
+
+def _one_cell(line: str) -> str:
+    return '"' + line.rstrip().replace('"', '""') + '"\n'
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[Row]:
@@ -74,7 +87,7 @@ def separator_of_numbers(head: Sequence[str], decimal: str | None) -> str:
     numeric = [line for line in head if re.search(r"\d", line)]
     lines = [line[:_SAMPLED_CHARACTERS].strip("\n ") for line in numeric[-_SAMPLED_LINES:]]
     lines = lines[len(lines) // 2 :]  # A short file may be half title.
-    if sum(bool(_ONE_OR_TWO.fullmatch(line)) for line in lines) > 0.8 * len(lines):
+    if sum(bool(_ONE_OR_TWO.fullmatch(respelled(line))) for line in lines) > 0.8 * len(lines):
         if any("," in line for line in numeric[len(numeric) // 2 :]):
             return _comma_alone(head, decimal)
         return NOTHING
@@ -84,7 +97,8 @@ def separator_of_numbers(head: Sequence[str], decimal: str | None) -> str:
 
 def _stray_digits(lines: Sequence[str], separator: str) -> int:
     cells = [cell for line in lines for row in split([line], separator) for cell in row]
-    return sum(sum(map(str.isdigit, cell)) for cell in cells if not is_value(cell))
+    stray = [cell for cell in cells if cell.endswith(",") or not is_value(bare_value(cell))]
+    return sum(sum(map(str.isdigit, cell)) for cell in stray)
 
 
 def _comma_alone(head: Sequence[str], decimal: str | None) -> str:
@@ -92,7 +106,7 @@ def _comma_alone(head: Sequence[str], decimal: str | None) -> str:
     if decimal:
         return NOTHING if decimal == "comma" else ","
     lines = [line.strip() for line in head if not is_missing(line.replace(",", ""))]
-    parts = [_ONE_OR_TWO.fullmatch(line) for line in lines]
+    parts = [_ONE_OR_TWO.fullmatch(respelled(line)) for line in lines]
     start = next(place for place, found in enumerate(parts) if found)
     pairs = [found for found in parts if found]
     above = next(split(lines[max(start - 1, 0) : start], ","), [])
@@ -103,7 +117,8 @@ def _comma_alone(head: Sequence[str], decimal: str | None) -> str:
         return ","
     if len(pairs) > 2 and all(int(a[1][:30]) < int(b[1][:30]) for a, b in pairwise(pairs)):
         return ","
-    if above:
+    small = all(p[1] in ("0", "1", "2") for p in pairs)
+    if above or small or all(len(p[2] or "") < 2 for p in pairs):
         return NOTHING
     text = f"{lines[start][:40]} is one number with a decimal comma, or else two columns."
     raise ask("decimal", text, DECIMALS, tuple((line[:80],) for line in lines[:12]))
