@@ -39,6 +39,8 @@ def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, 
     for path in paths:
         if path.is_dir() and not _holds_any([path], homes):
             raise BuildError(f"{path} holds no record that Heartloop can read")
+    if records:
+        say(f"Records to publish: {len(records)}. Their files go as they are, names and all.")
     return packs, records
 
 

@@ -1,7 +1,6 @@
 """Write the site into its folder, touching no file that an earlier build did not write."""
 
 import json
-import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from dashboard.site.errors import BuildError
 
 Files = Mapping[str, bytes | Path]  # From a name in the site to its content, or a file to copy.
 _RECEIPT = ".heartloop-files.json"
+_VERSION = 1
 # In this order and after all else, so that a host never names a file that it does not have yet.
 _ENTRANCES = ("index.html", "sw.js")
 
@@ -30,12 +30,7 @@ def write_site(folder: Path, files: Files) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     _write_receipt(folder, earlier | set(files))  # An interrupted build can then be run again.
     for name in [*(name for name in files if name not in _ENTRANCES), *_ENTRANCES]:
-        target, content = folder / name, files[name]
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, Path):
-            shutil.copyfile(content, target)
-        else:
-            target.write_bytes(content)
+        _write(folder / name, files[name])
     for name in earlier - set(files):
         (folder / name).unlink(missing_ok=True)
         with suppress(OSError):
@@ -44,13 +39,26 @@ def write_site(folder: Path, files: Files) -> None:
     _write_receipt(folder, set(files))
 
 
+def _write(target: Path, content: bytes | Path) -> None:
+    """An unchanged file is left alone, since a host may be sending it just now."""
+    wanted = content.read_bytes() if isinstance(content, Path) else content
+    if not target.is_file() or target.read_bytes() != wanted:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.unlink(missing_ok=True)
+        target.write_bytes(wanted)
+
+
 def _earlier_files(folder: Path) -> set[str]:
     try:
-        names = json.loads((folder / _RECEIPT).read_text())["files"]
+        receipt = json.loads((folder / _RECEIPT).read_text())
+        if receipt["version"] > _VERSION:
+            raise BuildError(f"{folder} was written by a newer Heartloop. Choose another --out.")
+        names = receipt["files"]
         return {name for name in names if folder.resolve() in (folder / name).resolve().parents}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
 
 
 def _write_receipt(folder: Path, names: set[str]) -> None:
-    (folder / _RECEIPT).write_text(json.dumps({"version": 1, "files": sorted(names)}, indent=1))
+    receipt = {"version": _VERSION, "files": sorted(names)}
+    _write(folder / _RECEIPT, json.dumps(receipt, indent=1).encode())
