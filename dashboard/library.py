@@ -1,20 +1,18 @@
 """The records that a user can open, each under a key that links and session files can name."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 
 from dashboard.entry import Entry
 from engine.errors import InputError
 from engine.records.catalog import Listing, catalog
-from engine.records.questions import Answers
 from engine.records.reading import read_steps
 from engine.records.record import Record
 from engine.records.samples import DEFAULT_SAMPLE, SAMPLES
-from engine.steps import Steps
 from engine.vcg.presets import PRESETS
 
 DEFAULT_KEY = f"sample:{DEFAULT_SAMPLE}"
@@ -28,12 +26,11 @@ _PHYSIONET_KEY = re.compile(r"physionet:\w[\w.+-]*(/\w[\w.+-]*)+", re.ASCII)
 class Library:
     """What is on offer to every user: the samples, the served folders, a site's own records.
 
-    `bundled` maps a record's name to a function that fetches it and gives the path to read.
-    `lessons` are lesson files beyond our own.
+    `bundled` are the records published with a static site, and `lessons` lesson files beyond ours.
     """
 
     paths: Sequence[Path] = ()
-    bundled: Mapping[str, Callable[[], Path]] = field(default_factory=dict)
+    bundled: Sequence[Entry] = ()
     lessons: Sequence[Path] = ()
 
     @cached_property
@@ -55,11 +52,7 @@ class Library:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        bundled = [
-            Entry(f"course:{name}", name, "This site", partial(_fetched, fetch), source=name)
-            for name, fetch in self.bundled.items()
-        ]
-        return {entry.key: entry for entry in (*self.served, *bundled, *self.built_in)}
+        return {entry.key: entry for entry in (*self.served, *self.bundled, *self.built_in)}
 
     @cached_property
     def opening(self) -> tuple[Entry, Record]:
@@ -106,8 +99,3 @@ def _served(paths: tuple[Path, ...]) -> Sequence[Entry]:
 def _named(key: str, title: str, group: str, description: str = "") -> Entry:
     """An entry whose key `read` takes as it is."""
     return Entry(key, title, group, partial(read_steps, key), description, source=key)
-
-
-def _fetched(fetch: Callable[[], Path], answers: Answers) -> Steps[Record]:
-    yield 0.0
-    return (yield from read_steps(fetch(), answers))

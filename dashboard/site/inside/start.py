@@ -5,7 +5,6 @@ import json
 import os
 import random
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
@@ -15,11 +14,16 @@ from bokeh.document import Document
 from bokeh.io.doc import set_curdoc
 from pyodide.ffi import to_js
 
+from dashboard.entry import Entry
 from dashboard.library import Library
 from dashboard.shell import create_app
 from dashboard.site.inside.bridge import Bridge, Message, Send
 from dashboard.ui.component import Component
 from engine.errors import InputError
+from engine.records.questions import Answers
+from engine.records.reading import read_steps
+from engine.records.record import Record
+from engine.steps import Steps
 
 _COURSE = Path(__file__).parents[3] / "course"
 _tasks: set[asyncio.Task[Any]] = set()
@@ -78,16 +82,19 @@ def _library() -> Library:
     """What `--records` and `--lessons` put into the site."""
     course = json.loads((_COURSE / "contents.json").read_text())
     return Library(
-        bundled={name: partial(_fetch, name, about) for name, about in course["records"].items()},
+        bundled=[_entry(name, **about) for name, about in course["records"].items()],
         lessons=[_COURSE / path for path in course["lessons"]],
     )
 
 
-def _fetch(name: str, about: dict[str, Any]) -> Path:
-    home: Path = _COURSE / about["home"]
-    try:
-        for file in home.iterdir():
-            file.open("rb").close()  # Opening a file is what fetches it.
-    except OSError as error:
-        raise InputError(f"{name} could not be fetched from this site. Are you offline?") from error
-    return home / str(about["path"])
+def _entry(name: str, home: str, path: str, **about: Any) -> Entry:
+    def reader(answers: Answers) -> Steps[Record]:
+        yield 0.0
+        try:
+            for file in (_COURSE / home).iterdir():
+                file.open("rb").close()  # Opening a file is what fetches it.
+        except OSError:
+            raise InputError(f"{name} could not be fetched. Are you offline?") from None
+        return (yield from read_steps(_COURSE / home / path, answers))
+
+    return Entry(f"course:{name}", name, "This site", reader, source=name, **about)
