@@ -1,6 +1,6 @@
 """Where a signal's attractor departs from that of a reference stretch.
 
-docs/change.md describes the method and its source.
+docs/dynamics.md describes the method and its source.
 """
 
 import math

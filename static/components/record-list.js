@@ -18,7 +18,7 @@ heartloop.define("record-list", (el, send) => {
     stops[stops.indexOf(event.target) + step]?.focus();
   });
 
-  let current;
+  let [current, searched] = [];
   return {
     update({ rows, matches, open }) {
       const focused = el.getRootNode().activeElement?.dataset.key;
@@ -35,12 +35,13 @@ heartloop.define("record-list", (el, send) => {
       }
       const buttonOf = (key) => [...list.querySelectorAll("button")].find((button) => button.dataset.key === key);
       buttonOf(focused)?.focus();
-      const row = current !== open && buttonOf(open);
+      // The open record comes into view when it changes, and when a search ends.
+      const row = (current !== open || (searched && !search.value)) && buttonOf(open);
       if (row && Math.abs(row.offsetTop - list.scrollTop - list.clientHeight / 2) > list.clientHeight / 2) list.scrollTop = row.offsetTop - 30;
-      current = open;
+      [current, searched] = [open, Boolean(search.value)];
     },
     receive({ clear }) {
-      if (clear) [search.value, list.scrollTop] = ["", 0];
+      if (clear) [search.value, list.scrollTop, searched] = ["", 0, false];
     },
   };
 });

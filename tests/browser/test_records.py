@@ -7,6 +7,7 @@ import shutil
 import numpy as np
 import pytest
 import wfdb
+from playwright.sync_api import expect
 from pydicom.data import get_testdata_file
 
 import engine
@@ -31,6 +32,9 @@ def test_the_list_is_searched_by_what_a_record_holds(app):
     assert [row["record"] for row in csv.DictReader(rows)] == ["Lorenz"]
     app.click("Lorenz")
     assert list(leads(app)) == ["x", "y", "z"]
+    app.control("Search records").fill("")
+    app.settle()
+    expect(app.button("Lorenz")).to_be_in_viewport()
 
 
 def test_keys_and_go_to_move_the_window(app):

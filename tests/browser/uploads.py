@@ -45,7 +45,11 @@ def workbook(path):
 
 def spreadsheet(encoding):
     lines = ["Zeit (s);Ableitung II (µV)", *(f"{t};{1000 * mv:.1f}" for t, mv in ROWS)]
-    return lambda path: path.write_bytes("\r\n".join(lines).replace(".", ",").encode(encoding))
+
+    def write(path):
+        path.write_bytes("\r\n".join(lines).replace(".", ",").encode(encoding))
+
+    return write
 
 
 WRITERS = {

@@ -1,6 +1,7 @@
 """The Records tab without a page: its parts get the messages that the page would send."""
 
 import base64
+import gc
 import io
 import tempfile
 import zipfile
@@ -86,6 +87,8 @@ def test_a_users_files_are_theirs_alone_and_go_when_they_leave(tmp_path, monkeyp
         with pytest.raises(InputError):
             theirs.session.find(key)
     mine.session.close()
+    del mine  # What was unpacked from a zip goes with the last record that reads it.
+    gc.collect()
     assert not list(tmp_path.iterdir())
 
 
