@@ -13,6 +13,9 @@ from dashboard.tabs.base import Tab
 _RED = "#d1344f"
 _LINE = {"line_color": _RED, "line_width": 2, "line_alpha": 1}
 
+# The page's theme sets these for every text, and wins over a label's own properties.
+_LABEL_STYLE = f":host {{ --bk-text-color: white; --bk-background-fill-color: {_RED}; }}"
+
 
 class Marks:
     def __init__(self) -> None:
@@ -78,10 +81,9 @@ def _label(mark: Mark) -> Label:
         text=mark.label,
         anchor="bottom_center" if mark.y else "top_center",
         y_offset=3 if mark.y else -3,
-        text_color="white",
         text_font_size="12px",
         text_font_style="bold",
-        background_fill_color=_RED,
+        stylesheets=[_LABEL_STYLE],
         padding=(2, 5),
         border_radius=4,
     )

@@ -2,7 +2,8 @@
 heartloop.define("shell", (el, send) => {
   const { h } = heartloop;
   const root = document.documentElement;
-  const frame = () => new Promise(requestAnimationFrame);
+  const { frame } = heartloop.shellParts;
+  heartloop.mendBokehReady();
 
   const brand = h("h1");
   brand.innerHTML = `<svg viewBox="0 0 26 26" aria-hidden="true"><path d="M13 22C6 17 2.5 13.5 2.5 9.5a5.3 5.3 0 0 1 10.5-1.2 5.3 5.3 0 0 1 10.5 1.2c0 4-3.5 7.5-10.5 12.5z"/><path stroke-width="1.5" d="M5 13.5h4l1.5-3 3 6.5 1.7-3.5H21"/></svg>Heartloop`;
