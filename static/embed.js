@@ -14,6 +14,9 @@
     rqa: ["the RQA measures", "recurrence.png"],
     vcg: ["the 3D vectorcardiogram", "loop.svg"],
     simulator: ["the ECG simulator", "loop.svg"],
+    rhythm: ["the rhythm analysis", "signal.svg"],
+    dynamics: ["the dynamics analyses", "loop.svg"],
+    cohort: ["the cohort study", "loop.svg"],
   };
   const STYLE = `
     :host { display: block; box-sizing: border-box; margin: 1em 0; overflow: hidden;
@@ -37,28 +40,34 @@
   customElements.define("heartloop-view", class extends HTMLElement {
     connectedCallback() {
       if (this.shadowRoot) return;
-      const [name, picture] = TABS[this.#tab] ?? ["Heartloop", "signal.svg"];
-      const label = this.getAttribute("label") ?? `Open ${name}`;
-      const [, sample] = /^sample:(\w+)$/.exec(this.getAttribute("record")) ?? [];
-      const own = sample ? picture.replace(".png", `-${sample}.png`) : picture;
-      const src = this.getAttribute("poster") ?? new URL(`previews/${own}`, script);
+      const link = this.#address.searchParams;
+      const [name, picture] = TABS[link.get("embed")] ?? ["Heartloop", "signal.svg"];
+      const label = this.getAttribute("label") ?? `Open ${link.has("lesson") ? "the lesson" : name}`;
+      // A sample has pictures of its own. Failing that, the tab's general one stands in.
+      const [, sample] = /^sample:(\w+)$/.exec(link.get("record")) ?? [];
+      const own = sample && picture !== "loop.svg" ? picture.replace(".", `-${sample}.`) : picture;
+      const [src, general] = [own, picture].map((file) => new URL(`previews/${file}`, script));
+      const image = make("img", { src: this.getAttribute("poster") ?? src, alt: "", loading: "lazy" });
+      image.addEventListener("error", () => (image.src = general), { once: true });
       const button = make("button", { type: "button", onclick: () => this.#start(button, label) },
-        make("img", { src, alt: "", loading: "lazy" }), make("span", {}, `▶ ${label}`));
+        image, make("span", {}, `▶ ${label}`));
       const heightPx = parseFloat(this.getAttribute("height")) || 680;
       const style = make("style", {}, STYLE, `:host { --height: ${heightPx}px; }`);
       this.attachShadow({ mode: "open" }).append(style, button);
     }
 
-    get #tab() {
-      return this.getAttribute("tab") ?? this.getAttribute("embed") ?? "recurrence";
+    /** `src` may be a link from the Share button, to which the other attributes add. */
+    get #address() {
+      const url = new URL(this.getAttribute("src") ?? new URL(".", script), document.baseURI);
+      const link = url.searchParams;
+      for (const { name, value } of this.attributes) if (!OWN.test(name)) link.set(name, value);
+      link.set("embed", link.get("tab") ?? link.get("embed") ?? "recurrence");
+      link.delete("tab");
+      return url;
     }
 
     #start(button, title) {
-      const url = new URL(this.getAttribute("src") ?? new URL(".", script), document.baseURI);
-      for (const { name, value } of this.attributes) if (!OWN.test(name)) url.searchParams.set(name, value);
-      url.searchParams.delete("tab");
-      url.searchParams.set("embed", this.#tab);
-      const frame = make("iframe", { src: url, title, allow: "clipboard-write; fullscreen" });
+      const frame = make("iframe", { src: this.#address, title, allow: "clipboard-write; fullscreen" });
       button.replaceWith(frame);
       frame.focus();
     }

@@ -18,6 +18,7 @@ from engine.steps import finish
 from engine.vcg.trajectory import vcg_trajectory
 
 _WINDOW_S = 6
+_TRACE_S = 5
 _INK = "#2b83c6"
 _PREVIEW_PX = 720
 _PREVIEW_SAMPLES = 1440
@@ -39,16 +40,17 @@ def draw_pictures(folder: Path) -> None:
         "two moments at which the heart was in nearly the same state. Drag to pan, scroll to zoom.",
     }
     (folder / "poster.json").write_text(json.dumps(poster, separators=(",", ":")))
-    across = np.linspace(0, 3 * np.ptp(signal), len(signal))
     frontal = vcg_trajectory(load_sample("ecg12"), duration_s=3).xyz[:, :2] * [1, -1]
     previews = folder / "previews"
     previews.mkdir()
     (previews / "recurrence.png").write_bytes(_png(plot, _PREVIEW_PX))
     for key in SAMPLES:
         start = load_sample(key).signal()[:_PREVIEW_SAMPLES]
+        trace = signal if key == DEFAULT_SAMPLE else load_sample(key).signal(duration_s=_TRACE_S)
+        (previews / f"signal-{key}.svg").write_bytes(_trace(trace))
         other = plot if key == DEFAULT_SAMPLE else recurrence_plot(start, settings)
         (previews / f"recurrence-{key}.png").write_bytes(_png(other, _PREVIEW_PX))
-    (previews / "signal.svg").write_bytes(_svg(np.column_stack([across, signal])))
+    (previews / "signal.svg").write_bytes(_trace(signal))
     (previews / "loop.svg").write_bytes(_svg(frontal[np.isfinite(frontal).all(axis=1)]))
 
 
@@ -67,6 +69,10 @@ def _png(plot: RecurrencePlot, side_px: int) -> bytes:
         struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
         for kind, data in chunks.items()
     )
+
+
+def _trace(signal: Floats) -> bytes:
+    return _svg(np.column_stack([np.linspace(0, 3 * np.ptp(signal), len(signal)), signal]))
 
 
 def _svg(points: Floats) -> bytes:

@@ -137,4 +137,4 @@ def test_the_example_page_has_only_links_that_the_app_takes():
     for view in views:
         scene, problems = read_link(view)
         assert not problems
-        assert "lesson" in view or Session().find(scene["record"])
+        assert scene["record"] in Session().entries
