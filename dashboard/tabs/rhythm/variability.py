@@ -42,10 +42,12 @@ class VariabilityView(View[Measured]):
         self._rqa = Table("RQA of the tachograms", digits=3, max_height=340)
         self._ectopy = Table("Ectopy", digits=3)
         self._notices, self._reasons = Text(role="info"), Text()
-        onward = onward_controls(session, lambda: self.result and (self.source, self.result[0]))
+        self._onward = onward_controls(
+            session, lambda: self.result and (self.source, self.result[0])
+        )
         titles = ("Poincaré plot", "Detrended fluctuation", "Multiscale entropy")
         self.arrange(
-            [self.form("series"), self.aside(onward)],
+            [self.form("series"), self.aside(self._onward)],
             self._notices,
             flow(
                 *(card(t, f, basis=290) for t, f in zip(titles, self._plots.figures, strict=True))

@@ -1,0 +1,54 @@
+"""The HRV measures beside NeuroKit2's, and the memory that a day of beats takes."""
+
+import numpy as np
+
+import engine
+from benchmarks.harness import best_time, data_folder, hardware, peak_memory_mb, print_table
+from engine.rhythm.hrv import MEASURES, MSE_SCALES
+from tests.engine.rhythm.peer import neurokit_hrv, neurokit_mse
+
+LENGTH = 1000
+_COMMAND = """
+import contextlib, os
+from dashboard.cli import main
+with open(os.devnull, "w") as out, contextlib.redirect_stdout(out):
+    assert main(["rhythm", {path!r}, "--json"]) == 0
+"""
+
+
+def labelled_series():
+    """The first intervals between the labelled beats of a few records, ectopic ones included."""
+    for folder, annotator in (("nsr2db", "ecg"), ("mitdb", "atr")):
+        for path in sorted((data_folder() / folder).glob("*.hea"))[:9:4]:
+            times_s = engine.read(path).annotations[annotator].beat_times_s
+            yield f"{folder}/{path.stem}", 1000 * np.diff(times_s[: LENGTH + 1])
+
+
+def compare() -> None:
+    print(f"Relative differences from NeuroKit2, on {LENGTH} intervals.")
+    series = dict(labelled_series())
+    columns = []
+    for x in series.values():
+        ours, theirs = engine.hrv(x), neurokit_hrv(x, dfa_windows=[(4, 11), (12, 64)])
+        errors = [abs(getattr(ours, name) / theirs[name] - 1) for name in MEASURES]
+        errors.append(np.abs(ours.mse / neurokit_mse(x, MSE_SCALES) - 1).max())
+        columns.append([*errors, abs(ours.dfa_alpha2 / neurokit_hrv(x)["dfa_alpha2"] - 1)])
+    rows = zip([*MEASURES, "mse", "dfa_alpha2, with NeuroKit2's own boxes"], *columns, strict=True)
+    print_table(["Measure", *series], [[name, *(f"{e:.0e}" for e in row)] for name, *row in rows])
+
+
+def day_long() -> None:
+    print(f"`heartloop rhythm` on a day of beats, RQA included; the limit is 500 MB. {hardware()}")
+    rows = []
+    for path in sorted((data_folder() / "nsr2db").glob("*.hea"))[:3]:
+        record = engine.read(path)
+        peak_mb = peak_memory_mb(_COMMAND.format(path=str(path)))
+        seconds = best_time(lambda record=record: engine.analyse_rhythm(record), 1)
+        hours = f"{record.duration_s / 3600:.1f}"
+        rows.append([path.stem, hours, record.n_samples, f"{peak_mb:.0f}", f"{seconds:.1f}"])
+    print_table(["Record", "Hours", "Intervals", "Peak (MB)", "`analyse_rhythm` (s)"], rows)
+
+
+if __name__ == "__main__":
+    compare()
+    day_long()
