@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, Label, Node
 
-from dashboard.plots.base import GREEN, ORANGE, new_figure
+from dashboard.plots.base import GREEN, GREY, ORANGE, new_figure
 from dashboard.plots.recurrence import Trace
 
 
@@ -19,6 +19,17 @@ class Overlay:
         )
         self.figure.multi_line(source=self._source, color="colour", line_width="width", alpha=0.85)
         self.figure.yaxis.ticker.desired_num_ticks = 3
+        middle = Node(target="frame", symbol="center")
+        self._empty = Label(
+            x=middle,
+            y=middle,
+            text="Nothing is selected yet",
+            text_align="center",
+            text_baseline="middle",
+            text_color=GREY,
+            text_font_size="13px",
+        )
+        self.figure.add_layout(self._empty)
 
     def show(
         self, chosen: Sequence[Trace], partners: Sequence[Trace], labels: Sequence[str]
@@ -33,4 +44,5 @@ class Overlay:
         if lines or self._source.data["xs"]:
             keys = list(self._source.data)
             self._source.data = {key: [line[i] for line in lines] for i, key in enumerate(keys)}
+        self._empty.visible = not lines
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = labels

@@ -52,6 +52,7 @@ class SurrogatesView(StudyTab):
         plot.multi_line(source=self._signal, color=ORANGE, line_width=3, legend_label="Signal")
         plot.add_layout(self._band)
         tidy_legend(plot)
+        plot.add_layout(plot.legend[0], "above")
         own = ["surrogates", Field("count", half=True), Field("seed", half=True)]
         self.arrange(
             [Controls(self._settings, own), self.form.controls],
