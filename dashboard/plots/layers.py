@@ -26,6 +26,7 @@ class Chart:
         self, name: str, x_label: str, y_label: str, *, legend: str = "top_right", **options: Any
     ) -> None:
         self.figure = new_figure(name, x_label, y_label, **options)
+        self.figure.scatter([0, 1], [0, 1], alpha=0)  # Or Bokeh complains that it has no ranges.
         self._legend = Legend(items=[])
         self.figure.add_layout(self._legend, "above" if legend == "above" else "center")
         tidy_legend(self.figure, "center_left" if legend == "above" else legend)

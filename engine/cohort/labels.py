@@ -65,7 +65,7 @@ class Labels:
         if (record, patient, label) == (None, None, None) and len(table.header) == 2:
             record, label, rows = 0, 1, [table.header, *rows]  # It may have no headings at all.
         spare = [i for i in range(len(table.header)) if i not in (record, patient, label)]
-        if record is None and 0 in spare and (patient is None or label is not None):
+        if record is None and 0 in spare and (label is not None or len(spare) > 1):
             record = spare.pop(0)
         if label is None and len(spare) == 1:
             label = spare[0]

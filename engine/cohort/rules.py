@@ -1,5 +1,6 @@
 """A CART classifier as nested questions in the features' own units."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,14 +22,9 @@ class Node:
     negative: int
     feature: str | None = None
     threshold: float | None = None
+    question: str = ""
     yes: "Node | None" = None
     no: "Node | None" = None
-
-    @property
-    def question(self) -> str:
-        if self.feature is None:
-            return ""
-        return f"{self.feature} ≤ {self.threshold:.4g} {about(self.feature).unit}".strip()
 
 
 def tree_of(classifier: Classifier) -> Node | None:
@@ -46,7 +42,11 @@ def tree_of(classifier: Classifier) -> Node | None:
         column = int(tree.feature[at])
         threshold = float(tree.threshold[at] * scaling.sd[column] + scaling.mean[column])
         children = node(int(tree.left[at])), node(int(tree.right[at]))
-        return Node(*counts, scaling.features[column], threshold, *children)
+        name, sd = scaling.features[column], float(scaling.sd[column])
+        # DET and LAM differ only in their fourth place, so the digits follow the spread.
+        shown = round(threshold, 2 - math.floor(math.log10(sd))) + 0.0
+        question = f"{name} ≤ {shown:.12g} {about(name).unit}".strip()
+        return Node(*counts, name, threshold, question, *children)
 
     return node(0)
 

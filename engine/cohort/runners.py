@@ -11,7 +11,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -101,6 +100,7 @@ def on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
     waiting, running, idle = iter(tasks), dict[Any, Task](), False
+    news = threading.Event()
     try:
         while True:
             threads = sum(client.nthreads().values())
@@ -108,11 +108,13 @@ def on_cluster(
                 tell(f"the scheduler at {address} has no workers; waiting for one")
             idle = not threads
             for task in islice(waiting, max(4 * threads + 4 - len(running), 0)):
-                running[client.submit(alone, work, task, pure=False)] = task
+                future = client.submit(alone, work, task, pure=False)
+                running[future] = task
+                future.add_done_callback(lambda _: news.set())
             if not running:
                 return
-            with suppress(TimeoutError):
-                distributed.wait(list(running), _POLL_S, return_when=FIRST_COMPLETED)
+            news.wait(_POLL_S)
+            news.clear()
             for future in [each for each in running if each.done()]:
                 task = running.pop(future)
                 try:

@@ -95,11 +95,12 @@ def learning_steps(
 ) -> Steps[LearningCurve]:
     if repeats < 2:
         raise InputError(f"a learning curve needs 2 or more repeats, not {repeats}")
-    trial, rng = _Trial.of(groups, model, features, split), np.random.default_rng(seed)
-    truth = groups.is_positive
+    trial, truth = _Trial.of(groups, model, features, split), groups.is_positive
     rates = np.empty((len(SHARES), repeats, 4))
     for done, (size, repeat) in enumerate(np.ndindex(len(SHARES), repeats)):
         yield done / (len(SHARES) * repeats)
+        # A repeat's training sets grow out of one another, which makes the curve less ragged.
+        rng = np.random.default_rng([seed, repeat])
         train = draw_training(trial.units, truth, SHARES[size], rng)
         right = (trial.scores(train, rng) > THRESHOLD) == truth
         cells = (~train & truth, ~train & ~truth, train & truth, train & ~truth)
