@@ -17,6 +17,7 @@ COMPARED = ("rr", "nn", "pp")
 WINDOW_INTERVALS = 1024
 RQA_MEASURES = ("rr", "det", "l", "lmax", "div", "entr", "lam", "tt", "vmax", "ratio", "trend")
 _FEWEST = 50
+_MARGIN_S = 0.15
 
 
 @dataclass(frozen=True)
@@ -70,13 +71,19 @@ def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:
 
 
 def preset_window_s(
-    tachogram: Tachogram, span_s: tuple[float, float], from_s: float
+    tachogram: Tachogram, span_s: tuple[float, float], from_s: float, *, by_ends: bool = False
 ) -> tuple[float, float]:
-    """The start and end of 1,024 intervals from `from_s` on, or as near to that as `span_s` has."""
-    times_s = tachogram.present().times_s
-    if len(times_s) <= WINDOW_INTERVALS:
+    """The start and end of 1,024 intervals from `from_s` on, or as near to that as `span_s` has.
+
+    A window takes an interval if it holds both its beats, or in a list of them (`by_ends`) its end.
+    """
+    known = tachogram.present()
+    if len(known) <= WINDOW_INTERVALS:
         return span_s
-    first = min(int(np.searchsorted(times_s, from_s)), len(times_s) - WINDOW_INTERVALS)
-    # An edge halfway between two beats leaves no doubt about which side each is on.
-    edges_s = np.concatenate([[span_s[0]] * 2, (times_s[:-1] + times_s[1:]) / 2, [span_s[1]]])
-    return float(edges_s[first]), float(edges_s[first + WINDOW_INTERVALS + 1])
+    first = min(int(np.searchsorted(known.times_s, from_s)), len(known) - WINDOW_INTERVALS)
+    last = first + WINDOW_INTERVALS - 1
+    # Edges well between the beats leave no doubt about which side each is on.
+    start_s = known.times_s[first] - known.intervals_ms[first] / 1000
+    start_s += _MARGIN_S if by_ends else -_MARGIN_S
+    end_s = known.times_s[last : last + 2].mean() if last + 1 < len(known) else span_s[1]
+    return max(float(start_s), span_s[0]), float(end_s)

@@ -71,7 +71,9 @@ def onward_controls(
         chosen = session.settings(RecurrenceSettings)
         chosen.apply_preset("balogh")
         chosen.param.update(series=settings.send, annotations=source.annotations, kind="auto")
-        start_s, end_s = preset_window_s(tachogram, rhythm.tachograms.window_s, session.start_s)
+        listed = source.record.kind == "intervals" and source.annotations is None
+        span_s = rhythm.tachograms.window_s
+        start_s, end_s = preset_window_s(tachogram, span_s, session.start_s, by_ends=listed)
         session.set_window(start_s, end_s - start_s)
         session.tab = tab
 

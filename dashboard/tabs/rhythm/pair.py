@@ -121,7 +121,7 @@ class PairView(View[_Compared]):
         path = other.source or other.title
         answers = "".join(f", {name}={value!r}" for name, value in other.answers.items())
         return Recipe(
-            ["af", "--pair", "--all-leads", *source.flags, path],
+            ["af", "--pair", "--all-leads", *source.flags],
             _PYTHON.format(
                 other=f"{path!r}{answers}",
                 filtered=".filtered(record.filters)" if self.session.filters.active else "",
@@ -130,4 +130,5 @@ class PairView(View[_Compared]):
             f"{source.beats} The last minute of the fibrillation was told from the one before it "
             "by the published rules on the mean and the skewness of the R-R intervals.",
             source.windowed,
+            others=[path],
         )

@@ -104,4 +104,4 @@ def test_the_presets_window_holds_1024_intervals(from_s):
     tachogram = Tachogram(1000 * np.diff(beats_s), beats_s[1:])
     start_s, end_s = preset_window_s(tachogram, (0, beats_s[-1] + 0.3), from_s)
     assert ((beats_s >= start_s) & (beats_s <= end_s)).sum() == 1025
-    assert abs(start_s - from_s) < 1.5 or end_s > beats_s[-1]
+    assert abs(start_s - from_s) < 2 or end_s > beats_s[-1]
