@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from engine.rhythm.hrv import hrv
     from engine.rhythm.pairs import af_pair
     from engine.rhythm.termination import af_termination
+    from engine.vcg.comparison import compare_simulation
     from engine.vcg.features import vcg_features
     from engine.vcg.fitting import fit_ecg_model
     from engine.vcg.presets import load_ecg_model
@@ -68,6 +69,7 @@ __all__ = [
     "choose_dimension",
     "choose_groups",
     "compare_groups",
+    "compare_simulation",
     "cross_validate",
     "detect_changes",
     "embed",
@@ -139,6 +141,7 @@ _HOMES = {
     "hrv": "engine.rhythm.hrv",
     "af_pair": "engine.rhythm.pairs",
     "af_termination": "engine.rhythm.termination",
+    "compare_simulation": "engine.vcg.comparison",
     "vcg_features": "engine.vcg.features",
     "fit_ecg_model": "engine.vcg.fitting",
     "load_ecg_model": "engine.vcg.presets",
