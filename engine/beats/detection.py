@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg, as_ecg, clean
-from engine.beats.sequence import PAUSE_COST, likeliest_sequence
+from engine.beats.sequence import PAUSE_COST, Peaks, likeliest_sequence
 from engine.beats.spectrum import Spectrum, band_gain
 from engine.beats.stretches import stretches
 from engine.beats.tachycardia import periods_s
@@ -24,6 +24,8 @@ _LEAST_CONTRAST = 3.5  # Noise alone reaches 2 to 3.
 _CROWDED = 0.1  # A background this high may be the beats themselves, running into each other.
 _TRACE = 0.005
 _SLOW_S = 1.0
+_BULK_EVIDENCE = 0.7
+_CALM = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,8 +181,24 @@ def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:
     led = (
         (np.diff(times_s) < 0.25) & (np.diff(size) > 0) & (found.height[1:] > found.height[:-1] / 2)
     )
-    evidence = found.evidence - 0.7 * np.append(led, False)
-    chosen = likeliest_sequence(
-        times_s, evidence, found.height, sharpness, found.noise, found.period_s
+    bulk = _bulk(found, size, waves, rate)
+    evidence = found.evidence - 0.7 * np.append(led, False) + _BULK_EVIDENCE * bulk
+    peaks = Peaks(
+        times_s, evidence, found.height, sharpness, size, bulk, found.noise, found.period_s
     )
-    return found.at[chosen]
+    return found.at[likeliest_sequence(peaks)]
+
+
+def _bulk(found: _Candidates, size: Floats, waves: Floats, rate: float) -> Floats:
+    """From 0 to 1: whether a wave on a calm background rivals the beats and dwarfs their T waves.
+
+    A smooth ventricular beat is such a wave, and has little energy in the QRS band.
+    """
+    sure = found.evidence > 1
+    if not sure.any():
+        return np.zeros_like(size)
+    t_waves = cut(waves, found.at[sure], round(0.14 * rate), round(0.34 * rate))
+    t_size = np.sqrt(t_waves.var(axis=2).sum(axis=0))
+    least = running_quantile(np.maximum(0.5 * size[sure], 1.5 * t_size), 8)
+    excess = size / np.interp(found.at, found.at[sure], least) - 1
+    return np.clip(2 * excess, 0, 1) * np.clip(2 - found.noise / _CALM, 0, 1)

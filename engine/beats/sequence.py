@@ -1,5 +1,7 @@
 """Choose among candidate beats the sequence that best fits both the evidence and the rhythm."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
@@ -11,19 +13,23 @@ _REFRACTORY_S = 0.19
 _MOST_SKIPPED = 8
 
 
-def likeliest_sequence(
-    times_s: Floats,
-    evidence: Floats,
-    height: Floats,
-    sharpness: Floats,
-    noise: Floats,
-    period_s: Floats,
-) -> Ints:
-    """The indices of the candidates with the greatest sum of evidence less costs of intervals.
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """What is known of each candidate."""
 
-    `noise` is the background as a fraction of a usual beat's height. `period_s` is short in a
-    regular tachycardia, where a short interval is no reason for doubt.
-    """
+    times_s: Floats
+    evidence: Floats
+    height: Floats  # In the QRS band, as a fraction of a usual beat's.
+    sharpness: Floats
+    size: Floats  # Of the whole wave.
+    bulk: Floats  # 1 if it is far too large for a usual beat's T wave.
+    noise: Floats  # The background, in the unit of `height`.
+    period_s: Floats  # Short in a regular tachycardia, where haste is no cause for doubt.
+
+
+def likeliest_sequence(peaks: Peaks) -> Ints:
+    """The indices of the candidates with the greatest sum of evidence less costs of intervals."""
+    times_s, evidence = peaks.times_s, peaks.evidence
     usual_s = _usual_interval(times_s, evidence)
     distant = np.searchsorted(times_s, times_s - np.maximum(1.8 * usual_s, 0.5))
     index = np.arange(len(times_s))
@@ -32,12 +38,8 @@ def likeliest_sequence(
     later = np.repeat(index, counts)
     earlier = later - (np.repeat(ends, counts) - np.arange(len(later)))
     gap_s = times_s[later] - times_s[earlier]
-    costs = _rhythm_cost(gap_s, usual_s[later], noise[later], period_s[later]) + _t_wave_cost(
-        gap_s,
-        usual_s[later],
-        height[later] / height[earlier],
-        sharpness[later] / sharpness[earlier],
-    )
+    costs = _rhythm_cost(gap_s, usual_s[later], peaks.noise[later], peaks.period_s[later])
+    costs += _t_wave_cost(peaks, earlier, later, gap_s, usual_s[later])
     return _best_path(evidence.tolist(), costs.tolist(), counts.tolist(), distant.tolist())
 
 
@@ -57,10 +59,15 @@ def _rhythm_cost(gap_s: Floats, usual_s: Floats, noise: Floats, period_s: Floats
     return np.where(gap_s < _REFRACTORY_S, np.inf, pause + early + hurried)
 
 
-def _t_wave_cost(gap_s: Floats, usual_s: Floats, height: Floats, sharpness: Floats) -> Floats:
+def _t_wave_cost(
+    peaks: Peaks, earlier: Ints, later: Ints, gap_s: Floats, usual_s: Floats
+) -> Floats:
     """What follows a beat within its QT interval, lower and blunter than it, is its T wave."""
     soon = np.clip((0.45 * np.sqrt(usual_s) + 0.05 - gap_s) / 0.1, 0, 1)
-    return 2 * soon * np.clip((0.8 - sharpness) / 0.2, 0, 1) * np.clip((0.8 - height) / 0.3, 0, 1)
+    blunter = np.clip((0.8 - peaks.sharpness[later] / peaks.sharpness[earlier]) / 0.2, 0, 1)
+    lower = np.clip((0.8 - peaks.height[later] / peaks.height[earlier]) / 0.3, 0, 1)
+    too_large = peaks.bulk[later] * (peaks.size[later] > peaks.size[earlier])
+    return 2 * soon * blunter * lower * (1 - too_large)
 
 
 def _best_path(

@@ -65,6 +65,15 @@ def test_an_irregular_rhythm_and_ventricular_beats():
     assert_finds(drawn.noise(x), 360, peaks_s, 0.015)
 
 
+def test_a_smooth_ventricular_beat_as_early_as_a_t_wave():
+    early_s = PEAKS_S[3::4] + 0.39
+    sinus_s = np.delete(PEAKS_S, np.s_[4::4])
+    sharp = [*drawn.P, (-0.016, 0.016, 1), (0.01, 0.04, -0.5), (0.14, 0.32, 0.25)]
+    x = drawn.ecg(360, sinus_s, sharp)
+    x += drawn.ecg(360, early_s, [(-0.1, 0.1, 1.2), (0.14, 0.4, -0.5)], len(x) / 360)
+    assert_finds(drawn.noise(x), 360, np.sort([*sinus_s, *early_s]), 0.04)
+
+
 def test_a_t_wave_taller_than_the_r_wave_is_no_beat():
     assert_finds(drawn.noise(drawn.ecg(waves=[*drawn.P, *drawn.QRS, (0.16, 0.34, 1.6)])), 360)
 
