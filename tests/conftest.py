@@ -22,13 +22,20 @@ def pytest_runtest_makereport():
     return report
 
 
+class _Databases(type(Path())):
+    def __truediv__(self, name):
+        if not Path(self, Path(name).parts[0]).exists():
+            pytest.skip(f"HEARTLOOP_DATA has no {name} (docs/development.md)")
+        return Path(self, name)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of PhysioNet databases."""
     folder = os.environ.get("HEARTLOOP_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("set HEARTLOOP_DATA to a folder of PhysioNet databases (docs/development.md)")
-    return Path(folder).resolve()
+    return _Databases(folder).resolve()
 
 
 @dataclass

@@ -118,9 +118,10 @@ class App:
 
     def settle(self):
         """Wait until Python has answered everything done so far, and it is drawn."""
+        # Twice, since drawing a result can itself send Python a message, such as a new range.
         self.page.evaluate(
-            """(ms) => Promise.race([heartloop.settled(), new Promise((_, fail) =>
-                 setTimeout(() => fail(new Error("the app did not settle")), ms))])""",
+            """(ms) => Promise.race([heartloop.settled().then(heartloop.settled),
+                 new Promise((_, fail) => setTimeout(fail, ms, new Error("did not settle")))])""",
             PATIENCE_MS,
         )
 
