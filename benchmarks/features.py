@@ -4,7 +4,6 @@ The larger cohort is the same files under ten sets of names. The peer is the pla
 would write with the same function.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -55,11 +54,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folders = {n: copies(headers, Path(scratch, f"x{n}"), n) for n in (1, 10)}
         runs = [("plain loop", 1, watched(["-c", _LOOP, folders[1]]))]
-        for workers in sorted({1, os.cpu_count() or 1}):
-            for times, folder in folders.items():
-                command = ["-m", "dashboard.cli", "features", folder, "--workers", workers]
-                out = Path(scratch, f"{workers}-{times}.csv")
-                runs.append((f"--workers {workers}", times, watched([*command, "--out", out])))
+        for times, folder in folders.items():
+            command = ["-m", "dashboard.cli", "features", folder, "--out", f"{folder}.csv"]
+            runs.append(("heartloop features", times, watched(command)))
     loop_s = runs[0][2][0]
     print_table(
         ["Run", "Records", "Records/s", "Against the loop", "Main process (MB)", "All (MB)"],

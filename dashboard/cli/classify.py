@@ -29,8 +29,16 @@ from engine.records.reading import read_steps
 
 _COMPONENTS = 6
 _REASONS = 5
-_TRAINING = ("model", "save", "features", "split", "positive", "negative")
-_TRAINING += ("learning_curves", "shuffle_labels")
+_TRAINING = (
+    "model",
+    "save",
+    "features",
+    "split",
+    "positive",
+    "negative",
+    "learning_curves",
+    "shuffle_labels",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

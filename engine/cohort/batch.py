@@ -76,7 +76,9 @@ def table_steps(
     on_outcome: Callable[[Outcome], None] = lambda outcome: None,
     tell: Callable[[str], None] = lambda notice: None,
 ) -> Steps[Run]:
-    roots = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    roots = [
+        os.fspath(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+    ]
     if workers is not None and workers < 1:
         raise InputError(f"workers must be 1 or more, not {workers}")
     if not out.name or out.is_dir():
@@ -85,7 +87,7 @@ def table_steps(
     own = [out, *([] if labels is None else [Path(labels)])]
     tasks = list_tasks(roots, given, by_folder=label_by_folder, without=own)
     if not tasks:
-        raise InputError(f"there are no records in {', '.join(map(os.fspath, roots))}")
+        raise InputError(f"there are no records in {', '.join(roots)}")
     notices = given.verdict() if given else []
     if unlabelled := sum(not task.label for task in tasks):
         notices.append(f"{unlabelled} of {len(tasks)} records have no label (see --labels)")

@@ -41,5 +41,7 @@ def fit_scaling(names: Sequence[str], values: Floats) -> tuple[Scaling, Floats]:
     median = np.take_along_axis(ordered, np.array([count - 1, count]) // 2, axis=0).mean(axis=0)
     filled = np.where(np.isfinite(values), values, median)
     sd = np.maximum(filled.std(axis=0), 1e-150)
-    scaling = Scaling(tuple(names[index] for index in kept), median, filled.mean(axis=0), sd)
+    scaling = Scaling(
+        tuple(names[index] for index in kept.tolist()), median, filled.mean(axis=0), sd
+    )
     return scaling, scaling(values)

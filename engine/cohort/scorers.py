@@ -33,7 +33,7 @@ class Logistic:
 
     def __call__(self, z: Floats) -> Floats:
         log_odds = np.clip(z, -self.limit, self.limit) @ self.weights + self.bias
-        return (1 + np.tanh(log_odds / 2)) / 2
+        return np.asarray((1 + np.tanh(log_odds / 2)) / 2)
 
     def parts(self, z: Floats) -> Floats:
         """In proportion to each feature's share of the log-odds."""

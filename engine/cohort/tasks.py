@@ -40,7 +40,7 @@ class Outcome:
 
 
 def list_tasks(
-    paths: Iterable[str | os.PathLike[str]],
+    paths: Iterable[str],
     labels: Labels | None,
     *,
     by_folder: bool,
@@ -49,7 +49,7 @@ def list_tasks(
     """Every record once, less the files in `without`, which may lie among them."""
     tasks: dict[str, Task] = {}
     seen = {os.path.realpath(path) for path in without}
-    for root in map(os.fspath, paths):
+    for root in paths:
         keyed = root.startswith(_NOT_FILES)
         named = Listing(root, Path(root.partition(":")[2]), "")
         for listing in [named] if keyed else each_listing(root):

@@ -1,9 +1,11 @@
 """The Cohort tab: from a feature table to group statistics and a classifier."""
 
+from collections.abc import Callable
 from functools import partial
 
 from dashboard.settings.cohort import CohortSettings
 from dashboard.state import Session
+from dashboard.tabs.base import Tab
 from dashboard.tabs.cohort.classifier import ClassifierView
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.tabs.cohort.differences import DifferencesView
@@ -16,7 +18,7 @@ from dashboard.tabs.views import ViewsTab
 class CohortTab(ViewsTab):
     def __init__(self, session: Session) -> None:
         self.cohort = Cohort(session)
-        views = {
+        views: dict[str, Callable[[Session], Tab]] = {
             "overview": partial(OverviewView, self.cohort),
             "differences": partial(DifferencesView, self.cohort),
             "classifier": partial(ClassifierView, self.cohort),

@@ -23,14 +23,15 @@ from engine.errors import InputError
 from engine.steps import Steps
 
 _MOST_LABELS = 200
+_CLOSED = {"check_on_set": True, "allow_None": True}
 _LOADING_TIP = "The feature's weight in this component, after standardising."
 
 
 class _Menus(param.Parameterized):
     """The settings hold plain text, since a link may come before the table that it is for."""
 
-    positive = param.Selector(label="Positive group", doc="The label to detect.")
-    negative = param.Selector(label="Negative group", doc="The label to tell it from.")
+    positive = param.Selector(label="Positive group", doc="The label to detect.", **_CLOSED)
+    negative = param.Selector(label="Negative group", doc="The label to tell it from.", **_CLOSED)
 
 
 class OverviewView(View[tuple[Groups, Components]]):
@@ -132,10 +133,14 @@ class OverviewView(View[tuple[Groups, Components]]):
 
     def _fill_menus(self) -> None:
         labels, menus = list(label_counts(self.cohort.table))[:_MOST_LABELS], self._menus
-        menus.param.positive.objects, menus.param.negative.objects = labels, [*labels, OTHERS]
-        with suppress(InputError), param.parameterized.discard_events(menus):
+        chosen: dict[str, str | None] = {"positive": None, "negative": None}
+        with suppress(InputError):
             groups = self.cohort.groups()
-            menus.param.update(positive=groups.positive, negative=groups.negative)
+            chosen = {"positive": groups.positive, "negative": groups.negative}
+        for name, offered in (("positive", labels), ("negative", [*labels, OTHERS])):
+            menus.param[name].objects = list(dict.fromkeys(filter(None, [*offered, chosen[name]])))
+        with param.parameterized.discard_events(menus):
+            menus.param.update(**chosen)
         self._controls.sync()
 
     def _choose(self, event: Any) -> None:

@@ -8,6 +8,7 @@ from dashboard.tabs.base import Tab
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.ui.text import Text
 from engine.cohort.groups import Groups
+from engine.cohort.table import SIMULATED
 
 T = TypeVar("T")
 
@@ -58,7 +59,7 @@ class View(Tab, Generic[T]):
         """`heartloop classify` on these groups. An option that is None or False is left out."""
         name, settings = groups.table.name, self.settings
         words = ["classify", f"./{name}" if name.startswith("-") else name]
-        chosen = {"positive": groups.positive, "negative": groups.negative}
+        chosen: dict[str, Any] = {"positive": groups.positive, "negative": groups.negative}
         chosen |= {"shuffle_labels": settings.shuffle, "seed": settings.seed or None}
         for option, value in (chosen | options).items():
             flag = f"--{option.replace('_', '-')}"
@@ -72,6 +73,8 @@ class View(Tab, Generic[T]):
         shuffle = f", shuffle={self.settings.seed}" if self.settings.shuffle else ""
         chosen = f"{groups.positive!r}, {groups.negative!r}{shuffle}"
         table = f"table = engine.read_feature_table({groups.table.name!r})"
+        if groups.table.name != SIMULATED:
+            table = f"# Run this beside the table, which the Overview can save.\n{table}"
         return "\n".join([table, f"groups = engine.choose_groups(table, {chosen})", *lines])
 
     def model_arguments(self) -> str:
