@@ -1,23 +1,22 @@
 """The two back ends behind one interface, and the choice between them."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Protocol, TypeVar
-
-import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.recurrence.distances import cost_table
-from engine.recurrence.grid import Bands, Grid, Layer, LineCounts, Surveyor
-from engine.recurrence.levels import Ladder, LevelCounter, level_counter
+from engine.recurrence.grid import Bands, Grid, LineCounts, Surveyor
+from engine.recurrence.levels import Ladder, LevelCounter, Unembedded, level_counter
 from engine.recurrence.numpy_bands import NumpyBands, surveyor
 from engine.recurrence.numpy_lines import count_lines
-from engine.steps import Steps, finish
+from engine.steps import Steps
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_ready = "numpy"
 
 
 class Backend(Protocol):
@@ -25,9 +24,7 @@ class Backend(Protocol):
     pairs_per_task: int
     """How many distances make a short step."""
 
-    def level_counter(
-        self, layers: list[tuple[Floats, Floats]], norm: str, ladder: Ladder, shortest: int
-    ) -> LevelCounter: ...
+    def level_counter(self, signals: Unembedded, ladder: Ladder, shortest: int) -> LevelCounter: ...
 
     def bands(self, grid: Grid) -> Bands: ...
 
@@ -41,6 +38,12 @@ class Backend(Protocol):
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """The results of short, independent tasks, in order."""
 
+    def uncompiled(self) -> bool:
+        """Whether some of its code is neither loaded nor cached, and will take a while."""
+
+    def load(self) -> None:
+        """Compile all of its code, or read it from the cache."""
+
 
 class NumpyBackend:
     name = "numpy"
@@ -53,6 +56,12 @@ class NumpyBackend:
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         return map(work, tasks)
+
+    def uncompiled(self) -> bool:
+        return False
+
+    def load(self) -> None:
+        pass
 
 
 @cache
@@ -76,15 +85,36 @@ def get_backend(name: str) -> Backend:
     return NumpyBackend()
 
 
+_ready = "numpy"
+# It ends when its parent does, which closes the pipe.
+_COMPILE = """
+import os, sys, threading
+sys.path[:] = sys.argv[1:]
+getattr(os, "nice", int)(10)
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+from engine.recurrence.backends import get_backend
+get_backend("auto").load()
+"""
+
+
 def warm_up() -> None:
-    """Load numba and compile the kernels, or read them from the cache. Safe in any thread."""
+    """Make the fastest back end ready. Meant for a background thread.
+
+    Whatever is not yet cached is compiled by another process. In this one the compiler would hold
+    the interpreter's lock, and every NumPy call of the first plots would queue for it.
+    """
     global _ready
-    backend, states, limits = get_backend("auto"), np.zeros((1, 2)), np.ones(2)
-    grid = Grid((Layer(states, states, limits, "euclidean"),), symmetric=True)
-    finish(backend.count_lines(grid, 1, 0))
-    backend.bands(grid)(0, 1, 0, 2)
-    backend.surveyor(grid, 0.0, 1.0)(0, 1)
-    backend.level_counter([(states, states)], "euclidean", Ladder.of(limits), 2)(range(1))
+    import subprocess
+
+    backend = get_backend("auto")
+    if backend.uncompiled():
+        command, quiet = [sys.executable, "-c", _COMPILE, *sys.path], subprocess.DEVNULL
+        with (
+            suppress(OSError),
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child,
+        ):
+            child.wait()
+    backend.load()
     _ready = backend.name
 
 

@@ -10,10 +10,14 @@ import numpy as np
 from engine.arrays import Floats
 
 
+def operations(norm: str) -> tuple[np.ufunc, np.ufunc]:
+    """What turns a difference into a term of the cost, and what joins two terms."""
+    return np.square if norm == "euclidean" else np.abs, np.maximum if norm == "maximum" else np.add
+
+
 def costs(first: Floats, second: Floats, norm: str) -> Floats:
     """The costs between states, broadcast over every axis but the first."""
-    magnitude = np.square if norm == "euclidean" else np.abs
-    combine = np.maximum if norm == "maximum" else np.add
+    magnitude, combine = operations(norm)
     total: Floats = first[0] - second[0]
     magnitude(total, out=total)
     term = np.empty_like(total)

@@ -12,6 +12,7 @@ from engine.phase.dimension import choose_dimension
 from engine.phase.embedding import as_channels, embed
 from engine.recurrence.backends import get_backend
 from engine.recurrence.conventions import CONVENTIONS
+from engine.recurrence.levels import Unembedded
 from engine.recurrence.settings import Settings
 
 
@@ -60,17 +61,27 @@ class Signals:
 
     def states(self, settings: Settings) -> list[tuple[Floats, Floats]]:
         """For each layer of the plot, the states of its columns and of its rows."""
-        embedded = [_states(table, settings) for table in self.tables]
-        if self.kind == "cross":
-            return [(embedded[0], embedded[1])]
-        return [(each, each) for each in embedded]
+        return self._layers([_states(table, settings) for table in self.tables])
+
+    def unembedded(self, settings: Settings) -> Unembedded:
+        samples = [np.ascontiguousarray(_as_read(table, settings).T) for table in self.tables]
+        return Unembedded(
+            self._layers(samples), settings.dim or 1, settings.delay or 1, settings.norm
+        )
+
+    def _layers(self, arrays: list[Floats]) -> list[tuple[Floats, Floats]]:
+        return [(arrays[0], arrays[1])] if self.kind == "cross" else [(x, x) for x in arrays]
+
+
+def _as_read(table: Floats, settings: Settings) -> Floats:
+    if not CONVENTIONS[settings.convention].float32_input:
+        return table
+    with np.errstate(over="ignore"):
+        return as_channels(table.astype(np.float32))
 
 
 def _states(table: Floats, settings: Settings) -> Floats:
-    if CONVENTIONS[settings.convention].float32_input:
-        with np.errstate(over="ignore"):
-            table = table.astype(np.float32).astype(np.float64)
-    states = embed(table, settings.dim or 1, settings.delay or 1).T
+    states = embed(_as_read(table, settings), settings.dim or 1, settings.delay or 1).T
     if states.shape[1] < 2:
         raise InputError(f"{len(table)} samples are too short to embed: they give a single state")
     broken = np.isnan(states).any(axis=0)

@@ -13,7 +13,7 @@ from engine.recurrence.backends import Backend, get_backend
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import costs, to_distance, to_limit
-from engine.recurrence.levels import MOST_LIMITS, Ladder
+from engine.recurrence.levels import MOST_LIMITS, Unembedded, make_ladder
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.radii import largest_distance, whole_states
 from engine.recurrence.settings import RULES, Settings
@@ -73,7 +73,8 @@ def sweep_steps(
         jobs = ((signals, replace(ruleless, radius=radius)) for radius in chosen.tolist())
         table = yield from part(batch_steps(jobs, len(chosen)), 0.02, 1)
     else:
-        table = yield from part(_shared_steps(layers, chosen, settings, backend), 0.02, 1)
+        steps = _shared_steps(signals.unembedded(settings), chosen, settings, backend)
+        table = yield from part(steps, 0.02, 1)
     keys = MEASURES if all_measures else _SHARED
     return RadiusSweep(layers[0][0].shape[1], chosen, {key: table[key] for key in keys}, settings)
 
@@ -111,15 +112,15 @@ def _log_spaced(
 
 
 def _shared_steps(
-    layers: list[tuple[Floats, Floats]], radii: Floats, settings: Settings, backend: Backend
+    signals: Unembedded, radii: Floats, settings: Settings, backend: Backend
 ) -> Steps[dict[str, Floats]]:
     convention = CONVENTIONS[settings.convention]
     limits, place = np.unique(
         to_limit(radii, settings.norm, strict=convention.strict), return_inverse=True
     )
-    width, height = (states.shape[1] for states in layers[0])
+    width, height = (each.shape[1] - signals.span for each in signals.layers[0])
     theiler = min(settings.theiler or 0, max(width, height))
-    symmetric = layers[0][0] is layers[0][1]
+    symmetric = signals.layers[0][0] is signals.layers[0][1]
     diagonals = np.arange(0 if symmetric else 1 - width, height, dtype=np.int64)
     sizes = np.minimum(width + np.minimum(diagonals, 0), height - np.maximum(diagonals, 0))
     weights = np.where(symmetric & (diagonals > 0), 2, 1)
@@ -133,8 +134,8 @@ def _shared_steps(
     passes = range(0, len(limits), MOST_LIMITS)
     for turn, first in enumerate(passes):
         some = slice(first, first + MOST_LIMITS)
-        ladder = Ladder.of(limits[some])
-        count = backend.level_counter(layers, settings.norm, ladder, min(settings.lmin, width + 1))
+        ladder = make_ladder(limits[some])
+        count = backend.level_counter(signals, ladder, min(settings.lmin, width + 1))
         spans = (range(diagonals[task[0]], diagonals[task[-1]] + 1) for task in tasks)
         for index, found in enumerate(backend.map(count, spans)):
             head = tasks[index][0]

@@ -3,20 +3,22 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.recurrence.compiled import exact, sieve, stitching
+from engine.recurrence.compiled import compiler, exact, ranking, sieve, stitching
 from engine.recurrence.compiled.rounding import aligned, make_sieve
-from engine.recurrence.compiled.sieve import GROUP, SPAN, Sieve
+from engine.recurrence.compiled.sieve import GROUP, SPARE, Sieve
 from engine.recurrence.compiled.threads import in_order
-from engine.recurrence.grid import BAND, Bands, Grid, LineCounts, Shell, Surveyor, Words
-from engine.recurrence.levels import Ladder, LevelCounter
+from engine.recurrence.grid import BAND, Bands, Grid, Layer, LineCounts, Shell, Surveyor, Words
+from engine.recurrence.levels import Unembedded, make_ladder
 from engine.recurrence.settings import NORMS
-from engine.steps import Steps
+from engine.steps import Steps, finish
 
 
 class NumbaBackend:
     name = "numba"
     pairs_per_task = 1 << 23
+    level_counter = staticmethod(ranking.level_counter)
     map = staticmethod(in_order)
+    uncompiled = staticmethod(compiler.uncompiled)
 
     def count_lines(self, grid: Grid, theiler: int, blank: int) -> Steps[LineCounts]:
         return stitching.count_lines(_sieves(grid), grid, theiler, blank)
@@ -50,30 +52,18 @@ class NumbaBackend:
 
     def cost_table(self, first: Floats, second: Floats, norm: str) -> Floats:
         table = np.empty((first.shape[1], second.shape[1]))
-        exact.cost_table(first, second, NORMS.index(norm), table)
+        exact.cost_table()(first, second, NORMS.index(norm), table)
         return table
 
-    def level_counter(
-        self, layers: list[tuple[Floats, Floats]], norm: str, ladder: Ladder, shortest: int
-    ) -> LevelCounter:
-        side, room = len(ladder.limits) + 1, layers[0][0].shape[1] + 2 * shortest
-
-        def count(diagonals: range) -> Ints:
-            counts = np.zeros((4, side * side), np.int64)
-            exact.count_levels(
-                (layers[0], layers[-1]),
-                len(layers) > 1,
-                NORMS.index(norm),
-                (ladder.limits, ladder.by_key),
-                int(shortest),
-                (diagonals.start, diagonals.stop),
-                (aligned((2 * exact.CHUNK,), np.float64), np.empty((3, room), np.uint8)),
-                counts,
-            )
-            total: Ints = counts.sum(axis=0).reshape(side, side)
-            return total
-
-        return count
+    def load(self) -> None:
+        states, limits = np.zeros((1, 2)), np.ones(2)
+        grid = Grid((Layer(states, states, limits, "euclidean"),), symmetric=True)
+        finish(self.count_lines(grid, 1, 0))
+        self.bands(grid)(0, 1, 0, 2)
+        self.surveyor(grid, 0.0, 1.0)(0, 1)
+        self.cost_table(states, states, "euclidean")
+        signals = Unembedded([(states, states)], 1, 1, "euclidean")
+        self.level_counter(signals, make_ladder(limits), 2)(range(1))
 
 
 def _sieves(grid: Grid) -> tuple[Sieve, Sieve]:
@@ -83,4 +73,4 @@ def _sieves(grid: Grid) -> tuple[Sieve, Sieve]:
 
 
 def _spare() -> Ints:
-    return aligned((2 * SPAN,), np.int64)
+    return aligned((SPARE,), np.int64)

@@ -4,10 +4,15 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from engine.recurrence.compiled.vectors import VectorType, broadcast, call, pick, primitive
 
 _WORD = ir.IntType(64)
+
+
+def _has(context: Any, feature: str) -> bool:
+    return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
 
 
 @primitive
@@ -34,15 +39,33 @@ def as_word(_: Any, flags: Any) -> Any:
 
 
 @primitive
-def as_words(_: Any, flags: Any, count: Any) -> Any:
-    """Flags shared out among the low bits of `count` words."""
-    lanes = count.literal_value
+def store_signs(_: Any, words: Any, vector: Any) -> Any:
+    """Store the sign bits of each 16 lanes of float32, 8 bytes apart."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        # A register at a time takes one instruction each; LLVM would shuffle them all together.
+        size = 16 if _has(context, "avx512f") else 8
+        integers, bits = ir.VectorType(ir.IntType(32), size), ir.IntType(size)
+        start = builder.bitcast(args[0], ir.IntType(8).as_pointer())
+        for lane in range(0, vector.lanes, size):
+            some = builder.bitcast(
+                pick(builder, args[1], args[1], range(lane, lane + size)), integers
+            )
+            signs = builder.bitcast(builder.icmp_signed("<", some, integers(None)), bits)
+            place = builder.gep(start, [_WORD(lane // 16 * 8 + lane % 16 // 8)])
+            builder.store(signs, builder.bitcast(place, bits.as_pointer()), align=1)
+
+    return types.void(words, vector), emit
+
+
+@primitive
+def opaque(_: Any, number: Any) -> Any:
+    """The same number, hidden from the optimiser: a loop that counts with it is not unrolled."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        narrow = builder.bitcast(args[0], ir.VectorType(ir.IntType(flags.lanes // lanes), lanes))
-        return builder.zext(narrow, ir.VectorType(_WORD, lanes))
+        return builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", args, side_effect=False)
 
-    return VectorType(types.int64, lanes)(flags, count), emit
+    return types.int64(types.int64), emit
 
 
 @primitive
@@ -61,14 +84,19 @@ def take_ticket(_: Any, counter: Any) -> Any:
 
 
 @primitive
-def list_bits(_: Any, places: Any, word: Any, base: Any) -> Any:
-    """Write `base` + the position of each set bit as uint16, and up to 64 values of no meaning."""
+def list_bits(_: Any, places: Any, word: Any, base: Any, size: Any) -> Any:
+    """Write `base` + the position of each set bit as uint16, and up to 64 values of no meaning.
+
+    `word` points to a word that has set bits only in its first `size` bytes.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        compresses = "+avx512vbmi2" in context.codegen().magic_tuple()[2]
-        (_list_by_compressing if compresses else _list_by_counting)(builder, *args)
+        if _has(context, "avx512vbmi2"):
+            _list_by_compressing(builder, args[0], builder.load(args[1]), args[2])
+        else:
+            _list_by_table(builder, *args[:3], size.literal_value)
 
-    return types.void(places, types.int64, types.uint16), emit
+    return types.void(places, word, types.uint16, size), emit
 
 
 def _list_by_compressing(builder: Any, places: Any, word: Any, base: Any) -> None:
@@ -87,19 +115,20 @@ def _list_by_compressing(builder: Any, places: Any, word: Any, base: Any) -> Non
         write(32, 64)
 
 
-def _list_by_counting(builder: Any, places: Any, word: Any, base: Any) -> None:
-    """Eight bits to a turn, set or not, since a mispredicted branch costs more than they do."""
-    before, loop, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
-    builder.branch(loop)
-    builder.position_at_end(loop)
-    left, place = builder.phi(_WORD), builder.phi(places.type)
-    rest = left
-    for index in range(8):
-        bit = builder.trunc(builder.cttz(rest, ir.IntType(1)(0)), base.type)
-        builder.store(builder.add(bit, base), builder.gep(place, [_WORD(index)]))
-        rest = builder.and_(rest, builder.sub(rest, _WORD(1)))
-    for node, start, then in ((left, word, rest), (place, places, builder.gep(place, [_WORD(8)]))):
-        node.add_incoming(start, before)
-        node.add_incoming(then, loop)
-    builder.cbranch(builder.icmp_signed("!=", rest, _WORD(0)), loop, after)
-    builder.position_at_end(after)
+def _list_by_table(builder: Any, places: Any, word: Any, base: Any, size: int) -> None:
+    """Look up each byte, set or not, since a mispredicted branch costs more than they all do."""
+    byte, eight = ir.IntType(8), ir.VectorType(base.type, 8)
+    table = builder.module.globals.get("bit_positions")
+    if table is None:
+        rows = [sorted(range(8), key=lambda bit: not value >> bit & 1) for value in range(256)]
+        entries = bytearray(8 * index + bit for index in range(8) for row in rows for bit in row)
+        table = cgutils.global_constant(builder, "bit_positions", cgutils.make_bytearray(entries))
+        table.align = 64
+    table = builder.bitcast(table, ir.VectorType(byte, 8).as_pointer())
+    source, bases = builder.bitcast(word, byte.as_pointer()), broadcast(builder, base, 8)
+    for index in range(size):
+        value = builder.zext(builder.load(builder.gep(source, [_WORD(index)])), _WORD)
+        entry = builder.gep(table, [builder.add(value, _WORD(256 * index))])
+        found = builder.add(builder.zext(builder.load(entry), eight), bases)
+        builder.store(found, builder.bitcast(places, eight.as_pointer()), align=1)
+        places = builder.gep(places, [builder.ctpop(value)])

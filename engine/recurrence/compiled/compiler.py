@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,17 +11,28 @@ import numba
 # Without numba's run-time, passing an array costs no reference count. Kernels allocate nothing.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+_kernels: list[Any] = []
 
 
-def kernel(function: Callable[..., Any], signature: Any = None) -> Any:
+def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache it on disk if any folder is writable."""
     # numba names the cache after the function, and notices changes to that one file alone.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    signatures = [] if signature is None else [signature]
     try:
-        return numba.njit(*signatures, cache=True, **_OPTIONS)(function)
+        _kernels.append(numba.njit(cache=True, **_OPTIONS)(function))
     except (RuntimeError, OSError):
-        return numba.njit(*signatures, **_OPTIONS)(function)
+        return numba.njit(**_OPTIONS)(function)
+    return _kernels[-1]
+
+
+def uncompiled() -> bool:
+    """Whether the cache lacks a kernel that it could hold."""
+    version = "py{}{}".format(*sys.version_info)
+    return not all(
+        each.signatures
+        or any(Path(each.stats.cache_path).glob(f"*.{each.__qualname__}-*.{version}*.nbi"))
+        for each in _kernels
+    )
 
 
 def inlined(function: Callable[..., Any]) -> Any:

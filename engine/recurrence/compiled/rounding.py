@@ -7,12 +7,14 @@ import numpy as np
 from engine.arrays import Floats
 from engine.recurrence.compiled.compiler import inlined, kernel
 from engine.recurrence.compiled.exact import EUCLIDEAN, MAXIMUM
-from engine.recurrence.compiled.sieve import COLUMNS, GROUP, Rounded, Sieve, Singles
+from engine.recurrence.compiled.sieve import COLUMNS, GROUP, HALF, Rounded, Sieve, Singles
 from engine.recurrence.compiled.vectors import address, at
 from engine.recurrence.grid import Layer
 from engine.recurrence.settings import NORMS
 
 _UNIT = 2.0**-24
+# Stands for NaN, whose sign bit arithmetic may set: beyond every limit, yet its square is finite.
+_FAR = 1e12
 
 
 def make_sieve(layer: Layer, low: float | None = None) -> Sieve:
@@ -22,11 +24,11 @@ def make_sieve(layer: Layer, low: float | None = None) -> Sieve:
     limits, norm = np.array(layer.limits), NORMS.index(layer.norm)
     dim, width = columns.shape
     padded = width + -width % GROUP
-    inner, outer = np.full((2, padded), -1, np.float32)
+    offsets, margins = np.full(padded, _FAR, np.float32), np.zeros(padded // HALF, np.float32)
     reach = np.full(padded // COLUMNS, -1, np.float32)
     first = _unfilled(columns)
     second = first if rows is columns else _unfilled(rows)
-    sieve = Sieve(columns, rows, limits, norm, first, second, inner, outer, reach)
+    sieve = Sieve(columns, rows, limits, norm, first, second, offsets, margins, reach)
     lows = limits if low is None else np.full(width, low)
     _prepare(sieve, rows is columns, lows, np.zeros(dim))
     return sieve
@@ -65,7 +67,8 @@ def _round(states: Floats, centre: Floats, scale: float, rounded: Rounded) -> No
             low, high = np.float32(np.inf), np.float32(-np.inf)
             for i in range(COLUMNS):
                 exact = source[start + i] if start + i < count else np.nan
-                out[i] = value = np.float32((exact - centre[k]) * scale)
+                value = np.float32((exact - centre[k]) * scale)
+                out[i] = value if value == value else np.float32(_FAR)
                 low, high = value if value < low else low, value if value > high else high
             box = (start // GROUP * dim + k) * 32 + start % GROUP // COLUMNS
             address(rounded.boxes)[box], address(rounded.boxes)[box + 16] = low, high
@@ -89,8 +92,6 @@ def _bound(limit: float, length: float, side: float, scale: float, dim: int, nor
     is at most the column's plus the radius. The arithmetic adds a unit of the radius for each
     coordinate. The last term covers underflow.
     """
-    if not limit >= 0:
-        return -1.0
     # No two scaled states are further apart than 2·dim.
     radius = min((math.sqrt(limit) if norm == EUCLIDEAN else limit) * scale, 3.0 * dim)
     radius = max(radius + side * (_UNIT * (2.1 * length + (dim + 8) * radius) + 1e-17), 0.0)
@@ -114,8 +115,10 @@ def _prepare(sieve: Sieve, shared: bool, lows: Floats, centre: Floats) -> None:
     for side in range(2 - shared):
         _round(sides[side][0], centre, scale, sides[side][1])
     for i in range(width):
-        if not np.isnan(sieve.columns[0, i]):
+        if not np.isnan(sieve.columns[0, i]) and sieve.limits[i] >= 0:
             length = _length(sieve.rounded_columns.values, i, sieve.norm)
-            sieve.inner[i] = _bound(lows[i], length, -1.0, scale, dim, sieve.norm)
-            sieve.outer[i] = _bound(sieve.limits[i], length, 1.0, scale, dim, sieve.norm)
-            sieve.reach[i // COLUMNS] = max(sieve.reach[i // COLUMNS], sieve.outer[i])
+            inner = _bound(lows[i], length, -1.0, scale, dim, sieve.norm)
+            outer = _bound(sieve.limits[i], length, 1.0, scale, dim, sieve.norm)
+            sieve.offsets[i] = -inner
+            sieve.margins[i // HALF] = max(sieve.margins[i // HALF], outer - inner)
+            sieve.reach[i // COLUMNS] = max(sieve.reach[i // COLUMNS], outer)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats, Ints
-from engine.recurrence.compiled.bitwise import as_word, as_words, count_bits, lowest_bit
+from engine.recurrence.compiled.bitwise import as_word, count_bits, lowest_bit, opaque, store_signs
 from engine.recurrence.compiled.compiler import inlined, kernel, routine
-from engine.recurrence.compiled.exact import EUCLIDEAN, MAXIMUM, pair_cost
+from engine.recurrence.compiled.exact import EUCLIDEAN, MANHATTAN, MAXIMUM, pair_cost
 from engine.recurrence.compiled.vectors import (
     Pointer,
     Vector,
@@ -24,24 +24,32 @@ from engine.recurrence.compiled.vectors import (
     multiply_add,
     rearrangement,
     repeat,
+    smaller,
     splat,
     store,
+    viewed,
 )
 from engine.recurrence.grid import BAND
 
 Singles = NDArray[np.float32]
 ROWS, COLUMNS = 16, 8
-PAIRS = ROWS * COLUMNS
+HALF = COLUMNS // 2
+"""Half a tile is summed at once, since its 64 pairs fit the registers of AVX2."""
 GROUP = 16 * COLUMNS
 """The columns whose boxes fill one vector. Work starts and stops at multiples of it."""
 SPAN = 2048
 """The most columns in one call."""
 
-_for_each_column = rearrangement(list(range(ROWS)) * COLUMNS)
+SPARE = SPAN + 2 * (BAND // ROWS) * (SPAN // HALF)
+"""The words that a call needs: a band, and two for each half tile in doubt."""
+
+_for_each_column = rearrangement(list(range(ROWS)) * HALF)
+_upper_32, _upper_16, _upper_8 = (rearrangement(range(size, 2 * size)) for size in (32, 16, 8))
+_lower_32, _lower_16, _lower_8 = (rearrangement(range(size)) for size in (32, 16, 8))
 
 
 class Rounded(NamedTuple):
-    """States centred and scaled to within ±1, and padded with NaN to whole groups."""
+    """States centred and scaled to within ±1, and padded to whole groups. A NaN lies far away."""
 
     values: Singles
     """In shape (states / 16, coordinates, 16)."""
@@ -56,12 +64,12 @@ class Sieve(NamedTuple):
     norm: int
     rounded_columns: Rounded
     rounded_rows: Rounded
-    inner: Singles
-    """For each column, a rounded cost below this is surely below the limit."""
-    outer: Singles
-    """One above this is surely beyond it."""
+    offsets: Singles
+    """For each column: a rounded cost that this makes negative is surely below the limit."""
+    margins: Singles
+    """For each half tile: a cost that is above this, with its offset, is surely beyond it."""
     reach: Singles
-    """The highest `outer` of each 8 columns."""
+    """For each tile: a cost above this is surely beyond it."""
 
 
 @inlined
@@ -90,37 +98,78 @@ def _near_tiles(sieve: Sieve, row: int, column: int) -> Any:
     return as_word(total <= load(address(sieve.reach), column // COLUMNS, 16))
 
 
-@routine
-def _sift(sieve: Sieve, row: int, start: int, count: int, sure: Pointer, doubt: Pointer) -> None:
-    """A word for each of `count` columns: of the pairs that surely recur, and those in doubt."""
-    dim, norm = len(sieve.rows), sieve.norm
-    columns, rows = address(sieve.rounded_columns.values), address(sieve.rounded_rows.values)
-    inner, outer = at(address(sieve.inner), start), at(address(sieve.outer), start)
-    for group in range(0, count, GROUP):
-        for x in range(group, group + GROUP, COLUMNS):
-            store(sure, x, splat(0, COLUMNS))
-            store(doubt, x, splat(0, COLUMNS))
-        for shift in range(0, BAND, ROWS):
-            tiles, b = _near_tiles(sieve, row + shift, start + group), at(rows, (row + shift) * dim)
-            while tiles:
-                x = group + COLUMNS * lowest_bit(tiles)
-                tiles &= tiles - 1
-                a = at(columns, (start + (x & -16)) * dim + (x & 8))
-                total = splat(np.float32(0), PAIRS)
-                for k in range(0, 16 * dim, 16):
-                    some = load(b, k, ROWS)
-                    gap = _for_each_column(some, some) - repeat(a, k, COLUMNS, ROWS)
-                    total = _accumulate(total, gap, norm)
-                within = as_words(total < repeat(inner, x, COLUMNS, ROWS), COLUMNS)
-                near = as_words(total <= repeat(outer, x, COLUMNS, ROWS), COLUMNS)
-                store(sure, x, load(sure, x, COLUMNS) | (within << shift))
-                store(doubt, x, load(doubt, x, COLUMNS) | ((within ^ near) << shift))
+def _excess(norm: int) -> Any:
+    """A function for the rounded costs of half a tile, each with its column's offset."""
+
+    def excess(columns: Pointer, rows: Pointer, dim: int, offsets: Vector) -> Vector:
+        total = splat(np.float32(0), 64) if norm == MAXIMUM else offsets
+        k = np.int64(0)
+        while True:  # Unrolled, this would need more registers than there are.
+            some = load(rows, k, ROWS)
+            gap = _for_each_column(some, some) - repeat(columns, k, HALF, ROWS)
+            total, k = _accumulate(total, gap, norm), opaque(k + 16)
+            if k == 16 * dim:
+                break
+        return total + offsets if norm == MAXIMUM else total
+
+    return inlined(excess)
+
+
+_euclidean, _maximum, _manhattan = map(_excess, (EUCLIDEAN, MAXIMUM, MANHATTAN))
 
 
 @inlined
-def _occupied(words: Pointer, start: int) -> Any:
-    """A bit for each of 64 words that is not zero."""
-    return as_word(load(words, start, 64) != 0)
+def _least(values: Vector) -> Vector:
+    """Eight of 64 values, the smallest among them."""
+    half = smaller(_lower_32(values, values), _upper_32(values, values))
+    quarter = smaller(_lower_16(half, half), _upper_16(half, half))
+    return smaller(_lower_8(quarter, quarter), _upper_8(quarter, quarter))
+
+
+@routine
+def _sift(sieve: Sieve, row: int, start: int, count: int, sure: Pointer, doubts: Pointer) -> int:
+    """Write a word of the pairs that surely recur, for each of `count` columns.
+
+    For each half tile with pairs in doubt, `doubts` gets the place of its first bit among those
+    words, and 16 bits for each of its columns. Return how many words that makes.
+    """
+    dim, norm, listed = len(sieve.rows), sieve.norm, 0
+    columns, rows = address(sieve.rounded_columns.values), address(sieve.rounded_rows.values)
+    offsets = at(address(sieve.offsets), start)
+    margins = viewed(at(address(sieve.margins), start // HALF), np.uint32)
+    for group in range(0, count, GROUP):
+        for x in range(group, group + GROUP, 32):
+            store(sure, x, splat(0, 32))
+        for part in range(BAND // ROWS):
+            top, out = row + part * ROWS, at(viewed(sure, np.uint16), part)
+            tiles, b = _near_tiles(sieve, top, start + group), at(rows, top * dim)
+            while tiles:
+                first = group + COLUMNS * lowest_bit(tiles)
+                tiles &= tiles - 1
+                tile = at(columns, (start + (first & -16)) * dim + (first & 8))
+                for half in range(0, COLUMNS, HALF):
+                    x, a = first + half, at(tile, half)
+                    own = repeat(offsets, x, HALF, ROWS)
+                    if norm == EUCLIDEAN:
+                        excess = _euclidean(a, b, dim, own)
+                    elif norm == MAXIMUM:
+                        excess = _maximum(a, b, dim, own)
+                    else:
+                        excess = _manhattan(a, b, dim, own)
+                    store_signs(at(out, 4 * x), excess)
+                    # As unsigned integers, floats keep their order and the negative ones come last.
+                    bits, margin = viewed(excess, np.uint32), margins[x >> 2]
+                    if as_word(_least(bits) <= margin):
+                        doubts[listed] = BAND * x + ROWS * part
+                        doubts[listed + 1] = as_word(bits <= margin)
+                        listed += 2
+    return listed
+
+
+@inlined
+def _place(corner: int, bit: int) -> tuple[int, int]:
+    """The column and the row, within a band, of a bit in doubt."""
+    return (corner >> 6) + (bit >> 4), (corner & 63) + (bit & 15)
 
 
 @routine
@@ -133,23 +182,19 @@ def fill_band(
     words: Pointer,
     spare: Pointer,
 ) -> None:
-    """The band from `row`, over `count` columns from `start`. `spare` holds 2·`SPAN` words."""
+    """The band from `row`, over `count` columns from `start`. `spare` holds `SPARE` words."""
+    doubts = at(spare, SPAN)
     for layer in range(1 + joint):
-        sieve, out = sieves[layer], at(spare, SPAN) if layer else words
-        _sift(sieve, row, start, count, out, spare)
-        for block in range(0, count, 64):
-            places = _occupied(spare, block)
-            while places:
-                x = block + lowest_bit(places)
-                places &= places - 1
-                doubt, limit = spare[x], address(sieve.limits)[start + x]
-                while doubt:
-                    bit = lowest_bit(doubt)
-                    doubt &= doubt - 1
-                    cost = pair_cost(sieve.columns, start + x, sieve.rows, row + bit, sieve.norm)
-                    out[x] |= np.int64(cost <= limit) << bit
+        sieve, out = sieves[layer], spare if layer else words
+        for k in range(0, _sift(sieve, row, start, count, out, doubts), 2):
+            bits = doubts[k + 1]
+            while bits:
+                x, y = _place(doubts[k], lowest_bit(bits))
+                bits &= bits - 1
+                cost = pair_cost(sieve.columns, start + x, sieve.rows, row + y, sieve.norm)
+                out[x] |= np.int64(cost <= address(sieve.limits)[start + x]) << y
     for x in range(0, count if joint else 0, 8):
-        store(words, x, load(words, x, 8) & load(spare, SPAN + x, 8))
+        store(words, x, load(words, x, 8) & load(spare, x, 8))
 
 
 @kernel
@@ -177,31 +222,27 @@ def survey(
 
     Those between go to `inside` while it has room. If `symmetric`, only pairs with j < i count.
     """
-    sure, doubt, width = address(spare), at(address(spare), SPAN), len(sieve.inner)
+    sure, doubts, width = address(spare), at(address(spare), SPAN), len(sieve.offsets)
     below = at_low = between = at_high = 0
     for row in range(rows[0], rows[1], BAND):
         for start in range(row & -GROUP if symmetric else 0, width, SPAN):
             count = min(SPAN, width - start)
-            _sift(sieve, row, start, count, sure, doubt)
+            listed = _sift(sieve, row, start, count, sure, doubts)
             for x in range(row + BAND - start if symmetric else 0):
-                upper = (1 << max(start + x - row, 0)) - 1
-                sure[x] &= upper
-                doubt[x] &= upper
+                sure[x] &= (1 << max(start + x - row, 0)) - 1
             for x in range(count):
                 below += count_bits(sure[x])
-            for block in range(0, count, 64):
-                places = _occupied(doubt, block)
-                while places:
-                    x = block + lowest_bit(places)
-                    places &= places - 1
-                    word = doubt[x]
-                    while word:
-                        j = row + lowest_bit(word)
-                        word &= word - 1
-                        cost = pair_cost(sieve.columns, start + x, sieve.rows, j, sieve.norm)
-                        address(inside)[min(between, len(inside) - 1)] = cost
-                        below += cost < low
-                        at_low += cost == low
-                        between += (low < cost) & (cost < high)
-                        at_high += (low < cost) & (cost == high)
+            for k in range(0, listed, 2):
+                bits = doubts[k + 1]
+                while bits:
+                    x, y = _place(doubts[k], lowest_bit(bits))
+                    bits &= bits - 1
+                    if symmetric and row + y >= start + x:
+                        continue
+                    cost = pair_cost(sieve.columns, start + x, sieve.rows, row + y, sieve.norm)
+                    address(inside)[min(between, len(inside) - 1)] = cost
+                    below += cost < low
+                    at_low += cost == low
+                    between += (low < cost) & (cost < high)
+                    at_high += (low < cost) & (cost == high)
     return below, at_low, between, at_high

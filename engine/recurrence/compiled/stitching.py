@@ -8,21 +8,19 @@ import numpy as np
 from engine.arrays import Ints
 from engine.recurrence.compiled import tiles
 from engine.recurrence.compiled.compiler import inlined, kernel
-from engine.recurrence.compiled.rounding import aligned
-from engine.recurrence.compiled.sieve import Sieve
-from engine.recurrence.compiled.threads import thread_count, together
-from engine.recurrence.compiled.tiles import (
-    BINS,
+from engine.recurrence.compiled.runs import (
+    COPIES,
     DIAGONAL,
     FIELDS,
-    PIECES,
     TILE,
     VERTICAL,
     WHITE,
-    Bench,
-    Plan,
     Shorts,
+    make_bench,
 )
+from engine.recurrence.compiled.sieve import Sieve
+from engine.recurrence.compiled.threads import thread_count, together
+from engine.recurrence.compiled.tiles import PIECES, Plan
 from engine.recurrence.compiled.vectors import Pointer, address, at
 from engine.recurrence.grid import Grid, LineCounts
 from engine.steps import Steps
@@ -111,10 +109,10 @@ def count_lines(
     pieces = np.empty(
         (min(threads * each, _MOST_TILES_PER_ROUND, total), PIECES, FIELDS), np.uint16
     )
-    benches = [_bench() for _ in range(threads)]
+    benches = [make_bench() for _ in range(threads)]
     start, end = np.zeros((2, 2 * width + height), np.int64)
     lines = _Lines(start, end, np.full(width, -1, np.int64), np.zeros(width + height - 1, np.int64))
-    found = np.zeros((stitchers, 3, max(height + 1, BINS)), np.int64)
+    found = np.zeros((stitchers, 3, height + 1), np.int64)
 
     def run(some: Ints) -> None:
         queue = np.zeros(1, np.int64)
@@ -127,8 +125,10 @@ def count_lines(
         run(np.array(list(islice(corners, len(pieces))), np.int64))
         yield min((done + len(pieces)) / total, 1)
     histograms = found.sum(axis=0)
-    histograms[:, :BINS] += sum(bench.histograms for bench in benches)
-    histograms[WHITE, 0] = 0
+    bins = min(height, TILE) + 1
+    for bench in benches:
+        histograms[:, :bins] += sum(bench.histograms[:, :bins, copy] for copy in range(COPIES))
+    histograms[:, 0] = 0
     return LineCounts(
         diagonal=histograms[DIAGONAL],
         vertical=histograms[VERTICAL],
@@ -136,15 +136,4 @@ def count_lines(
         first_point=lines.first_point,
         last_end=end[:width],
         points=lines.points,
-    )
-
-
-def _bench() -> Bench:
-    words, turned, spare, edges, histograms = tiles.BENCH_SHAPES
-    return Bench(
-        aligned(words, np.int64),
-        aligned(turned, np.int64),
-        aligned(spare, np.int64),
-        np.empty(edges, np.uint16),
-        np.zeros(histograms, np.int64),
     )

@@ -57,6 +57,13 @@ def call(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), values)
 
 
+def _compare(builder: Any, kind: VectorType, comparison: str, left: Any, right: Any) -> Any:
+    if isinstance(kind.dtype, types.Float):
+        return builder.fcmp_ordered(comparison, left, right)
+    compare = builder.icmp_signed if kind.dtype.signed else builder.icmp_unsigned
+    return compare(comparison, left, right)
+
+
 def _define(
     function: Any, on_integers: str, on_floats: str = "", *, compares: bool = False
 ) -> None:
@@ -71,9 +78,9 @@ def _define(
         kind, (left, right) = signature.args[0], args
         if signature.args[1] != kind:
             right = broadcast(builder, right, kind.lanes)
-        real = isinstance(kind.dtype, types.Float)
         if compares:
-            return (builder.fcmp_ordered if real else builder.icmp_signed)(on_integers, left, right)
+            return _compare(builder, kind, on_integers, left, right)
+        real = isinstance(kind.dtype, types.Float)
         return getattr(builder, on_floats if real else on_integers)(left, right)
 
     infer_global(function)(Typing)
@@ -91,6 +98,7 @@ _define(operator.lshift, "shl")
 _define(operator.rshift, "lshr")
 _define(operator.le, "<=", compares=True)
 _define(operator.lt, "<", compares=True)
+_define(operator.eq, "==", compares=True)
 _define(operator.ne, "!=", compares=True)
 
 
@@ -166,6 +174,42 @@ def rearrangement(order: Sequence[int]) -> Any:
 
 
 @primitive
+def viewed(_: Any, value: Any, dtype: Any) -> Any:
+    """The same pointer, or the same bits in each lane, as another type."""
+    element = dtype.instance_type
+    is_vector = isinstance(value, VectorType)
+    kind = VectorType(element, value.lanes) if is_vector else types.CPointer(element)
+    return kind(value, dtype), lambda c, builder, s, a: builder.bitcast(
+        a[0], c.get_value_type(kind)
+    )
+
+
+@primitive
+def resized(_: Any, vector: Any, dtype: Any) -> Any:
+    """Unsigned integers, cut to their low bits or widened."""
+    kind = VectorType(dtype.instance_type, vector.lanes)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        resize = builder.trunc if kind.dtype.bitwidth < vector.dtype.bitwidth else builder.zext
+        return resize(args[0], context.get_value_type(kind))
+
+    return kind(vector, dtype), emit
+
+
+@primitive
+def prefetch(_: Any, pointer: Any) -> Any:
+    """Ask for memory that will soon be read. Any address is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        place = builder.bitcast(args[0], cgutils.voidptr_t)
+        declared = ir.FunctionType(ir.VoidType(), [place.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, declared, "llvm.prefetch.p0")
+        builder.call(function, [place, _INDEX(0), _INDEX(3), _INDEX(1)])
+
+    return types.void(pointer), emit
+
+
+@primitive
 def first_lane(_: Any, vector: Any) -> Any:
     return vector.dtype(vector), lambda c, builder, s, a: builder.extract_element(a[0], _INDEX(0))
 
@@ -175,14 +219,18 @@ def magnitude(_: Any, vector: Any) -> Any:
     return vector(vector), lambda c, builder, s, args: call(builder, "fabs", *args)
 
 
-@primitive
-def larger(_: Any, first: Any, second: Any) -> Any:
-    """The larger of two floats, or the second if either is NaN."""
+def _extreme(comparison: str) -> Any:
+    def definition(_: Any, first: Any, second: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.select(_compare(builder, first, comparison, *args), *args)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *args), *args)
+        return first(first, first), emit
 
-    return first(first, first), emit
+    return primitive(definition)
+
+
+# Each gives the second vector's value where either is NaN.
+larger, smaller = _extreme(">"), _extreme("<")
 
 
 @primitive
