@@ -73,4 +73,4 @@ class _RangeSets:
     def near(self, values: Floats) -> NDArray[np.uint64]:
         low = np.searchsorted(self._sorted, values - self._tolerance, "left")
         high = np.searchsorted(self._sorted, values + self._tolerance, "right")
-        return self._smallest.take(high, axis=0) ^ self._smallest.take(low, axis=0)
+        return np.asarray(self._smallest.take(high, axis=0) ^ self._smallest.take(low, axis=0))

@@ -82,7 +82,7 @@ def recover_steps(
         bare = complexes - _placed(waves, places, len(offsets))
         typical = np.tensordot(means, bare, 1)
         variance = _variance(bare - typical, means, fs)
-        for i in np.flatnonzero(counts >= _FEWEST_PARTNERS):
+        for i in np.flatnonzero(counts >= _FEWEST_PARTNERS).tolist():
             fit = _search(complexes[i], typical[i], variance[i], placed, middles[i], reaches[i], fs)
             places[i], sizes[i], averages[i] = fit
             if i % 32 == 0:
@@ -141,7 +141,7 @@ def _variance(errors: Floats, means: Floats, fs: float) -> Floats:
     # The smoothing and the floor keep a few partners from making any moment seem certain.
     smooth = moving_mean(variance.swapaxes(0, 1), round(0.06 * fs)).swapaxes(0, 1)
     floor = np.median(smooth, axis=1, keepdims=True) + 1e-3 * smooth.mean() + 1e-24
-    return np.asarray(smooth + floor) / 2
+    return np.asarray((smooth + floor) / 2)
 
 
 def _search(

@@ -70,7 +70,7 @@ def _fit_average(x: Floats, centres: Floats, offsets: Ints, clear: Bools) -> Flo
         np.add.at(train, np.clip(index + step, 0, len(train) - 1), weight)
     design = np.lib.stride_tricks.sliding_window_view(train, len(offsets))[clear, ::-1]
     normal = design.T @ design + 0.1 * np.eye(len(offsets))
-    return np.linalg.solve(normal, design.T @ x[clear])
+    return np.asarray(np.linalg.solve(normal, design.T @ x[clear]), dtype=np.float64)
 
 
 def _cubic_weights(u: Floats) -> Floats:

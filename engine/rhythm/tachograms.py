@@ -83,7 +83,7 @@ class Tachograms:
     def fibrillation_s(self) -> Floats:
         """The times of the first and last beat of each stretch that looks like AF, as (n, 2)."""
         edges = np.flatnonzero(np.diff(self.fibrillating, prepend=False, append=False))
-        return np.asarray(self.beats_s[edges.reshape(-1, 2) - [0, 1]])
+        return np.asarray(self.beats_s[np.column_stack([edges[::2], edges[1::2] - 1])])
 
 
 def tachograms_steps(

@@ -30,7 +30,9 @@ _TIPS = {
 _PYTHON = """\
 other = engine.read({other}){filtered}
 pair = engine.af_pair(*(engine.af_termination(each{keywords}) for each in (record, other)))
-print(pair.groups, pair.rule, pair.shape_distance)"""
+print(pair.groups, pair.rule, pair.shape_distance)
+for each in pair.profiles:
+    print(each.rr_mean_ms, each.rr_skewness)"""
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,9 @@ class TachogramsView(View[Rhythm]):
             ],
             inline=True,
         )
-        self._onward = onward_controls(session, lambda: self.result and (self.source, self.result))
+        self._onward = onward_controls(
+            session, lambda: None if self.result is None else (self.source, self.result)
+        )
         self.arrange(
             [self.form("same_scale"), self.aside(self._tiles, self._stepper, self._onward)],
             self._notices,

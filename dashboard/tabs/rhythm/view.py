@@ -91,11 +91,12 @@ class View(Tab, Generic[T]):
     @property
     def source(self) -> Source:
         session, settings = self.session, self.settings
-        window = (0.0, None) if settings.whole_record else (session.start_s, session.duration_s)
-        known = settings.annotations in session.record.annotations
-        return Source(
-            session.record, session.channel, *window, settings.annotations if known else None
+        whole = settings.whole_record
+        start_s, duration_s = (0.0, None) if whole else (session.start_s, session.duration_s)
+        labels = (
+            settings.annotations if settings.annotations in session.record.annotations else None
         )
+        return Source(session.record, session.channel, start_s, duration_s, labels)
 
     def mirror(self, *_: Any) -> None:
         """Bring the menus whose choices depend on the record up to date."""
