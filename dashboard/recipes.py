@@ -16,7 +16,7 @@ class Recipe:
     `methods` is a sentence or two for a report, with the settings and the source of the method.
 
     `windowed` is false where the tab analyses the whole record, and `takes_record` where it takes
-    none.
+    none. `others` are further inputs of the command, which follow the record.
     """
 
     command: Sequence[str]
@@ -24,3 +24,4 @@ class Recipe:
     methods: str
     windowed: bool = True
     takes_record: bool = True
+    others: Sequence[str] = ()

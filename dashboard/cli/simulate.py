@@ -9,7 +9,9 @@ from dashboard.cli.output import with_progress
 from dashboard.cli.vcg import add_source_options
 from engine.errors import InputError
 from engine.records.catalog import record_files
+from engine.records.record import Record
 from engine.records.writing import FORMATS, write_steps
+from engine.vcg.comparison import compare_simulation
 from engine.vcg.fitting import fit_steps
 from engine.vcg.model import CENTRES_RANGE, DEFAULT_CENTRES, Model
 from engine.vcg.presets import PRESETS, load_ecg_model
@@ -55,6 +57,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--matrix", choices=MATRICES, default="dower", help="from X, Y and Z to 12 leads"
     )
     parser.add_argument("--seed", type=natural_int, default=0, metavar="N", help="default: 0")
+    parser.add_argument(
+        "--compare",
+        action="store_true",
+        help="add the RQA of the record's loop and the simulated one, which may be a --preset's",
+    )
     for flag, name, metavar, text in _NUMBERS:
         parser.add_argument(flag, dest=name, type=natural_float, metavar=metavar, help=text)
 
@@ -62,7 +69,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _check_usage(args)
     given = {name: getattr(args, name) for name in LIMITS if getattr(args, name) is not None}
-    fitting, saving = bool(args.files), bool(args.model and (args.files or args.preset))
+    fitting = bool(args.files) and not args.preset
+    saving = bool(args.model and (args.files or args.preset))
     args.files = args.files or [args.preset or str(args.model)]
 
     def analyse(file: str) -> Result:
@@ -86,6 +94,7 @@ def run(args: argparse.Namespace) -> int:
             "simulated_rr_mean_ms": simulation.rr_ms.mean() if len(simulation.rr_ms) else None,
             "beats": len(simulation.r_peak),
             "written": [str(path) for path in written],
+            **(_compared(file, simulation.record, args) if args.compare else {}),
         }
 
     return each_file(args, analyse)
@@ -94,7 +103,9 @@ def run(args: argparse.Namespace) -> int:
 def _check_usage(args: argparse.Namespace) -> None:
     if not (args.files or args.preset or args.model):
         args.usage_error("give a record to fit, a --preset or a --model")
-    if args.files and args.preset:
+    if args.compare and not args.files:
+        args.usage_error("--compare needs a record")
+    if args.files and args.preset and not args.compare:
         args.usage_error("give a record to fit or a --preset, not both")
     if len(args.files) > 1 and (args.out or args.model):
         args.usage_error("--out and --model name one file, so they take one record")
@@ -116,6 +127,16 @@ def _fit(file: str, args: argparse.Namespace) -> Model:
     centres = args.centres or DEFAULT_CENTRES
     steps = fit_steps(record, source, start_s=args.start, duration_s=args.duration, centres=centres)
     return with_progress(steps, record.name).model
+
+
+def _compared(file: str, simulated: Record, args: argparse.Namespace) -> Result:
+    record = open_record(file, args)
+    found = compare_simulation(record, simulated, channel=args.channel, start_s=args.start)
+    return {
+        f"{name}_{key}": getattr(side.rqa, key)
+        for key in ("rr", "det", "l", "lmax", "entr", "lam", "tt")
+        for name, side in (("real", found.real), ("simulated", found.simulated))
+    }
 
 
 def _load(args: argparse.Namespace) -> Model:

@@ -13,7 +13,7 @@ from engine.recurrence.measures import RQA
 from engine.recurrence.plot import plot_steps
 from engine.recurrence.settings import Settings
 from engine.recurrence.signals import Signals
-from engine.steps import Steps, part
+from engine.steps import Steps, finish, part
 from engine.vcg.fitting import place_in_body, require_ecg
 from engine.vcg.leads import standard_name
 from engine.vcg.source import Source, choose_source
@@ -49,6 +49,15 @@ class Comparison:
     real: Side
     simulated: Side
     duration_s: float
+
+
+def compare_simulation(
+    record: Record, simulated: Record, *, channel: str | int | None = None, start_s: float = 0.0
+) -> Comparison:
+    """A record beside a simulated one. `real.rqa` and `simulated.rqa` measure their two loops."""
+    index = record.channel_index(channel)
+    source = choose_source(record, channel=index, start_s=start_s)
+    return finish(compare_steps(record, source, simulated, channel=index, start_s=start_s))
 
 
 def compare_steps(

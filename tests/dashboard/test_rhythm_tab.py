@@ -41,7 +41,14 @@ def opened(folder, name, window=(10, 40), **settings):
 def repeated(view, cli):
     """The command's JSON lines, and what the script printed."""
     recipe, session, printed = view.recipe(), view.session, []
-    words = [*recipe.command, session.entry.path, "--json", "--channel", session.channel]
+    words = [
+        *recipe.command,
+        session.entry.path,
+        *recipe.others,
+        "--json",
+        "--channel",
+        session.channel,
+    ]
     if recipe.windowed:
         words += ["--start", session.start_s, "--duration", session.duration_s]
     scope = {name: getattr(session, name) for name in WINDOW}

@@ -67,7 +67,13 @@ class Details(Viewer):
         return Recipe(
             ["beats"],
             "beats = engine.record_beats(record, channel, start_s=start_s, duration_s=duration_s)\n"
-            "print(beats.r_peak / beats.fs, beats.type)",
+            "print(beats.r_peak / beats.fs, beats.type)\n"
+            "for start, end in [\n"
+            "    (beats.p_onset, beats.qrs_onset),  # PR\n"
+            "    (beats.qrs_onset, beats.qrs_offset),  # QRS\n"
+            "    (beats.qrs_onset, beats.t_offset),  # QT\n"
+            "]:\n"
+            "    print(1000 * (end - start) / beats.fs)",
             "R peaks and the boundaries of the P, QRS and T waves were detected automatically in "
             "one lead, and each beat was typed as narrow or wide by its QRS complex.",
         )

@@ -19,7 +19,7 @@ rhythm = engine.analyse_rhythm(record, channel=channel{keywords})
 print(rhythm.pp_coverage, rhythm.ectopy.burden, rhythm.ectopy.spell_count)
 for series, hrv in rhythm.hrv.items():
     print(series, hrv.n, hrv.mean_ms, hrv.sdnn_ms, hrv.rmssd_ms, hrv.sd1_ms, hrv.sd2_ms)
-    print(series, hrv.dfa_alpha1, hrv.dfa_alpha2, hrv.apen, hrv.sampen)"""
+    print(series, hrv.sd1_sd2, hrv.dfa_alpha1, hrv.dfa_alpha2, hrv.apen, hrv.sampen)"""
 _METHODS = (
     "P-P intervals followed Balogh et al., with the P waves hidden in ventricular beats recovered "
     "by taking away the averaged ectopic complex. No interval was interpolated. DFA α1 took boxes "

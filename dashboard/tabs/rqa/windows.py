@@ -156,6 +156,6 @@ class WindowsView(StudyTab):
             self._result.study,
             ["--window", window_s, "--step", step_s],
             f"windows = engine.rqa_windows(x, settings, window={window_s}, step={step_s}{{second}})"
-            "\nprint(x.times_s[windows.starts], windows.measures)",
+            "\nprint(x.times_s[windows.starts], windows.radius, windows.measures)",
             f"They were taken in windows of {window_s:g} s, one every {step_s:g} s.",
         )

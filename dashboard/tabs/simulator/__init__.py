@@ -11,7 +11,7 @@ from dashboard.state import WINDOW, Session
 from dashboard.tabs.base import Tab
 from dashboard.tabs.simulator.compare import CompareView
 from dashboard.tabs.simulator.model import ModelView
-from dashboard.tabs.simulator.runs import MODEL_FILE, Run, Runner, recipe_of
+from dashboard.tabs.simulator.runs import MODEL_FILE, Run, Runner, compared_recipe, recipe_of
 from dashboard.tabs.simulator.sheet import SheetView
 from dashboard.ui.component import Component
 from dashboard.ui.controls import Button, Controls, Field, Fold
@@ -150,7 +150,10 @@ class SimulatorTab(Tab):
         # Once a simulation is open, a recipe would fit that in place of the real record.
         if run is None or (run.fit is not None and run.subject.record is not self.session.record):
             return None
-        return recipe_of(run)
+        # Beside a record, the command's --model would write the model file and not read it.
+        comparing = self._settings.view == "compare" and run.origin != "file"
+        same = run.subject.record is self.session.record
+        return compared_recipe(run) if comparing and same else recipe_of(run)
 
     def _open(self) -> None:
         if (run := self._run) is not None:

@@ -1,6 +1,6 @@
 """From the Simulator tab's settings to a simulation, and back to the code that repeats it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.recipes import Recipe
@@ -134,4 +134,22 @@ def recipe_of(run: Run) -> Recipe:
         f"{run.model.credit}".strip(),
         windowed=False,
         takes_record=run.fit is not None,
+    )
+
+
+def compared_recipe(run: Run) -> Recipe:
+    recipe, start_s = recipe_of(run), run.subject.start_s
+    lines = [
+        "both = engine.compare_simulation(",
+        f"    record, simulation.record, channel=channel, start_s={start_s}",
+        ")",
+        "print(both.real.rqa.measures(), both.simulated.rqa.measures())",
+    ]
+    start = ["--start", str(start_s)] * (run.fit is None)
+    return replace(
+        recipe,
+        command=[*recipe.command, *start, "--compare"],
+        python="\n".join([recipe.python, *lines]),
+        methods=f"{recipe.methods} Real and simulated loops were compared by RQA at one radius.",
+        takes_record=True,
     )
