@@ -22,7 +22,7 @@ Pair = tuple[float, float]
 
 @dataclass(frozen=True)
 class Mark:
-    """A box or a line in a plot's own units. A box without `x` or `y` is a band across it."""
+    """A box, a line or a bare label, in a plot's units. A box without `x` or `y` is a band."""
 
     plot: str
     shape: str
@@ -102,10 +102,10 @@ def _step(table: dict[str, Any], shared: Scene) -> Step:
 def _mark(table: dict[str, Any]) -> Mark:
     _only(table, "plot", "shape", "x", "y", "label")
     shape, x, y = _text(table, "shape", "box"), _pair(table, "x"), _pair(table, "y")
-    if shape not in ("box", "line"):
-        raise InputError(f"A mark's shape is box or line, not {quoted(shape)}.")
+    if shape not in ("box", "line", "label"):
+        raise InputError(f"A mark's shape is box, line or label, not {quoted(shape)}.")
     if not ((x and y) if shape == "line" else (x or y)):
-        raise InputError("A line needs x and y, and a box at least one of them.")
+        raise InputError("A line needs x and y, and other marks at least one of them.")
     return Mark(_text(table, "plot", "recurrence"), shape, x, y, _text(table, "label", ""))
 
 
@@ -156,6 +156,8 @@ def _pair(table: Mapping[str, Any], key: str) -> Pair | None:
     match table.get(key):
         case None:
             return None
+        case int() | float() as a if math.isfinite(a):
+            return float(a), float(a)
         case [int() | float() as a, int() | float() as b] if math.isfinite(a + b):
             return float(a), float(b)
-    raise InputError(f"{key} must be two numbers.")
+    raise InputError(f"{key} must be a number, or a list of two.")

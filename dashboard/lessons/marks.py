@@ -29,7 +29,8 @@ class Marks:
             if (plot := _plot(tab, mark.plot)) is None:
                 missing.append(mark.plot)
                 continue
-            for annotation in (_shape(mark), *([_label(mark)] if mark.label else [])):
+            shapes = [] if mark.shape == "label" else [_shape(mark)]
+            for annotation in (*shapes, *([_label(mark)] if mark.label else [])):
                 plot.add_layout(annotation)
                 self._drawn.append((plot, annotation))
         return missing

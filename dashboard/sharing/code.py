@@ -34,8 +34,8 @@ def command_line(session: Session, recipe: Recipe) -> str:
     subcommand, *options = recipe.command
     words = []
     if recipe.takes_record:
-        source = _source(session)
-        words = [f"./{source}" if source.startswith("-") else source]
+        sources = (_source(session), *recipe.others)
+        words = [f"./{each}" if each.startswith("-") else each for each in sources]
         words += session.entry.arguments[1:]
         if session.channel != session.record.channel_index() and "--channel" not in options:
             lead = channel_word(session)

@@ -70,6 +70,8 @@ def write_link(session: Session) -> tuple[str, list[str]]:
             f"{session.entry.title} exists only in this visit, so the link has the settings but "
             "not the record. Save a session to keep both."
         )
+    if session.tab == "cohort":
+        caveats.append("The link opens the simulated cohort, and no table that you have loaded.")
     words = {name: to_text(name, value) for name, value in scene.items()}
     for name, word in list(words.items()):
         if len(word) > _LONGEST_VALUE:

@@ -6,6 +6,8 @@ from datetime import date
 from html import escape
 from typing import Any
 
+from bokeh.models import ColumnDataSource
+
 from dashboard.assets import STATIC
 from dashboard.recipes import Recipe
 from dashboard.sharing.code import applied_filters, caveats, command_line, python_code
@@ -43,7 +45,8 @@ def section(session: Session, tab: Tab, record_hash: str | None) -> str:
         *(block for part in parts for block in _blocks(part)),
         *_pins(session, parts),
     ]
-    if settings := list(_settings(parts)):
+    # The Records tab's forms fetch and export. Its filters are among the facts.
+    if session.tab != "records" and (settings := list(_settings(parts))):
         blocks += [_tag("h3", "Settings"), _pairs(settings, "settings")]
     if recipe is not None:
         blocks += [
@@ -85,7 +88,6 @@ def _facts(
         "Lead": session.record.channels[session.channel].name,
         "Window": window if recipe is None or recipe.windowed else None,
         "Filters": _filter_words(session) or "none",
-        # Where a bundled record's credit is. A user's own file may name a patient there.
         "Source": " ".join(session.raw.comments) if built_in else None,
     }
     return [(name, value) for name, value in facts.items() if value]
@@ -93,7 +95,9 @@ def _facts(
 
 def _blocks(part: Any) -> Iterator[str]:
     if not isinstance(part, Component):
-        yield _figure(part.object.id)
+        sources = part.object.select({"type": ColumnDataSource})
+        if any(len(column) for source in sources for column in source.data.values()):
+            yield _figure(part.object.id)
     elif part.kind == "table":
         if part.props["rows"]:
             yield _table(part.props["title"], part.props["columns"], part.props["rows"])
