@@ -160,7 +160,9 @@ def _beats_steps(
         doubted = [s == "T" and annotations.removeprefix(".") == "qrs" for s in labels.symbols]
         return np.union1d(labels.beat_times_s, labels.times_s[np.array(doubted, dtype=np.bool_)])
     start_s = max(window[0] - 1, 0)
-    beats = yield from record_beats_steps(record, leads, start_s, window[1] + 1 - start_s)
+    # The lead that shows the atria best may show the beats worst, so all leads find them.
+    every = list(dict.fromkeys(ecg_leads(record, None) + leads))
+    beats = yield from record_beats_steps(record, every, start_s, window[1] + 1 - start_s)
     return beats.r_peak / beats.fs
 
 
@@ -203,7 +205,7 @@ def _notices_steps(
     length_s = minute[1] - minute[0]
     rhythm = yield from tachograms_steps(record, lead, minute[0], length_s, annotations)
     notices = []
-    if rhythm.fibrillating.sum() <= 0.2 * len(rhythm.beats_s):
+    if len(rhythm.beats_s) >= _FEWEST_BEATS and rhythm.fibrillating.mean() <= 0.2:
         notices.append(
             "This does not look like atrial fibrillation: the beats are regular, or have steady "
             "P waves. In any other rhythm the frequencies and verdicts mean nothing."

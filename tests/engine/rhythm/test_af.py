@@ -63,6 +63,14 @@ def test_a_lead_of_noise_gets_little_weight():
     assert found.activity.last_minute.weights[1] < 0.1
 
 
+def test_a_lead_that_hardly_shows_the_beats_takes_them_from_the_others():
+    record, waves = hearts.in_fibrillation(6.5)
+    mixed = engine.Record.from_array(np.column_stack([record.signal(0), waves[:, 1]]), record.fs)
+    found = engine.af_termination(mixed, channel=1)
+    assert found.beats_s == pytest.approx(record.annotations["atr"].times_s, abs=0.03)
+    assert found.opf_hz == pytest.approx(6.5, abs=0.1)
+
+
 def test_a_matched_wavelet_survives_as_coefficients():
     record = hearts.in_fibrillation(6)[0]
     wavelet = engine.match_wavelet(record.signal(duration_s=20), record.fs, degree=9).wavelet
