@@ -1,5 +1,7 @@
 """What the plots of two-dimensional attractors share."""
 
+import re
+
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
@@ -27,7 +29,9 @@ def label_axes(plot: figure, unit: str, delay_s: float) -> None:
 
 
 def with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
+    """An axis's label. Bokeh would read a file's `$$`, `\\(` or `\\[` as the start of TeX."""
+    text = f"{label} ({unit})" if unit else label
+    return re.sub(r"(?<=\$)(?=\$)|(?<=\\)(?=[(\[])", "\N{WORD JOINER}", text)
 
 
 def extent(*arrays: Floats) -> tuple[float, float]:

@@ -104,7 +104,7 @@ heartloop.paper = (() => {
   }
 
   /** Samples as a line, or each bin's minimum and maximum as a band. A gap breaks either. */
-  function trace({ pen }, times, { low, high }, [first, last], { x, y }, { raw, ink, weight }) {
+  function trace({ pen }, times, { low, high }, [first, last], { x, y }, { raw, ink, weight, shade = 1 }) {
     pen.beginPath();
     for (let from = first; from < last; from++) {
       let to = from;
@@ -116,7 +116,10 @@ heartloop.paper = (() => {
       from = to;
     }
     Object.assign(pen, { fillStyle: ink, strokeStyle: ink, lineWidth: weight, lineJoin: "bevel" });
+    const alpha = pen.globalAlpha;
+    pen.globalAlpha *= shade;
     if (!raw) pen.fill();
+    pen.globalAlpha = alpha;
     pen.stroke();
   }
 
@@ -196,8 +199,10 @@ heartloop.paper = (() => {
       pen.rect(left, top, plotWidth, bottom - top);
       pen.clip();
       if (target !== null) surface.line([[rows[0].x(target), top], [rows[0].x(target), bottom]], theme.heart, 1);
+      // With a beat in every bin the bands are solid, and in full ink would merge into one block.
+      const shade = frame.times[1] - frame.times[0] > 0.5 ? 0.3 : 1;
       for (const row of rows) {
-        trace(surface, frame.times, row.lead, [first, last], row, { raw: frame.raw, ink: theme.text, weight: frame.raw ? 1.3 : 1 });
+        trace(surface, frame.times, row.lead, [first, last], row, { raw: frame.raw, ink: theme.text, weight: frame.raw ? 1.3 : 1, shade });
         if (frame.raw && (last - first) * 7 < plotWidth) {
           for (let i = first; i < last; i++) surface.dot(row.x(frame.times[i]), row.y(row.lead.low[i]), 2, theme.text);
         }

@@ -14,7 +14,7 @@ import engine
 from tests.browser.browsing import drag, ink, leads, press, sent, show, window
 from tests.browser.canvases import picture
 from tests.browser.driver import PATIENCE_MS, App
-from tests.browser.uploads import FS, ROWS, TIMES_S, WAVE, WRITERS, day_of_spikes
+from tests.browser.uploads import FS, ROWS, TIMES_S, WAVE, WRITERS, day_of_spikes, wfdb_files
 
 
 def start_on(app, title):
@@ -213,6 +213,22 @@ def test_files_dropped_on_another_tab_open_here_and_their_text_stays_text(app):
     assert sent(app)[1][0, :3].tolist() == [800, 807, 814]
     show(app, "z_b_.csv")
     assert list(leads(app)) == [markup] and not app.page.locator("img[src=x]").count()
+
+
+def test_a_headers_words_and_annotations_stay_text(app, tmp_path):
+    markup, formula = "<img src=x onerror=alert(1)>", "=cmd|x"
+    files = wfdb_files(tmp_path / "worded.hea")
+    with (tmp_path / "worded.hea").open("a") as header:
+        header.write(f"# {markup}\n")
+    notes = {"aux_note": [markup, formula], "write_dir": str(tmp_path)}
+    wfdb.wrann("worded", "atr", np.array([100, 500]), ['"', '"'], **notes)
+    add(app, *files)
+    assert markup in app.button("worded").get_attribute("title")
+    assert app.text("1 channel at 250 Hz").inner_text().endswith(markup)
+    assert [row["Note"] for row in app.table("Annotation list")] == [markup, formula]
+    saved = app.download("Save Annotation list as CSV").read_text("utf-8-sig").splitlines()
+    assert [row["Note"] for row in csv.DictReader(saved)] == [markup, f"'{formula}"]
+    assert not app.page.locator("img[src=x]").count()
 
 
 def test_a_damaged_file_is_explained_and_the_open_record_stays(app, tmp_path):

@@ -3,6 +3,7 @@
 import pytest
 
 import engine
+from dashboard.plots.attractor import with_unit
 from dashboard.settings.dynamics import DynamicsSettings
 from dashboard.state import WINDOW, Session
 from dashboard.tabs.dynamics import DynamicsTab
@@ -76,3 +77,10 @@ def test_the_session_holds_the_wavelet_only_while_there_is_one():
     assert view.session.wavelet is view.result.match.wavelet
     view.settings.section_level = 5
     assert view.session.wavelet is None and view.recipe() is None
+
+
+@pytest.mark.parametrize("name", ["$$$x$$", r"\(x\)", r"a \[x\]"])
+def test_a_leads_name_holds_nothing_that_bokeh_takes_for_tex(name):
+    label = with_unit(name, "mV")
+    assert not any(opening in label for opening in ("$$", r"\(", r"\["))
+    assert label.replace("\N{WORD JOINER}", "") == f"{name} (mV)"
