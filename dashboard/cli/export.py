@@ -25,6 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
 
 
+def _files_of(file: str) -> list[Path]:
+    try:
+        return record_files(Path(file))
+    except (InputError, OSError, ValueError):  # Reading it will say what is wrong.
+        return []
+
+
 def run(args: argparse.Namespace) -> int:
     try:
         require_format(args.out)
@@ -32,18 +39,15 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error(str(error))
     if len(args.files) > 1 and _NAME not in args.out:
         args.usage_error(f"for several inputs put {_NAME} in --out, as in 'out/{_NAME}.csv'")
-    inputs = {Path(file).resolve() for file in args.files}
+    inputs = {each.resolve() for file in args.files for each in _files_of(file)}
     written: set[Path] = set()
 
     def export(file: str) -> Result:
         record = chosen_part(open_record(file, args), args)
         out = Path(args.out.replace(_NAME, upload_path(Path(), record.name).name))
-        sources = inputs | {each.resolve() for each in record_files(Path(file))}
         if out.resolve() in written:
             raise InputError(f"{out} already holds another of the inputs")
-        if out.resolve() in sources:
-            raise InputError(f"{out} would replace an input; choose another name")
-        files = with_progress(write_steps(record, out), "writing")
+        files = with_progress(write_steps(record, out, inputs), "writing")
         written.add(out.resolve())
         return {
             "out": str(out),

@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import TypeVar
 
 from engine.beats.filtering import BASELINE_HZ, Filters
+from engine.records.limits import MAX_FS_HZ
 from engine.records.questions import DECIMALS, INTERVAL_UNITS, KINDS, TIME_UNITS, UNITS, Answers
 
 N = TypeVar("N", int, float)
@@ -37,6 +38,7 @@ positive_int = _checked(int, lambda value: value > 0, "a whole number above 0")
 natural_int = _checked(int, lambda value: value >= 0, "a whole number, 0 or more")
 positive_float = _checked(float, lambda value: value > 0, "a number above 0")
 natural_float = _checked(float, lambda value: value >= 0, "a number, 0 or more")
+_rate_hz = _checked(float, lambda hz: 1 / MAX_FS_HZ <= hz <= MAX_FS_HZ, "a sampling rate in Hz")
 fraction = _checked(float, lambda value: 0 < value <= 1, "a fraction above 0 and at most 1")
 
 
@@ -62,7 +64,7 @@ def add_input_options(parser: argparse.ArgumentParser, *, nargs: str = "+") -> N
 
 def add_reader_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("where a file leaves something open")
-    group.add_argument("--fs", type=positive_float, metavar="HZ", help="sampling rate")
+    group.add_argument("--fs", type=_rate_hz, metavar="HZ", help="sampling rate")
     group.add_argument(
         "--unit", type=_unit, choices=UNITS + INTERVAL_UNITS, help="unit of values that state none"
     )

@@ -21,7 +21,7 @@ from engine.records.units import millivolts_per, seconds_per, standard_unit
 
 def record_from_sheet(sheet: Sheet, answers: Answers) -> Record:
     with np.errstate(all="ignore"):
-        columns = [each for each in sheet.columns if len(each.known) or each.is_voltage]
+        columns = [each for each in sheet.columns if len(each.known) or each.is_measured]
         columns = [each for each in columns if not _is_personal(each)]
         rates = [each for each in columns if names_rate(each.name) and _is_setting(each)]
         if rates and not sheet.fs:
@@ -119,6 +119,7 @@ def _signal(
 ) -> Record:
     fullest = max(len(each.known) for each in data)
     wanted = [each for each in data if each.is_voltage or each.is_called(answers.channel)]
+    wanted += [each for each in data if each.is_measured and not _is_scattered(each)]
     dense = [each for each in data if 2 * len(each.known) > fullest]
     # Beside the leads, a figure that is the same in every row is a setting.
     settings = [c for c in dense if wanted and c.name and not c.unit and c.is_constant]
@@ -149,6 +150,12 @@ def _signal(
     )
     question = unit_question(channels)
     return replace(record, questions=(question,) if question else ())
+
+
+def _is_scattered(column: Column) -> bool:
+    """A pulse is logged now and then, where a waveform with gaps comes in runs."""
+    known = np.isfinite(column.values)
+    return bool(2 * (known[1:] & known[:-1]).sum() < known.sum())
 
 
 def _shared_unit(sheet: Sheet, column: Column, kept: Sequence[Column]) -> str:

@@ -22,6 +22,7 @@ from engine.records.questions import Answers
 from engine.records.record import Annotations, Channel, LazyAnnotations, Record
 from engine.records.units import standard_unit
 from engine.records.wfdb_annotations import SYMBOLS, annotation_files, read_annotations
+from engine.records.wfdb_record import interval_record
 
 # EDF has no mark for a missing sample, and holds whole data records only. Our exports say in a
 # signal's transducer field that they have gaps, and mark where their padding starts.
@@ -44,6 +45,9 @@ def read_edf(path: Path, answers: Answers) -> Record:
     count, notices = layout.n_records, list[str]()
     if not layout.is_continuous:
         read, count, notices = _with_gaps(layout, per_frame)
+    elif any(padding := _padding(layout)):
+        read = partial(_without_padding, layout, per_frame, padding)
+        notices = ["Its end is filled up with the lowest value, which is shown as a gap."]
     origin_s = _onset_s(next(layout.note_blocks(), [b"+0\x14"]))
     loaders: dict[str, Callable[[], Annotations]] = {}
     if layout.note_signals:
@@ -53,6 +57,8 @@ def read_edf(path: Path, answers: Answers) -> Record:
     fs = float(f"{record.fs:.13g}")
     for key, file in annotation_files(path, path.name).items():
         loaders[key] = partial(read_annotations, file, fs)
+    if answers.kind == "intervals":
+        return interval_record(path.stem, record.annotations)
     n_samples = record.n_samples
     for onset_s, text in _notes(layout, layout.n_records - 1):
         if text == END_NOTE and n_samples - fs * layout.record_s < (onset_s - origin_s) * fs:
@@ -91,6 +97,33 @@ def _values(signal: Any) -> Floats:
     if signal.transducer_type == GAP_NOTE:
         values[signal.digital == GAP_MARK] = np.nan
     return values
+
+
+def _padding(layout: EdfLayout) -> list[int]:
+    """How many samples at each signal's end are only filling, such as mit2edf adds."""
+    with reading_as("EDF"):
+        last = _signals(layout, max(layout.n_records - 2, 0), layout.n_records)
+        lengths = [int(np.argmax(each.digital[::-1] != GAP_MARK)) for each in last]
+        # A signal that runs into its rail comes near it first.
+        sudden = [
+            each.digital[-n - 1] > GAP_MARK // 2 for each, n in zip(last, lengths, strict=True)
+        ]
+    ours = any(each.transducer_type == GAP_NOTE for each in last)
+    return lengths if all(lengths) and any(sudden) and not ours else []
+
+
+def _without_padding(
+    layout: EdfLayout,
+    per_frame: Sequence[int],
+    padding: Sequence[int],
+    start: int,
+    stop: int,
+    wanted: Sequence[int],
+) -> list[Floats]:
+    columns = _read(layout, start, stop, wanted)
+    for column, index in zip(columns, wanted, strict=True):
+        column[max((layout.n_records - start) * per_frame[index] - padding[index], 0) :] = np.nan
+    return columns
 
 
 def _with_gaps(layout: EdfLayout, per_frame: Sequence[int]) -> tuple[ReadFrames, int, list[str]]:

@@ -14,7 +14,7 @@ from engine.records import limits
 from engine.records.edf import END_NOTE, GAP_NOTE
 from engine.records.privacy import is_personal
 from engine.records.record import Channel, Record
-from engine.records.scaling import GAP, blocks, choose_scales
+from engine.records.scaling import GAP, blocks, extremes
 from engine.records.wfdb_annotations import SYMBOLS
 from engine.steps import Steps, part
 
@@ -28,10 +28,17 @@ def write_edf(record: Record, path: Path) -> Steps[None]:
     n, width = record.n_samples, len(record.channels)
     limits.require_at_most(n * width, limits.MAX_VALUES, "values to write as EDF")
     per_record, record_s = _data_record(record.fs, n)
-    gains, baselines = yield from part(choose_scales(record), 0, 0.45)
+    low, high = yield from part(extremes(record), 0, 0.45)
+    flat = 0.5 * (high == low)
+    low, high = low - flat, high + flat
+    low -= (high - low) / 65_534  # The lowest count is kept for gaps.
     # The header has eight characters for each end of the range, so the scale follows from them.
-    low = np.array([_fitted(each, math.floor) for each in (GAP - baselines) / gains])
-    high = np.array([_fitted(each, math.ceil) for each in (_TOP - baselines) / gains])
+    spans = [
+        (_fitted(a, math.floor), _fitted(b, math.ceil)) for a, b in zip(low, high, strict=True)
+    ]
+    # edfio may round them outwards once more.
+    trials = (_signal(Channel(""), np.zeros(1, np.int16), 1, span) for span in spans)
+    low, high = np.array([each.physical_range for each in trials]).T
     counts = np.empty((width, -(-n // per_record) * per_record), np.int16)
     for start, values in blocks(record):
         scaled = np.clip(np.round((values - low) / (high - low) * 65_535 + GAP), GAP + 1, _TOP)
@@ -40,8 +47,7 @@ def write_edf(record: Record, path: Path) -> Steps[None]:
     counts[:, n:] = counts[:, n - 1 : n]
     fs = per_record / record_s
     signals = [
-        _signal(channel, counts[i], fs, (float(low[i]), float(high[i])))
-        for i, channel in enumerate(record.channels)
+        _signal(channel, counts[i], fs, spans[i]) for i, channel in enumerate(record.channels)
     ]
     notes = _notes(record) + [edfio.EdfAnnotation(n / fs, None, END_NOTE)] * (n % per_record > 0)
     try:

@@ -13,6 +13,7 @@ SUFFIXES = {
     ".dicom": "dicom",
     ".mat": "mat",
     ".npy": "npy",
+    ".npz": "npz",
     ".xlsx": "xlsx",
     ".xlsm": "xlsx",
     ".zip": "zip",
@@ -21,6 +22,8 @@ SUFFIXES = {
 _SIGNATURES = {b"\x93NUMPY": "npy", b"MATLAB 5": "mat", b"MATLAB 7": "mat", b"\xffBIOSEMI": "edf"}
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or .csv",
+    b"ISHNE1.0": "an ISHNE Holter file; export it as EDF or CSV",
+    b"\x89HDF": "an HDF5 file; export the samples as CSV",
     b"%PDF": "a PDF, which holds a picture of the signal; export the samples as CSV",
     b"\x89PNG": "a picture; export the samples as CSV",
     b"\xff\xd8\xff": "a picture; export the samples as CSV",
@@ -41,6 +44,10 @@ def format_by_content(path: Path) -> str | None:
     if head[128:132] == b"DICM":
         return "dicom"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if path.suffix.lower() == ".npz":
+            return "npz"
+        if b"opendocument" in head:
+            raise InputError("it is an OpenDocument file; save it as .xlsx or .csv")
         return "xlsx" if path.suffix.lower().startswith(".xls") else "zip"
     if head.startswith(b"0       ") and b"\n" not in head and b"\r" not in head:
         return "edf"

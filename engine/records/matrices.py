@@ -3,18 +3,21 @@
 import math
 import re
 import struct
+import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records import limits
+from engine.records.archives import require_unpackable
 from engine.records.columns import record_from_sheet
 from engine.records.damage import reading_as
 from engine.records.names import names_interval, names_lead, names_rate, names_time
@@ -45,6 +48,26 @@ def read_npy(path: Path, answers: Answers) -> Record:
         if head.fs and len(head.channels) == table.shape[1]:
             return _by_window(head, table)
     return _from_arrays(path.stem, {"": table}, answers)
+
+
+def read_npz(path: Path, answers: Answers) -> Record:
+    variables = {}
+    with reading_as("NumPy arrays"), zipfile.ZipFile(path) as archive:
+        require_unpackable(archive.infolist(), limits.MAX_LOADED_BYTES)
+        for entry in archive.infolist():
+            with archive.open(entry) as file:
+                _require_claimed_size(file, entry.file_size)
+                variables[entry.filename.removesuffix(".npy")] = npy.read_array(file)
+    return _from_arrays(path.stem, variables, answers)
+
+
+def _require_claimed_size(file: IO[bytes], size: int) -> None:
+    """NumPy would allocate the shape that an array claims, whatever follows it."""
+    first = npy.read_magic(file) == (1, 0)
+    shape, _, kind = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(file)
+    if math.prod(shape) * kind.itemsize > size:
+        raise InputError(f"it is truncated: it lacks part of an array of shape {shape}")
+    file.seek(0)
 
 
 def _by_window(head: Record, table: NDArray[Any]) -> Record:
@@ -145,7 +168,7 @@ def _texts(variables: dict[str, NDArray[Any]], pattern: re.Pattern[str], n: int)
     for key, value in variables.items():
         fits = pattern.fullmatch(_short(key)) and value.size == n
         if fits and all(isinstance(each, str) for each in value.flat):
-            return [each.strip() for each in value.flat]
+            return [str(each).strip() for each in value.flat]
     return []
 
 

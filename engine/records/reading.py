@@ -34,7 +34,7 @@ def read(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Record:
-    """Open a record: WFDB, EDF, BDF, DICOM, MAT, npy, xlsx, text, or any of them in a zip.
+    """Open a record: WFDB, EDF, BDF, DICOM, MAT, NumPy, xlsx, text, or any of them in a zip.
 
     `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY` or
     `physionet:DATABASE/RECORD`. The keywords settle what a file leaves open:
@@ -107,10 +107,10 @@ def _open_file(path: Path, answers: Answers) -> Steps[Record]:
             from engine.records.dicom import read_dicom
 
             return read_dicom(path)
-        case "mat" | "npy":
-            from engine.records.matrices import read_mat, read_npy
+        case "mat" | "npy" | "npz":
+            from engine.records.matrices import read_mat, read_npy, read_npz
 
-            return (read_mat if kind == "mat" else read_npy)(path, answers)
+            return {"mat": read_mat, "npy": read_npy, "npz": read_npz}[kind](path, answers)
         case None if may_be_annotator(path.suffix[1:]) and is_annotation_file(path):
             return interval_record(path.stem, {path.suffix[1:]: read_annotations(path, answers.fs)})
     from engine.records.text.reading import read_text

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.records.names import names_lead, names_remark
-from engine.records.units import millivolts_per
+from engine.records.units import millivolts_per, seconds_per
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,12 @@ class Column:
     def is_voltage(self) -> bool:
         named = names_lead(self.name) and not names_remark(self.name)
         return named or bool(millivolts_per(self.unit))
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the heading says that this is a quantity, and no time, count or remark."""
+        timelike = seconds_per(self.unit) or self.unit.casefold() in ("samples", "no_units", "-")
+        return self.is_voltage or bool(self.unit and not timelike and not self.clock)
 
     def is_called(self, name: str | int | None) -> bool:
         return name is not None and self.title.casefold() == str(name).casefold()

@@ -51,7 +51,7 @@ def _is_time(column: Column, columns: Sequence[Column]) -> bool:
 
 def is_counter(column: Column, columns: Sequence[Column]) -> bool:
     steps = np.diff(column.known)
-    if len(columns) == 1 or millivolts_per(column.unit) or not len(steps):
+    if len(columns) == 1 or (column.unit and column.is_measured) or not len(steps):
         return False
     return bool((steps == 1).mean() > (0.7 if names_counter(column.name) else 0.98))
 
@@ -111,7 +111,8 @@ def _timing(times: Floats, column: Column, given: float | None, unit: str | None
     unit_s, notices = seconds_per(unit or column.unit), list[str]()
     if unit_s is None and given:
         # Times in samples, or in whichever decimal unit comes nearest to the rate.
-        step = float(np.nanmedian(np.diff(times)))
+        rows = np.flatnonzero(np.isfinite(times))
+        step = float(np.median(np.diff(times[rows]) / np.diff(rows)))
         if step == 1:
             unit_s = 1 / given
         elif 1e-4 < step * given < 1e12:

@@ -4,12 +4,14 @@ import io
 import os
 import tempfile
 import zipfile
+from collections.abc import Collection
 from pathlib import Path
 
 from engine.errors import InputError
 from engine.records.cells import csv_text
 from engine.records.record import Record
 from engine.records.scaling import blocks
+from engine.records.units import UNKNOWN
 from engine.records.wfdb_writer import write_wfdb
 from engine.steps import Steps, finish
 
@@ -25,12 +27,16 @@ def write(record: Record, path: str | os.PathLike[str]) -> list[Path]:
     return finish(write_steps(record, Path(path)))
 
 
-def write_steps(record: Record, path: Path) -> Steps[list[Path]]:
+def write_steps(record: Record, path: Path, inputs: Collection[Path] = ()) -> Steps[list[Path]]:
+    """Nothing is written if it would replace one of `inputs`, whose paths are resolved."""
     require_format(path.name)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".heartloop-", dir=path.parent) as scratch:
             files = yield from _written(record, Path(scratch, path.name))
+            for target in (path.with_name(file.name) for file in files):
+                if target.resolve() in inputs:
+                    raise InputError(f"{target} would replace an input; choose another name")
             return [file.replace(path.with_name(file.name)) for file in files]
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
@@ -85,7 +91,7 @@ def _written(record: Record, path: Path) -> Steps[list[Path]]:
 
 
 def _write_csv(record: Record, path: Path) -> Steps[None]:
-    names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in record.channels]
+    names = [f"{each.name} ({each.unit or UNKNOWN})" for each in record.channels]
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(csv_text([["time (s)", *names]]))
         for start, values in blocks(record, 2**15):

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.records import limits
 from engine.records.questions import DECIMALS, ask
 from engine.records.text.clock import clock_s, is_date
-from engine.records.text.heading import Heading, is_blank, is_comment
+from engine.records.text.heading import Heading, is_blank, is_comment, is_lead
 from engine.records.text.numbers import (
     is_missing,
     is_number,
@@ -98,7 +98,8 @@ class Body:
             try:
                 columns[place] = self._column(place, cells[place])
             except _NotAValue as error:
-                if place in self._filled or any(map(is_value, cells[place])):
+                lead = is_lead(self._heading.labels[place])
+                if lead or place in self._filled or any(map(is_value, cells[place])):
                     raise self._bad_cell(lines[error.row], cells[place][error.row]) from None
                 self._places.remove(place)  # It was empty so far, and turns out to hold remarks.
         return columns | self._coded(cells)

@@ -8,6 +8,7 @@ from engine.errors import InputError
 from engine.records.names import bare_lead, names_interval, names_lead, names_time
 from engine.records.privacy import is_personal
 from engine.records.sheet import Column
+from engine.records.text.clock import is_date
 from engine.records.text.labels import name_and_unit, tidy, unit_in
 from engine.records.text.metadata import Metadata, is_setting, names_setting
 from engine.records.text.numbers import is_missing, trimmed
@@ -107,7 +108,7 @@ def _is_names(row: Row, width: int, values: Sequence[int], separator: str, *, su
     personal = is_personal(line) and not (familiar and named > 2)
     if not filled or keyed or personal or (named <= 2 and is_setting(line)):
         return False
-    if _KEY.match(row[0]) or (sure and not _are_names(filled)):
+    if _KEY.match(row[0]) or any(map(is_date, row)) or (sure and not _are_names(filled)):
         return False
     if width == 1 or named == 1:
         # A title must not become a channel's name: it could be a person's.

@@ -109,10 +109,13 @@ def _kind(cells: Sequence[str]) -> str:
     return "text" if present else "empty"
 
 
+def is_lead(label: Label) -> bool:
+    return bool(millivolts_per(label[1])) or (names_lead(label[0]) and not names_remark(label[0]))
+
+
 def _holds_numbers(label: Label, kind: str) -> bool:
     """A lead whose cells we cannot read is a fault to report, and no column of remarks."""
-    lead = millivolts_per(label[1]) or (names_lead(label[0]) and not names_remark(label[0]))
-    return kind in ("number", "empty") or (kind == "digits" and bool(lead))
+    return kind in ("number", "empty") or (kind == "digits" and is_lead(label))
 
 
 def _role(label: Label, kind: str, cells: Sequence[str]) -> Role | None:

@@ -21,6 +21,7 @@ MISSING = frozenset(
 _PADDING = " \t\r\n'\"\xa0\u202f\u3000\ufeff\u200b\u200e\0\x1a"
 _SPELLING = str.maketrans("−–－＋．０１２３４５６７８９Dd", "---+.0123456789ee")
 _GROUP = "[ '’\xa0\u202f\u2009]"
+_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _GROUPING = re.compile(_GROUP)
 
 
@@ -60,7 +61,7 @@ def styles_of(cell: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    return bool(styles_of(cell))
+    return bool(_PLAIN.fullmatch(cell) or styles_of(cell))
 
 
 def to_number(cell: str, style: str) -> float:
