@@ -1,13 +1,16 @@
 """Takes one user through a lesson. static/components/shell.lessons.js shows the words."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import panel as pn
+
 from dashboard.lessons.files import OWN, Lesson, Step, read_lesson
-from dashboard.lessons.marks import Marks, zoom
 from dashboard.sharing.parameters import quoted
 from dashboard.sharing.scenes import Scene, capture, stage
+from dashboard.sharing.screen import visible_parts
 from engine.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,12 +33,10 @@ class Player:
     def __init__(self, shell: "Shell") -> None:
         self._shell, self._session = shell, shell.session
         self._paths = lesson_paths(shell.session.library.lessons)
-        self._marks = Marks()
         self._step: Step | None = None
         self._before: Scene | None = None
         self._turn = 0
-        # Marks on another record or lead would point at nothing.
-        self._session.param.watch(lambda *_: self._marks.clear(), ["raw", "channel"])
+        self._session.param.watch(lambda *_: self._mark(None), ["raw", "channel"])
 
     def handle(self, message: dict[str, Any], answer: Callable[..., None]) -> None:
         if "key" in message:
@@ -62,20 +63,19 @@ class Player:
             problems.append(f"step takes a number from 1 to {len(numbers)}, not {quoted(number)}.")
         index = 0 if problems else numbers.index(number)
         step = self._step = lesson.steps[index]
-        self._marks.clear()
+        self._mark(None)
         self._show(key, lesson, index)
 
         def staged(more: list[str]) -> None:
             self._tell(problems + more)
             then()
-            self._shell.when_idle(lambda: self._point(step))
+            self._shell.when_idle(lambda: self._point_out(step))
 
         stage(self._shell, step.scene, staged)
 
     def close(self) -> None:
         self._step = self._before = None
-        self._marks.clear()
-        self._shell.header.set(lesson=None)
+        self._shell.header.set(lesson=None, marks=[])
 
     def _describe(self, key: str) -> dict[str, str]:
         try:
@@ -100,13 +100,27 @@ class Player:
             }
         )
 
-    def _point(self, step: Step) -> None:
+    def _point_out(self, step: Step) -> None:
         """The plots have their new extent only once they are drawn."""
         if step is self._step:
-            tab = self._shell.tab
-            zoom(tab, step.zoom)
-            missing = [] if tab.shown.problem else self._marks.draw(tab, step.marks)
-            self._tell([f"This view has no plot {quoted(name)}." for name in missing])
+            self._zoom(step)
+            self._mark(step)
+
+    def _mark(self, step: Step | None) -> None:
+        """None takes the marks away, which on another record or lead would point at nothing."""
+        self._shell.header.set(marks=[asdict(mark) for mark in step.marks] if step else [])
+
+    def _zoom(self, step: Step) -> None:
+        """Show the step's part of the recurrence plot, or all of it."""
+        tab = self._shell.tab
+        panes = (part for part in visible_parts(tab) if isinstance(part, pn.pane.Bokeh))
+        for plot in [plot for pane in panes for plot in pane.object.select({"name": "recurrence"})]:
+            axes = (plot.x_range, plot.y_range)
+            wanted = step.zoom or tuple((axis.reset_start, axis.reset_end) for axis in axes)
+            if wanted != tuple((axis.start, axis.end) for axis in axes):
+                for axis, (start, end) in zip(axes, wanted, strict=True):
+                    axis.update(start=start, end=end)
+                tab.refresh()
 
     def _tell(self, problems: list[str]) -> None:
         if problems:

@@ -95,7 +95,7 @@ heartloop.define("shell", (el, send) => {
 
   let shownTab;
   return {
-    update({ tabs, tab, embedded, lesson, status = ["", 0], pong = 0 }) {
+    update({ tabs, tab, embedded, lesson, marks = [], status = ["", 0], pong = 0 }) {
       if (!nav.children.length) {
         nav.append(...tabs.map(([key, title]) =>
           h("button", { role: "tab", "data-key": key, onclick: () => { markTab(key); send({ tab: key }); } }, title)));
@@ -104,7 +104,7 @@ heartloop.define("shell", (el, send) => {
       home = embedded;
       header.classList.toggle("embedded", Boolean(home));
       if (moved) markTab((shownTab = tab));
-      lessons.show(lesson);
+      lessons.show(lesson, marks);
       job.hidden = !status[0];
       label.textContent = status[0];
       if (status[1] > 0) progress.value = status[1];

@@ -43,11 +43,12 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
 
   /** The element of a plot by its name, or else of a control, tile, table or canvas by its label. */
   function target(name) {
-    const plot = [...heartloop.plotViews()].find((view) => view.model.name === name && view.el.getClientRects().length);
+    const plot = shellParts.plot(name);
     const [labelled] = plot ? [] : shellParts.visible(`[aria-label="${CSS.escape(name)}"]`);
     return plot?.el ?? labelled?.closest(".field, .hl-tiles > div, .hl-table, .panel, .paper") ?? labelled;
   }
 
+  const marks = heartloop.shellMarks();
   let shown = null;
   let ringed = [];
   async function point(lesson) {
@@ -60,12 +61,13 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
     scrollTo(0, 0);
     // In a narrow page the plot lies below the controls.
     for (const element of [target("signal-x"), ...ringed.toReversed()]) element?.scrollIntoView({ block: "nearest" });
-    const missing = lesson.point.filter((_, index) => !found[index]);
+    const missing = [...lesson.point.filter((_, index) => !found[index]), ...marks.missing()];
     if (missing.length) tell(`This view has nothing called “${missing.join("” or “")}”.`, "warning");
     root.dataset.lesson = `${lesson.key}/${lesson.step}`;
   }
 
-  function show(lesson) {
+  function show(lesson, itsMarks) {
+    marks.show(itsMarks);
     if (lesson?.turn === shown?.turn) return;
     shown = lesson;
     for (const { style } of ringed.splice(0)) Object.assign(style, { outline: "", outlineOffset: "", borderRadius: "", zIndex: "" });

@@ -47,7 +47,10 @@ heartloop.shellParts = (() => {
     }
   }
 
+  /** The view of the plot with this name, if it is on screen. */
+  const plot = (name) => [...heartloop.plotViews()].find(({ model, el }) => model.name === name && el.getClientRects().length);
+
   const frame = () => new Promise(requestAnimationFrame);
 
-  return { menu, item, visible, frame };
+  return { menu, item, visible, plot, frame };
 })();

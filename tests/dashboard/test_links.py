@@ -15,6 +15,7 @@ from dashboard.state import Session
 from dashboard.tabs import TABS
 from engine import Filters, Record
 from tests.dashboard.shells import Driven
+from tests.physionet_mock import mock_physionet
 
 
 def another_value(name, parameter):
@@ -126,3 +127,13 @@ def test_a_running_app_takes_a_link():
     shell.header._handle_msg({"link": {"embed": "vcg", "record": "sample:lorenz"}})
     assert (shell.header.props["embedded"], shell.session.entry.key) == ("vcg", "sample:lorenz")
     assert shell.tab.active and shell.tab.recipe().command[0] == "vcg"
+
+
+def test_a_link_restores_a_physionet_record(monkeypatch, tmp_path):
+    with mock_physionet() as mock:
+        monkeypatch.setenv("HEARTLOOP_PHYSIONET_URL", mock.url)
+        monkeypatch.setenv("HEARTLOOP_CACHE", str(tmp_path))
+        query = "tab=recurrence&record=physionet:demodb/1.0.0/ecg12&channel=V5&start=2&duration=0.5"
+        remote = Driven(query)
+        assert remote.ask("link") | {"answer": 0} == {"answer": 0, "query": query, "caveats": []}
+        assert remote.tile("DET") == Driven(f"{query}&record=sample:ecg12").tile("DET")
