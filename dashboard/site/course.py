@@ -16,6 +16,8 @@ from engine.errors import InputError
 from engine.records.catalog import catalog, record_files
 from engine.records.questions import AmbiguousInput
 
+_KEYS_TOLD = 12
+
 
 def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, Any]]:
     """Each record in packs of its own, and by its name what the app must know to offer it."""
@@ -40,7 +42,10 @@ def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, 
         if path.is_dir() and not _holds_any([path], homes):
             raise BuildError(f"{path} holds no record that Heartloop can read")
     if records:
-        say(f"Records to publish: {len(records)}. Their files go as they are, names and all.")
+        keys = [f"course:{name}" for name in records]
+        listed = ", ".join(keys[:_KEYS_TOLD]) + ", …" * (len(keys) > _KEYS_TOLD)
+        say(f"Records, by their names in links: {listed}")
+        say("Their files are published as they are, with any personal details that they hold.")
     return packs, records
 
 

@@ -22,6 +22,8 @@ _ENVIRONMENT = {
     # Panel's models name their stylesheets by this address, relative to the page.
     "PANEL_CDN_ROOT": "assets/panel/",
     "BOKEH_RESOURCES": "cdn",
+    # Tracebacks keep their lines. Their columns take room, and there is no source to mark.
+    "PYTHONNODEBUGRANGES": "1",
 }
 
 
