@@ -65,7 +65,8 @@ def test_a_lead_of_noise_gets_little_weight():
 
 def test_a_lead_that_hardly_shows_the_beats_takes_them_from_the_others():
     record, waves = hearts.in_fibrillation(6.5)
-    mixed = engine.Record.from_array(np.column_stack([record.signal(0), waves[:, 1]]), record.fs)
+    faint = waves[:, 1] + np.random.default_rng(0).normal(0, 0.02, len(waves))
+    mixed = engine.Record.from_array(np.column_stack([record.signal(0), faint]), record.fs)
     found = engine.af_termination(mixed, channel=1)
     assert found.beats_s == pytest.approx(record.annotations["atr"].times_s, abs=0.03)
     assert found.opf_hz == pytest.approx(6.5, abs=0.1)
