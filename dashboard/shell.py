@@ -31,12 +31,14 @@ class Shell:
         """The name of each record that a row was pinned from, by its key."""
         self._tabs: dict[str, Tab] = {}
         self._connected = self._paused = False
+        self._link: dict[str, str] = {}
         self._ping = 0
         self._when_idle: list[Callable[[], None]] = []
         tabs = [[key, title] for key, (title, _) in TABS.items()]
         self.header = Component("shell", self._receive, props={"tabs": tabs})
         self._body = stack(WindowBar(session), gap=8)
-        self._body.styles = {**self._body.styles, "padding": "0 12px 12px"}
+        padding = "0 12px calc(12px + var(--dock, 0px))"  # A lesson's dock covers the bottom.
+        self._body.styles = {**self._body.styles, "padding": padding}
         self.view = stack(self.header, self._body, gap=8)
         self._take(link or {})
         session.param.watch(self._show_tab, "tab")

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import param
 
 from dashboard.entry import Entry
 from dashboard.jobs import at_once, explain
@@ -79,14 +80,17 @@ def stage(
         finish(rest, None, [explain(error)])
 
     def finish(values: Scene, found: Opened | None, problems: list[str]) -> None:
+        shell.pause(True)  # Again, since the first pause ends if it stops the only running job.
         try:
             # Settings come first, since a tab may fit the window to them.
             _set_settings(session, values, whole)
-            if found is not None:
-                session.use(*found)
-            if whole or _group(values, "filters"):
-                problems += _set_filters(session, _group(values, "filters"))
-            problems += set_place(session, values)
+            # In one batch, or tabs would react to the first lead and window on the way.
+            with param.parameterized.batch_call_watchers(session):
+                if found is not None:
+                    session.use(*found)
+                if whole or _group(values, "filters"):
+                    problems += _set_filters(session, _group(values, "filters"))
+                problems += set_place(session, values)
             session.tab = values.get("tab", session.tab)
         finally:
             shell.pause(False)

@@ -35,7 +35,7 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
   function makeRoom() {
     if (height === dock.offsetHeight) return;
     height = dock.offsetHeight;
-    document.body.style.paddingBottom = root.style.scrollPaddingBottom = `${height}px`;
+    root.style.scrollPaddingBottom = `${height + 6}px`;
     root.style.setProperty("--dock", `${height}px`);
     resized();
   }

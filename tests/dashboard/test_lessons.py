@@ -126,3 +126,10 @@ def test_a_bad_lesson_names_the_file_the_step_and_the_cause(tmp_path, old, new, 
 def test_a_step_that_is_not_there_gives_a_notice_and_the_first():
     shell = Driven("lesson=lesson-v1&step=9", Library(lessons=[FIXTURE]))
     assert "from 1 to 2" in shell.notice and shell.header.props["lesson"]["step"] == 1
+
+
+def test_a_step_shows_the_same_after_another_as_by_itself():
+    shell = Driven("lesson=leads&step=3")
+    shell.ask("lesson", key="leads", step=4)
+    assert capture(shell.session) == capture(Driven("lesson=leads&step=4").session)
+    assert "I" in capture(shell.session)["records.hidden_leads"]
