@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.lessons.files import read_lesson
     from dashboard.server.access import Access
 
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
+    logging.basicConfig(format="%(asctime)s %(name)s: %(message)s", force=True)
     access = Access(
         args.address,
         args.url,
