@@ -1,10 +1,12 @@
 """Make a record of columns of numbers: which are signals or intervals, and in what units."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records import limits
 from engine.records.answering import unit_question
@@ -12,11 +14,14 @@ from engine.records.intervals import between_beats, interval_list, look_like_int
 from engine.records.names import names_interval, names_rate, names_remark
 from engine.records.privacy import is_personal
 from engine.records.questions import Answers, ask
-from engine.records.record import Channel, Record
+from engine.records.record import Channel, Record, find_channel
 from engine.records.reshaping import in_one_column, with_milliseconds
 from engine.records.sheet import Column, Sheet
 from engine.records.time_column import clock_s, in_time, is_counter, time_columns
 from engine.records.units import millivolts_per, seconds_per, standard_unit
+
+_GAP = -32768
+_ECG_SPAN_MV = (0.01, 200)
 
 
 def record_from_sheet(sheet: Sheet, answers: Answers) -> Record:
@@ -72,7 +77,11 @@ def _intervals(
     """The record, if the table is a list of intervals."""
     if answers.kind == "signal":
         return None
-    data = [each for each in data if not each.is_constant or each.is_voltage] or data
+    data = [
+        each
+        for each in data
+        if each.is_voltage or not each.is_constant or names_interval(each.name)
+    ] or data
     named = [each for each in data if names_interval(each.name) or seconds_per(each.unit)]
     named.sort(
         key=lambda each: (not each.is_called(answers.channel), not names_interval(each.name))
@@ -90,10 +99,23 @@ def _intervals(
         column, guessed = others[0], not asked
     else:
         return None
-    unit = column.unit if seconds_per(column.unit) else answers.unit or sheet.unit
-    record = interval_list(sheet.name, column.values, unit, guessed=guessed)
+    values, unit = column.values, column.unit
+    if len(named) > 1 and answers.channel is None and _are_numbered(named):
+        values = np.column_stack([each.values for each in named]).ravel()
+    if unit.casefold() == "samples":
+        if not (fs := answers.fs or sheet.fs):
+            raise ask("fs", "Its intervals are in samples, and it states no sampling rate.")
+        values, unit = values / fs, "s"
+    unit = unit if seconds_per(unit) else answers.unit or sheet.unit
+    record = interval_list(sheet.name, values, unit, guessed=guessed)
     name = answers.channel if column.is_called(answers.channel) else "RR"
     return replace(record, channels=(Channel(str(name), "ms"),))
+
+
+def _are_numbered(columns: Sequence[Column]) -> bool:
+    """A strap that reports once a second has rr1 and rr2, for seconds with a second beat."""
+    stems = {re.sub(r"[\W_]*\d$", "", each.name) for each in columns}
+    return len(stems) == 1 and len(columns[1].known) < len(columns[0].known)
 
 
 def _is_beside(column: Column, intervals: Column) -> bool:
@@ -109,9 +131,13 @@ def _is_bare_list(sheet: Sheet, column: Column, times: Sequence[Column], answers
     if not times or not unit_s or len(times[0].known) < 2:
         return not times and look_like_intervals(column.values)
     # Beside its times, a list of intervals is their differences.
-    ratio = np.median(np.diff(times[0].known)) / np.median(column.known) / unit_s
-    steady = np.ptp(np.diff(times[0].known)) == 0
-    return bool(not steady and (abs(ratio - 1) < 0.05 or abs(ratio - 1000) < 50))
+    steps = np.diff(clock_s(times[0]) if times[0].clock else times[0].values)
+    steps, known = steps[np.isfinite(steps)], column.known * unit_s
+    if not len(steps):
+        return False
+    ratios = [np.median(steps) / np.median(known), steps.mean() / known.mean()]
+    fits = any(abs(ratio - 1) < 0.05 or abs(ratio - 1000) < 50 for ratio in ratios)
+    return fits and bool(np.ptp(steps))
 
 
 def _signal(
@@ -121,8 +147,8 @@ def _signal(
     wanted = [each for each in data if each.is_voltage or each.is_called(answers.channel)]
     wanted += [each for each in data if each.is_measured and not _is_scattered(each)]
     dense = [each for each in data if 2 * len(each.known) > fullest]
-    # Beside the leads, a figure that is the same in every row is a setting.
-    settings = [c for c in dense if wanted and c.name and not c.unit and c.is_constant]
+    # A figure that is the same in every row is a setting.
+    settings = [c for c in dense if c.name and not c.unit and c.is_constant]
     plain = [each for each in dense if not names_remark(each.name) and each not in settings]
     kept = [each for each in data if each in wanted or each in plain] or dense
     limits.require_at_most(len(kept), limits.MAX_CHANNELS, "channels")
@@ -136,11 +162,16 @@ def _signal(
     channels = [Channel(c.name or f"ch{i}", units[i][0]) for i, c in enumerate(kept)]
     table = np.empty((len(kept[0].values), len(kept)), order="F")
     for place, (column, (_, factor)) in enumerate(zip(kept, units, strict=True)):
+        if _marks_gaps(column):
+            column = replace(column, values=np.where(column.values == _GAP, np.nan, column.values))
+            notices.append(f"In {column.title}, {_GAP} was taken as a missing sample.")
         # Division keeps -145 µV exactly the -0.145 mV that a file in mV would give.
         table[:, place] = column.values * factor if factor >= 1 else column.values / (1 / factor)
     table, fs, remarks = in_time(table, sheet, times[0] if times else None, answers)
     if len(kept) > 1 and answers.channel is None and not any(each.is_ecg for each in channels):
-        remarks.append(f"No column is named as a lead, so {channels[0].name} is first (--channel).")
+        first = channels[find_channel(channels, None) or 0].name
+        remarks.append(f"No column is named as a lead, so {first} is taken as one (--channel).")
+    remarks += _odd_size(table, channels)
     record = Record.from_array(
         table,
         limits.require_rate(fs),
@@ -150,6 +181,22 @@ def _signal(
     )
     question = unit_question(channels)
     return replace(record, questions=(question,) if question else ())
+
+
+def _marks_gaps(column: Column) -> bool:
+    """WFDB's mark for a missing sample, unless the signal really runs down to it."""
+    low = column.known[column.known < _GAP / 2]
+    return 0 < len(low) < len(column.known) and bool((low == _GAP).all())
+
+
+def _odd_size(table: Floats, channels: Sequence[Channel]) -> list[str]:
+    """A heading may state the wrong unit."""
+    index = find_channel(channels, None) or 0
+    values = table[:100_000, index]
+    span = np.fmax.reduce(values) - np.fmin.reduce(values)
+    if channels[index].unit == "mV" and span > 0 and not _ECG_SPAN_MV[0] < span < _ECG_SPAN_MV[1]:
+        return [f"By its unit {channels[index].name} spans {span:.3g} mV, which no ECG does."]
+    return []
 
 
 def _is_scattered(column: Column) -> bool:

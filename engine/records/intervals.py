@@ -11,7 +11,8 @@ from engine.records.record import Record
 from engine.records.units import seconds_per
 
 _USUAL_S = (0.25, 2.5)
-_FEWEST_TO_JUDGE = 30
+_LONGEST_S = 10
+_FEWEST_TO_JUDGE, _FEWEST_FOR_QRS = 30, 750
 _FEWEST_BEATS, _FEWEST_SAMPLES_A_BEAT = 8, 30
 
 
@@ -35,17 +36,41 @@ def look_like_intervals(values: Floats) -> bool:
     """
     if usual_unit(values) is None:
         return False
-    steps = np.diff(values[np.isfinite(values)][:100_000])
+    known = values[np.isfinite(values)][:100_000]
+    steps = np.diff(known)
     if len(steps) < _FEWEST_TO_JUDGE:
         return True
     steps = steps / max(np.abs(steps).max(), 1e-300)
     if power := float(np.mean(steps**2)):
         persistence = float(np.mean(steps[1:] * steps[:-1])) / power
-        kurtosis = float(np.mean(steps**4)) / power**2
-        if persistence < 0.05 or (persistence < 0.6 and kurtosis < 6):
+        even = _kurtosis(steps) < 6
+        sways = even and persistence < (0.95 if len(known) < _FEWEST_FOR_QRS else 0.4)
+        # The noise of a 10-bit converter lies where the intervals of a racing heart do.
+        noise = even and len(known) >= _FEWEST_FOR_QRS and 250 < np.median(known) < 600
+        if (persistence < 0.05 or sways) and not (noise or _has_qrs(known)):
             return True
     text = "It may be a waveform, which also needs its rate (--fs), or a list of R-R intervals."
     raise ask("kind", text, KINDS)
+
+
+def _kurtosis(values: Floats) -> Floats:
+    """About zero, along the last axis."""
+    kurtosis: Floats = np.mean(values**4, axis=-1) / np.mean(values**2, axis=-1) ** 2
+    return kurtosis
+
+
+def _has_qrs(values: Floats) -> bool:
+    """Whether most stretches hold a spike several values wide, which noise and hum leave in sight.
+
+    An ectopic beat is a spike too, but a long interval follows the short one at once.
+    """
+    if len(values) < _FEWEST_FOR_QRS:
+        return False
+    detail = values - np.convolve(np.pad(values, 12, "edge"), np.full(25, 1 / 25), "valid")
+    rows = detail[: len(detail) // 250 * 250].reshape(-1, 250)
+    width = np.mean(rows[:, 1:] * rows[:, :-1], axis=1) / np.mean(rows**2, axis=1)
+    smooth = rows[:, 2:] + rows[:, 1:-1] + rows[:, :-2]
+    return bool(np.median(_kurtosis(smooth)) > 4.5 and np.median(width) > 0.1)
 
 
 def between_beats(name: str, times: Floats, unit: str, answers: Answers) -> Record | None:
@@ -85,6 +110,8 @@ def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool)
     # Beside a waveform or the pulse, most rows have no interval.
     if 0 < (missing := int(np.isnan(values).sum())) < len(values) / 10:
         notices.append(f"Rows without an interval were left out: {missing}.")
+    if long := int((kept * unit_s > _LONGEST_S).sum()):
+        notices.append(f"Read in {unit}, intervals that last over {_LONGEST_S} s: {long}.")
     intervals_ms = (kept * (1000 * unit_s)).round(9)
     question = Question("kind", f"It was read as R-R intervals in {unit}.", KINDS)
     record = Record.from_intervals(intervals_ms, name=name, notices=notices)

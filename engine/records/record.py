@@ -46,7 +46,8 @@ def find_channel(channels: Sequence[Channel], channel: str | int | None) -> int 
         # Sleep studies hold many other voltages, but then they call their ECG by that name.
         if any(map(names_ecg, names)):
             ecg = [index for index in ecg if names_lead(names[index])] or ecg
-        return ecg[0] if ecg else 0
+        unknown = (index for index, name in enumerate(names) if not names_other_signal(name))
+        return ecg[0] if ecg else next(unknown, 0)
     if isinstance(channel, str):
         folded = [name.casefold() for name in names]
         if channel in names:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.records import limits
-from engine.records.names import names_counter, names_interval, names_time
+from engine.records.names import names_counter, names_interval, names_remark, names_time
 from engine.records.questions import NO_COLUMN, AmbiguousInput, Answers, ask
 from engine.records.sheet import Column, Sheet
 from engine.records.timing import Timing, find_timing, guess_unit_s, unwrapped
@@ -24,7 +24,7 @@ def time_columns(columns: Sequence[Column], wanted: str | int | None) -> list[Co
     if wanted is not None and str(wanted).casefold() == NO_COLUMN:
         return []
     found = [each for each in columns if _is_time(each, columns)]
-    found.sort(key=lambda each: (-len(np.unique(each.known[:2000])), not (each.unit or each.clock)))
+    found.sort(key=_merit, reverse=True)
     if wanted is None:
         return found
     chosen = [each for each in columns if each.is_called(wanted) or str(each.place) == str(wanted)]
@@ -32,6 +32,11 @@ def time_columns(columns: Sequence[Column], wanted: str | int | None) -> list[Co
         choices = [*(each.title for each in columns), NO_COLUMN]
         raise ask("time_column", f"There is no column {wanted!r}.", choices)
     return [chosen[0], *(each for each in found if each is not chosen[0])]
+
+
+def _merit(column: Column) -> tuple[bool, int, bool]:
+    levels, stated = len(np.unique(column.known[:2000])), bool(column.unit or column.clock)
+    return levels > 2 and (stated or names_time(column.name)), levels, stated
 
 
 def _is_time(column: Column, columns: Sequence[Column]) -> bool:
@@ -42,7 +47,7 @@ def _is_time(column: Column, columns: Sequence[Column]) -> bool:
     if names_time(column.name):
         # Both `ecg_time` and `realtime_ecg` occur, and a lone `Time (ms)` may head intervals.
         return bool(rising) or not (column.is_voltage or len(columns) == 1)
-    if not rising or len(columns) == 1 or column.is_voltage:
+    if not rising or len(columns) == 1 or column.is_voltage or names_remark(column.name):
         return False
     # A flat signal never falls either, but time keeps moving.
     moving = not column.unit and (steps > 0).mean() > 0.4 and not is_counter(column, columns)
@@ -92,6 +97,9 @@ def _timed_rows(time: Column, table: Floats) -> tuple[Floats, Floats, list[str]]
     if (np.diff(time.known) < 0).sum() > 3 * (np.diff(time.known) > 0).sum():
         times, table = times[::-1], table[::-1]
         notices.append("Its rows ran backwards, and were turned.")
+    if (twice := _written_twice(times, table)).any():
+        times, table = times[~twice], table[~twice]
+        notices.append(f"Rows that were written twice are read once: {twice.sum()}.")
     timed = np.isfinite(times)
     if len(times) > 3 and times[-1] < times[-2] and np.isnan(table[-1]).all():
         timed[-1] = False  # A logger was stopped in the middle of its last time.
@@ -102,6 +110,17 @@ def _timed_rows(time: Column, table: Floats) -> tuple[Floats, Floats, list[str]]
         untimed, times, table = len(times) - len(times[kept]), times[kept], table[kept]
         notices += [f"Rows at its ends that have no time were left out: {untimed}."] * (untimed > 0)
     return times, table, notices
+
+
+def _written_twice(times: Floats, table: Floats) -> Bools:
+    """The rows that repeat the one before, where otherwise every row has a time of its own."""
+    steps = np.diff(times, prepend=np.nan)
+    same = steps == 0
+    if not 0 < same.mean() < 0.05 or (steps[~same] < 0.6 * np.nanmedian(steps)).any():
+        return np.zeros(len(times), bool)
+    rows = np.flatnonzero(same)
+    twice: Bools = same & np.array_equal(table[rows], table[rows - 1], equal_nan=True)
+    return twice
 
 
 def _timing(times: Floats, column: Column, given: float | None, unit: str | None) -> Timing:

@@ -138,6 +138,8 @@ def _regrouped(words: Row, width: int) -> Row:
             cells[-1] += f" {word}"
         else:
             cells.append(word)
+    if len(cells) > width == len(ends := re.findall(r".*?[)\]](?: |$)", " ".join(cells))):
+        return [each.strip() for each in ends]
     for place in reversed(range(len(cells) - 1)):
         if len(cells) > width and _FIRST_WORDS.fullmatch(cells[place]):
             cells[place : place + 2] = [" ".join(cells[place : place + 2])]

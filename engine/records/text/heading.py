@@ -66,7 +66,7 @@ def find_heading(head: Sequence[Row], separator: str, affixes: Mapping[int, Affi
     limits.require_at_most(width, limits.MAX_CHANNELS, "columns")
     cells = [[row[i] for row in sample if i < len(row)] for i in range(width)]
     kinds = list(map(_kind, cells))
-    if kinds[0] == "digits":  # A coarse clock may stand at midnight for all of the sample.
+    if kinds[0] in ("digits", "empty"):  # A clock may be rare, or stand at midnight for a while.
         kinds[0] = _kind([head[place][0] for place in valued])
     values = [index for index, kind in enumerate(kinds) if kind in ("number", "clock")]
     if not values:
@@ -130,9 +130,9 @@ def _role(label: Label, kind: str, cells: Sequence[str]) -> Role | None:
         return "channel" if in_turn and names_channel(label[0]) else None
     if 2 * sum(word in BEAT_SYMBOLS for word in words) > len(words) and not names_channel(label[0]):
         return "symbol"
-    if names_channel(label[0]) or all(map(names_lead, distinct)):
-        return "channel"
-    return "unit" if all(map(millivolts_per, distinct)) else None
+    if all(map(millivolts_per, distinct)) and not names_channel(label[0]):
+        return "unit"
+    return "channel" if in_turn or all(map(names_lead, distinct)) else None
 
 
 def _is_section(row: Row) -> bool:

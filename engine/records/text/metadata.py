@@ -17,14 +17,16 @@ _BETWEEN = r"""(?:[\s:=,;|"'>]|[(\[]\w+[)\]])*"""
 _RATE_KEY = (
     r"(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|(?<![a-z])(?:fs|sr|srate|sfreq)(?![a-z])"
     r"|abtast(?:rate|frequenz)|messrate|[ée]chantillonnage|muestreo|campionamento|дискретизации"
-    r"|采样率|samplingsfrekvens|^freq(?:uency)?)(?:[\s_]*(?:in )?hz)?"
+    r"|采样率|samplingsfrekvens)(?:[\s_]*(?:in )?hz)?"
 )
 _KEYED_RATE = re.compile(rf"{_RATE_KEY}{_BETWEEN}{_NUMBER}", re.IGNORECASE)
 _ANY_RATE = re.compile(
     rf"{_NUMBER}[\s,;]*k?(?:hz|hertz|гц|герц|ヘルツ|赫[兹茲]|헤르츠|sps|samples?/s|samples per s)",
     re.I,
 )
+_FREQUENCY = re.compile(rf"^freq(?:uency)?{_BETWEEN}{_NUMBER}$", re.IGNORECASE)
 _NOT_A_RATE = re.compile(
+    r"respons|range|hum\b|refresh|stimul|"
     r"filt|pass|notch|mains|power|line|band|cut|netz|hpf|lpf|heart|pulse|\d\s*(hz)?\s*(-|–|to)\s*\d",
     re.IGNORECASE,
 )
@@ -43,6 +45,11 @@ _LIST = re.compile(
     r"|columns|leads|channels|signals)\s*[:=,;\t]+\s*(?P<items>.+)",
     re.IGNORECASE,
 )
+_SCALE = re.compile(
+    r"\b(gain|scale)\W{1,3}[\d.,]+(?![\d.,]|\s*mm)|[\d.,]+\s*[µμumn]V\s*/\s*(lsb|bit|count|digit)",
+    re.IGNORECASE,
+)
+_MEASURE = re.compile(r"/|gain|scale|range|resolution|sensitivity|auflösung", re.IGNORECASE)
 _CHANNEL_COUNT = re.compile(r"(\d{1,3}) channels?")
 _NEXT_SETTING = re.compile(r"[,;|]\s*(?=[^\W\d][\w ]*[:=])|\s+(?=\w+=)")
 _PLAUSIBLE_HZ = (20, 50_000)
@@ -50,7 +57,7 @@ _PLAUSIBLE_HZ = (20, 50_000)
 
 @dataclass
 class Metadata:
-    """`names` and `units` are listed for the columns in turn.
+    """`names` and `units` are listed for the columns in turn. `scale` is a gain, as it is worded.
 
     `columns` maps the places of the only columns that hold signals to their names.
     """
@@ -58,6 +65,7 @@ class Metadata:
     rates_hz: set[float] = field(default_factory=set)
     unit: str = ""
     lead: str = ""
+    scale: str = ""
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     columns: dict[int, str] = field(default_factory=dict)
@@ -80,7 +88,7 @@ def read_metadata(
     rows: Sequence[Sequence[str]], separator: str, captions: Sequence[Sequence[str]]
 ) -> Metadata:
     """`captions` are the rows of names and units, where only `sample interval` is a setting."""
-    found, keyed = Metadata(), set[float]()
+    found, keyed, unkeyed = Metadata(), set[float](), set[float]()
     lines = [separator.strip("\n").join(filter(trimmed, row)) for row in rows]
     _read_channel_list([tidy(line) for line in lines], found)
     lines = [line for line in lines if not _read_opensignals(line, found)]
@@ -88,7 +96,10 @@ def read_metadata(
     lines = [part for line in lines for part in _NEXT_SETTING.split(line)]
     for line in [*lines, *_stacked(rows), *filter(_STEP.search, _stacked(captions))]:
         if rate_hz := _rate_hz(line):
-            (keyed if _KEYED_RATE.search(line) else found.rates_hz).add(rate_hz)
+            named = _KEYED_RATE.search(line) or _STEP.search(line)
+            (keyed if named else unkeyed).add(rate_hz)
+        if (scale := _SCALE.search(line)) and not is_personal(line):
+            found.scale = scale[0]
         if listed := _LIST.fullmatch(line):
             _read_list(listed["items"], bool(listed["units"]), found)
         if is_personal(line):
@@ -99,7 +110,7 @@ def read_metadata(
             found.comments.append(f"Classification: {tidy(finding[1]).rstrip(',; ')}")
         else:
             found.unit = _unit(line) or found.unit
-    found.rates_hz = keyed or found.rates_hz
+    found.rates_hz = keyed or found.rates_hz or unkeyed
     if len(set(found.units)) > 1:
         found.unit = ""
     return found
@@ -134,21 +145,28 @@ def _read_channel_list(lines: Sequence[str], found: Metadata) -> None:
 
 
 def _unit(line: str) -> str:
-    """A line with a number, such as `Resolution 4.9 µV`, gives a scale and not the unit."""
-    words = re.findall(r"[^\W\d_]+", line)
-    if not words or re.search(r"\d[\s,;]*[^\W\d]+\W*$|/|gain|scale|range", line, re.IGNORECASE):
+    """Beside a number, as in `RV5 1.2 mV`, a unit is that number's and not the table's."""
+    words = re.findall(r"[^\W\d_]+\d*|\d+", _ANY_RATE.sub(" rate ", line))
+    if not words or _MEASURE.search(line):
         return ""
     keyed = re.search(_UNIT_KEY, line, re.IGNORECASE)
-    stated = millivolts_per(words[-1]) or (keyed and "time" not in line and seconds_per(words[-1]))
-    return words[-1] if stated and (keyed or len(words[-1]) > 1) else ""
+    if keyed and "time" not in line.casefold() and seconds_per(words[-1]):
+        return words[-1]
+    for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
+        alone = not (before.isdigit() or after.isdigit())
+        if alone and millivolts_per(word) and (len(word) > 1 or (keyed and not after)):
+            return word
+    return ""
 
 
 def _rate_hz(line: str) -> float | None:
     if step := _STEP.search(line):
         number, unit = (each for each in step.groups() if each)
         step_s = float(number.replace(",", ".")) * (seconds_per(unit) or 0)
-        return float(f"{1 / step_s:.12g}") if step_s else None
-    found = _KEYED_RATE.search(line) or (not _NOT_A_RATE.search(line) and _ANY_RATE.search(line))
+        fits = step_s and ("sampl" in line.casefold() or step_s <= 1 / _PLAUSIBLE_HZ[0])
+        return float(f"{1 / step_s:.12g}") if fits else None
+    unkeyed = not _NOT_A_RATE.search(line) and (_ANY_RATE.search(line) or _FREQUENCY.match(line))
+    found = _KEYED_RATE.search(line) or unkeyed
     if not found:
         return None
     rate = float(found[1].replace(",", "."))

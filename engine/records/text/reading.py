@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.records.columns import record_from_sheet
-from engine.records.names import bare_lead, names_time
+from engine.records.names import bare_lead, names_lead, names_time
 from engine.records.questions import AmbiguousInput, Answers, Preview, ask
 from engine.records.record import BEAT_SYMBOLS, Record
 from engine.records.reshaping import side_by_side
@@ -52,6 +52,9 @@ def read_text(path: Path, answers: Answers, *, workbook: bool) -> Steps[Record]:
             raise AmbiguousInput(replace(error.question, text=text, preview=preview)) from None
     words = [name for i, (name, _) in enumerate(heading.labels) if name and i not in values]
     notices = [f"Columns of text were left out: {', '.join(words)}."] * bool(words)
+    notices += [f"It states {about.scale}, which was not applied."] * bool(about.scale)
+    if about.lead and record.channels[1:] and not any(map(names_lead, dict(heading.labels))):
+        notices.append("It names one lead but has several columns. Were decimal commas split?")
     if heading.above and not heading.rows and len(values) == 1 and _may_be_value(heading.above[-1]):
         notices.append("The line above the numbers was taken as a title, though it ends in one.")
     return replace(

@@ -92,6 +92,8 @@ def separator_of_numbers(head: Sequence[str], decimal: str | None) -> str:
             return _comma_alone(head, decimal)
         return NOTHING
     common = [each for each in SEPARATORS if 2 * sum(each in line for line in lines) > len(lines)]
+    if SPACES in common and common != [SPACES] and _stray_digits(lines, SPACES):
+        common.remove(SPACES)  # They would tear a date that we cannot read into columns.
     return min([*common, NOTHING], key=lambda separator: _stray_digits(lines, separator))
 
 

@@ -255,6 +255,34 @@ LAYOUTS = {
         ",Amplitude (µV),\nTime (s),I,II\n" + samples(lambda r: f"{r.s},{r.ua},{r.ub}"),
         "I II",
     ),
+    "a unit in the title": (
+        "ECG at rest (µV), sampled at 250 Hz\n" + samples(lambda r: r.ua),
+        "ch0",
+    ),
+    "findings above": (
+        "Interval: 833 ms\nST level (mV),0.1\nFrequency response: 150 Hz\nfs,250\nII\n" + ONE,
+        "II?",
+    ),
+    "spaces within names": (
+        "Time [s]  Raw signal [mV]\n" + TIMED.replace(",", "  "),
+        "Raw_signal",
+    ),
+    "a rising pulse": (
+        "ECG_Raw,ECG_Rate,lead off,time\n" + samples(lambda r: f"{r.a},{70 + r.i / 99},0,{r.s}"),
+        "ECG_Raw?",
+    ),
+    "a time for each second": (
+        "time,ecg\n" + samples(lambda r: f"{'' if r.i % 250 else clock(r.at)},{r.a}"),
+        "ecg?",
+    ),
+    "a row written twice": (
+        "time,ecg\n" + samples(lambda r: f"{r.s},{r.a}" + f"\n{r.s},{r.a}" * (r.i == 700)),
+        "ecg?",
+    ),
+    **{
+        pattern: ("time;ecg\n" + samples(lambda r, p=pattern: f"{clock(r.at, p)};{r.a}"), "ecg?")
+        for pattern in ("%a %b %d %T.%f %Y", "%F %T.%f CET", "%Y%m%dT%H%M%S.%f", "%H.%M.%S,%f")
+    },
     "totals": ("time (s),II (mV)\n" + TIMED + ",\nMean,0.1\nMax,1.9\n", "II"),
     "Excel's days": (
         "Time,II (mV)\n" + samples(lambda r: f"{45353.385416667 + r.s / 86400:.10f},{r.a}"),

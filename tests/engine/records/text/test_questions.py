@@ -80,6 +80,23 @@ def test_an_unknown_unit_stays_unknown_until_it_is_given(opened):
     assert "was not applied" in opened(TIMED, unit="V").notices[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (TIMED.replace("(mV)", "(V)"), "which no ECG does"),
+        ("Gain: 200\n" + TIMED, "Gain: 200, which was not applied"),
+        (TIMED.replace("(s)", "(min)"), "too slow for an ECG"),
+        (TIMED + "6,-32768\n", "-32768 was taken as a missing sample"),
+        ("RR (s)\n" + beats(lambda r: r.ms), "last over 10 s: 200"),
+        ("RR\nn/a\n" + beats(lambda r: r.ms), "without an interval were left out: 1"),
+        ("about 800\n" + beats(lambda r: r.ms), "taken as a title"),
+    ],
+    ids=lambda each: each[:12],
+)
+def test_a_doubt_is_told(opened, text, notice):
+    assert notice in " ".join(opened(text).notices)
+
+
 def test_a_time_column_is_chosen_or_declined(opened):
     text = "host time,device time,II\n" + samples(lambda r: f"{r.i / 200},{r.s},{r.a}")
     assert opened(text, time_column="Device time").fs == opened(text, time_column=1).fs == 250
