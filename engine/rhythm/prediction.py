@@ -10,8 +10,8 @@ from engine.arrays import Floats
 _ENDING_FRAMES = 5  # The last 4 s.
 
 # The log-odds of T. `python -m benchmarks.af` chooses these predictors and fits their weights.
-INTERCEPT = 18.12
-WEIGHTS = {"minute_hz": -1.56, "ending_hz": -1.76, "log_rr": -4.14}
+INTERCEPT = 18.20
+WEIGHTS = {"minute_hz": -1.57, "ending_hz": -1.76, "log_rr": -4.11}
 
 
 def predictors(frequency_hz: Floats, intervals_s: Floats) -> dict[str, float]:
