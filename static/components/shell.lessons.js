@@ -1,6 +1,7 @@
 // The menu of lessons, and the dock with the words of a step from dashboard.lessons.player.
 heartloop.shellLessons = ({ ask, tell, resized }) => {
   const { h, shellParts } = heartloop;
+  const MARGIN_PX = 6;
   const root = document.documentElement;
   const failed = (error) => tell(error.message, "error");
   const request = (details) => ask("lesson", details).catch(failed);
@@ -35,7 +36,7 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
   function makeRoom() {
     if (height === dock.offsetHeight) return;
     height = dock.offsetHeight;
-    root.style.scrollPaddingBottom = `${height + 6}px`;
+    root.style.scrollPaddingBottom = `${height + MARGIN_PX}px`;
     root.style.setProperty("--dock", `${height}px`);
     resized();
   }
@@ -46,6 +47,12 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
     const plot = shellParts.plot(name);
     const [labelled] = plot ? [] : shellParts.visible(`[aria-label="${CSS.escape(name)}"]`);
     return plot?.el ?? labelled?.closest(".field, .hl-tiles > div, .hl-table, .panel, .paper") ?? labelled;
+  }
+
+  /** Not scrollIntoView, which in a frame would scroll the lecturer's page too. */
+  function reveal(element) {
+    const { top, bottom } = element.getBoundingClientRect();
+    scrollBy(0, Math.min(Math.max(bottom + MARGIN_PX - (innerHeight - height), 0), top - MARGIN_PX));
   }
 
   const marks = heartloop.shellMarks();
@@ -60,7 +67,7 @@ heartloop.shellLessons = ({ ask, tell, resized }) => {
     for (const { style } of ringed) Object.assign(style, { outline: "2px solid var(--heart)", outlineOffset: "1px", borderRadius: "6px", zIndex: 1 });
     scrollTo(0, 0);
     // In a narrow page the plot lies below the controls.
-    for (const element of [target("signal-x"), ...ringed.toReversed()]) element?.scrollIntoView({ block: "nearest" });
+    for (const element of [target("signal-x"), ...ringed.toReversed()]) if (element) reveal(element);
     const missing = [...lesson.point.filter((_, index) => !found[index]), ...marks.missing()];
     if (missing.length) tell(`This view has nothing called “${missing.join("” or “")}”.`, "warning");
     root.dataset.lesson = `${lesson.key}/${lesson.step}`;
