@@ -3,6 +3,8 @@ import { Link } from "./link.js";
 
 const LONGEST_COVER_MS = 2500;
 const IDLE_AFTER_MS = 1000;
+const HINT_MS = 4000;
+const SAVED = "Heartloop now works offline in this browser.";
 const NAMES = {
   ...{ scipy: "SciPy", sklearn: "scikit-learn", numpy: "NumPy", holoviews: "HoloViews" },
   ...{ heartloop: "this tab", python: "part of Python", record: "the record" },
@@ -59,12 +61,32 @@ const ready = new Promise((resolve) => {
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** Have sw.js keep a copy of the site. It needs HTTPS, and some frames refuse it. */
-async function keepOffline() {
+function framedByAnotherSite() {
   try {
-    await navigator.serviceWorker.register("sw.js", { updateViaCache: "none" });
-    await navigator.serviceWorker.ready;
+    return top.origin !== origin;
+  } catch {
+    return true;
+  }
+}
+
+/** Have sw.js keep a copy of the site, which takes HTTPS. `records` are the packs opened so far. */
+async function keepOffline(records) {
+  try {
+    // The copy is large, and of no use inside another site's page, which would not open offline.
+    if (framedByAnotherSite() || navigator.connection?.saveData) throw new Error("not wanted");
+    const { serviceWorker } = navigator;
+    const first = !serviceWorker.controller;
+    // A record that was opened before the copy was made must pass through it once.
+    const keepRecords = () => records.forEach((name) => fetch(`assets/${name}`).catch(() => {}));
+    serviceWorker.oncontrollerchange = keepRecords;
+    if (!first) keepRecords(); // A new build's copy may have taken over already.
+    await serviceWorker.register("sw.js", { updateViaCache: "none" });
+    await serviceWorker.ready;
     root.dataset.offline = "ready";
+    if (!first || top !== window) return;
+    hint(SAVED);
+    await pause(HINT_MS);
+    if (element("hint").textContent === SAVED) hint("");
   } catch {
     root.dataset.offline = "unavailable";
   }
@@ -72,6 +94,7 @@ async function keepOffline() {
 
 export function run(site, worker, early) {
   const link = new Link(worker);
+  const records = [];
   const handlers = {
     document: ({ messages: [message] }) => link.show(message, element("app")),
     // A link may open on long work, whose progress and Cancel button must not stay covered.
@@ -80,9 +103,13 @@ export function run(site, worker, early) {
     received: () => link.received(),
     progress: ({ fraction }) => progress(0.85 * fraction, `Fetching Python… ${Math.round(100 * fraction)}%`),
     starting: () => progress(0.9, "Starting Python…"),
-    loading: ({ label }) => hint(`Loading ${NAMES[label] ?? label}…`),
+    loading({ label, name }) {
+      hint(`Loading ${NAMES[label] ?? label}…`);
+      if (label === "record") records.push(name);
+    },
     loaded: () => hint(""),
-    unreachable: ({ label }) =>
+    // The app itself says which record it could not fetch.
+    unreachable: ({ label }) => label === "record" ||
       alarm(`Could not fetch ${NAMES[label] ?? label}. Check the connection, or reload if the site has been updated.`),
     failed: ({ reason }) => fail(reason),
   };
@@ -101,6 +128,6 @@ export function run(site, worker, early) {
   worker.onmessage = worker.onerror = handle;
   ready.then(uncover).then(() => pause(IDLE_AFTER_MS)).then(() => {
     worker.postMessage({ idle: true });
-    return keepOffline();
+    return keepOffline(records);
   });
 }

@@ -114,7 +114,7 @@ function lendToPyodide(wasm) {
 /** An `import` cannot wait, so this blocks the worker. The page stays alive and shows a hint. */
 function fetchPack(name, address, packs) {
   const label = name.split(".")[0];
-  postMessage({ type: "loading", label });
+  postMessage({ type: "loading", label, name });
   const request = new XMLHttpRequest();
   try {
     request.open("GET", address(name), false);
