@@ -85,7 +85,7 @@ def choose_dimension(x: ArrayLike, delay: int, *, max_dim: int = 10) -> Dimensio
 def _whole_states(table: Floats, depth: int, delay: int) -> Ints:
     """The times of the candidate states, all free of gaps."""
     n = max(len(table) - (depth - 1) * delay, 0)
-    valid = np.isfinite(table).all(axis=1)
+    valid = np.asarray(np.isfinite(table).all(axis=1))
     times = np.flatnonzero(np.all([valid[k * delay :][:n] for k in range(depth)], axis=0))
     if len(times) > _MOST_CANDIDATES:
         times = np.sort(np.random.default_rng(0).choice(times, _MOST_CANDIDATES, replace=False))

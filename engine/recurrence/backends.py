@@ -11,8 +11,9 @@ from engine.errors import InputError
 from engine.recurrence.distances import cost_table
 from engine.recurrence.grid import Bands, Grid, LineCounts, Surveyor
 from engine.recurrence.levels import Ladder, LevelCounter, Unembedded, level_counter
-from engine.recurrence.numpy_bands import NumpyBands, surveyor
+from engine.recurrence.numpy_bands import NumpyBands
 from engine.recurrence.numpy_lines import count_lines
+from engine.recurrence.numpy_sieve import surveyor
 from engine.steps import Steps
 
 Task = TypeVar("Task")

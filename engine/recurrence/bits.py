@@ -1,8 +1,8 @@
 """Rearrange bands of bits so that each kind of line runs along the words."""
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
-from engine.arrays import Bools
 from engine.recurrence.grid import BAND, Words
 
 # For each power of two, the bits whose position has that power in it.
@@ -11,46 +11,44 @@ STAGES = tuple(
 )
 
 
-def pack(flags: Bools) -> Words:
-    return np.packbits(flags.reshape(-1), bitorder="little").view(np.uint64)
-
-
-def unpack(words: Words) -> Bools:
-    return np.unpackbits(words.view(np.uint8), bitorder="little").view(np.bool_)
-
-
-def shear(bands: Words) -> Words:
-    """Line the diagonals up: row j of column i moves to column i − j + 64·len(bands)."""
-    count, width = bands.shape
-    sheared = np.zeros((count, width + BAND * count), np.uint64)
-    for index, band in enumerate(bands):
-        sheared[index, BAND * (count - index) :][:width] = band
-    flat = sheared.reshape(-1)
+def shear(words: Words) -> Words:
+    """Line the diagonals up. Bit j of line i moves to line i − j + the bits in a line."""
+    lines, count = words.shape
+    margin = BAND * count
+    padded = np.zeros((lines + 2 * margin, count), np.uint64)
+    padded[margin : margin + lines] = words
+    flat = padded[margin - BAND : margin + lines].reshape(-1)
     moved = np.empty_like(flat)
     for step, mask in STAGES:
-        np.bitwise_xor(flat[:-step], flat[step:], out=moved[:-step])
-        moved[-step:] = flat[-step:]
+        reach = step * count
+        np.bitwise_xor(flat[:-reach], flat[reach:], out=moved[:-reach])
+        moved[-reach:] = flat[-reach:]
         moved &= np.uint64(mask)
         flat ^= moved
-    return sheared
+    # Each word lies 64 lines further on than the one before.
+    return as_strided(padded, (lines + margin, count), (8 * count, 8 * (margin + 1))).copy()
 
 
-def transpose(bands: Words) -> Words:
-    """One line of words for each row, in shape (64·len(bands), words), running over the columns."""
-    count, width = bands.shape
-    padded = np.zeros((count, width + -width % BAND), np.uint64)
-    padded[:, :width] = bands
-    blocks = padded.reshape(-1, BAND).T.copy()
+def transpose(words: Words) -> Words:
+    """Swap the lines and the bits of an array in shape (lines, words), in whole blocks of 64."""
+    lines, count = words.shape
+    blocks = flip(words.reshape(-1, BAND, count).transpose(1, 0, 2).copy())
+    return blocks.transpose(2, 0, 1).reshape(BAND * count, lines // BAND)
+
+
+def flip(blocks: Words) -> Words:
+    """In place, bit j of `blocks[i, …]` and bit i of `blocks[j, …]` change places."""
+    swapped = np.empty(blocks.size // 2, np.uint64)
     for step, mask in STAGES:
         pairs = blocks.reshape(BAND // (2 * step), 2, -1)
         low, high = pairs[:, 0], pairs[:, 1]
-        swapped = high << np.uint64(step)
+        swapped = np.left_shift(high, np.uint64(step), out=swapped.reshape(high.shape))
         swapped ^= low
         swapped &= np.uint64(mask)
         low ^= swapped
         swapped >>= np.uint64(step)
         high ^= swapped
-    return blocks.reshape(BAND, count, -1).transpose(1, 0, 2).reshape(BAND * count, -1)
+    return blocks
 
 
 def bit_range(start: np.ndarray, stop: np.ndarray) -> Words:

@@ -38,7 +38,8 @@ def _border_lines(grid: Grid, diagonals: Ints, *, either: bool) -> Steps[Ints]:
     sizes = np.minimum(grid.width - columns, grid.height - rows)
     heads = yield from part(_run_lengths(grid, columns, rows, sizes, 1), 0, 0.5)
     if not either:
-        return heads[heads == sizes]
+        whole: Ints = heads[heads == sizes]
+        return whole
     columns, rows = columns + sizes - 1, rows + sizes - 1
     tails = yield from part(_run_lengths(grid, columns, rows, sizes - heads, -1), 0.5, 1)
     lengths = np.concatenate([heads, tails])

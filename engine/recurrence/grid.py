@@ -20,8 +20,12 @@ from engine.recurrence.distances import costs
 
 Words = NDArray[np.uint64]
 BAND = 64
+BLOCK = 1024
 Bands = Callable[[int, int, int, int], Words]
-"""From (first band, bands, first column, column after the last) to an array of words."""
+"""From (first band, bands, first column, column after the last) to a line of words for each row.
+
+The first row and column are multiples of `BLOCK`. The lines may run on past the last column.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +69,8 @@ class Grid:
     def cells_by_lag(self) -> Ints:
         """The number of cells at each distance |d| from the identity."""
         lags = np.arange(max(self.width, self.height), dtype=np.int64)
-        cells = np.clip(self.width - lags, 0, self.height)
-        cells[1:] += np.clip(self.height - lags[1:], 0, self.width)
+        cells = np.minimum(np.maximum(self.width - lags, 0), self.height)
+        cells[1:] += np.minimum(np.maximum(self.height - lags[1:], 0), self.width)
         return cells
 
 

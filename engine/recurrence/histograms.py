@@ -43,11 +43,17 @@ def histograms_steps(grid: Grid, settings: Settings, backend: Backend) -> Steps[
     points, cells = _by_lag(counts.points, grid)
     last_lag = max(min(grid.width, grid.height) - convention.trend_margin, 0)
     return Histograms(
-        *(each[: longest(each) + 1].copy() for each in (diagonal, counts.vertical, white)),
+        diagonal=_trimmed(diagonal),
+        vertical=_trimmed(counts.vertical),
+        white=_trimmed(white),
         longest_diagonal=longest(diagonal) if convention.identity_in_lmax else off_identity,
         rate=quotient(int(points[blank:].sum()), int(cells[blank:].sum())),
         rate_by_lag=(points / cells)[theiler:last_lag],
     )
+
+
+def _trimmed(histogram: Ints) -> Ints:
+    return histogram[: longest(histogram) + 1].copy()
 
 
 def _identity_lines(grid: Grid, bins: int) -> Ints:

@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.recurrence.backends import Backend
-from engine.recurrence.bits import bit_range, shear, transpose
+from engine.recurrence.bits import bit_range, shear
 from engine.recurrence.distances import costs, to_distance
-from engine.recurrence.grid import BAND, Grid, Words, bands_in
+from engine.recurrence.grid import BAND, BLOCK, Grid, Words, bands_in
 from engine.steps import Steps
 
 _TILE_WORDS = 1 << 16
-_TILE_BANDS = 16
+_TILE_BANDS = BLOCK // BAND
 _MOST_EXACT_DISTANCES = 10_000_000
 _DISTANCES_AT_ONCE = 1 << 15
 
@@ -56,10 +56,10 @@ def density_steps(
         across, up = x_edges - left, y_edges - bottom + (left if relative else 0)
 
         def count(tile: Tile) -> tuple[tuple[slice, slice], Ints]:
-            words, first = transpose(bands(*tile)).T, tile[0] * BAND
+            words, first = bands(*tile), tile[0] * BAND
             if relative:
-                words, first = shear(words), first - tile[2] - BAND * len(words)
-            return _count_pixels(words, across - tile[2], up - first)
+                words, first = shear(words), first - tile[2] - BAND * words.shape[1]
+            return _count_pixels(words.T, across - tile[2], up - first)
 
         tiles = list(_tiles(view, (int(up[0]), int(up[-1])) if relative else None))
         for done, (where, found) in enumerate(backend.map(count, tiles), 1):
@@ -77,7 +77,7 @@ def _tiles(grid: Grid, lags: tuple[int, int] | None) -> Iterator[Tile]:
         start, stop = 0, grid.width
         if lags is not None:
             start, stop = max(band * BAND - lags[1], 0), min((band + count) * BAND - lags[0], stop)
-        for column in range(start, stop, _TILE_WORDS // _TILE_BANDS):
+        for column in range(start - start % BLOCK, stop, _TILE_WORDS // _TILE_BANDS):
             yield band, count, column, min(column + _TILE_WORDS // _TILE_BANDS, stop)
 
 
@@ -125,7 +125,8 @@ def _cells(x_edges: Ints, y_edges: Ints, height: int, relative: bool) -> Ints:
     corner = np.maximum(x_edges + y_edges[:, None], 0)
     within = np.minimum(corner, height)
     below = within * (within - 1) // 2 + (corner - within) * height
-    return np.diff(np.diff(below, axis=0), axis=1)
+    cells: Ints = np.diff(np.diff(below, axis=0), axis=1)
+    return cells
 
 
 def distance_steps(

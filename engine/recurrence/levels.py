@@ -63,7 +63,7 @@ class Ladder(NamedTuple):
 def make_ladder(limits: Floats) -> Ladder:
     tops = (np.maximum(limits, 0).view(np.int64) >> 32) & 0x7FFFFFFF
     # Without the limits of 0, which would stretch the table over a thousand octaves.
-    lowest = int(tops[min(np.searchsorted(tops, 1), len(tops) - 1)])
+    lowest = int(tops[min(int(np.searchsorted(tops, 1)), len(tops) - 1)])
     shift = ((int(tops[-1]) - lowest) // _MOST_KEYS).bit_length()
     first_key = max((lowest >> shift) - 1, 0)
     keys = np.maximum((tops >> shift) - first_key, 0).astype(np.intp)

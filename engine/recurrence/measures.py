@@ -75,7 +75,7 @@ def quotient(top: float, bottom: float) -> float:
 
 
 def longest(histogram: Ints) -> int:
-    lengths = np.flatnonzero(histogram)
+    lengths = (histogram != 0).nonzero()[0]
     return int(lengths[-1]) if len(lengths) else 0
 
 

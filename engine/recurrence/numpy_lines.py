@@ -4,73 +4,67 @@ A line is found from its two ends. An *edge* is a bit that differs from the one 
 `word ^ (word << 1)` marks them all, and a run's length is the gap between two edges.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.arrays import Ints
 from engine.recurrence.bits import bit_range, shear, transpose
-from engine.recurrence.grid import BAND, Grid, LineCounts, Words, bands_in
+from engine.recurrence.grid import BAND, BLOCK, Grid, LineCounts, Words
 from engine.recurrence.numpy_bands import NumpyBands
 from engine.steps import Steps
 
-_WORDS_AT_ONCE = 1 << 16
+Bytes = NDArray[np.uint8]
+_PAIRS_AT_ONCE = 1 << 22
 _ONE = np.uint64(1)
 
 
-def strips(grid: Grid) -> Iterator[tuple[int, int, int, float]]:
-    """Cut the matrix, or its triangle: (first band, bands, first column, fraction then done)."""
-    band, total = 0, bands_in(grid.height)
-    while band < total:
-        start = band * BAND if grid.symmetric else 0
-        width = grid.width - start
-        count = max(1, _WORDS_AT_ONCE // width)
-        if grid.symmetric:  # A tall strip would reach far across the line of identity.
-            count = min(count, max(6, width // (4 * BAND)))
-        count = min(count, total - band)
-        left = 1 - (band + count) / total
-        yield band, count, start, 1 - (left**2 if grid.symmetric else left)
-        band += count
-
-
 def count_lines(grid: Grid, theiler: int, blank: int) -> Steps[LineCounts]:
-    """Count every line. Diagonals with |d| < `blank` are cleared first."""
-    width, height = grid.width, grid.height
+    """Count every line, a tile at a time. Diagonals with |d| < `blank` are cleared first."""
     bands = NumpyBands(grid)
-    # Diagonal d is number `origin` − d, which leaves room for the last band's spare rows.
-    origin = bands_in(height) * BAND
-    columns, diagonals = _Runs(width, height), _Runs(origin + width, height)
-    points = np.zeros(origin + width, np.int64)
-    for band, count, start, done in strips(grid):
-        row, rows = band * BAND, count * BAND
-        words = bands(band, count, start, width)
-        if blank:
-            centre = np.arange(start - row, width - row) - BAND * np.arange(count)[:, None]
-            words = words & ~bit_range(centre - blank + 1, centre + blank)
-        if grid.symmetric:  # A column goes on, past the identity, as the row of the same number.
-            columns.add(transpose(words)[: width - row], row, row)
-            columns.add(words[:, rows:].T, row + rows, row)
-        else:
-            columns.add(words.T, 0, row)
-        sheared, first = shear(words), origin + start - row - rows
-        if grid.symmetric:
-            sheared, first = sheared[:, rows:], origin
-        points[first:][: sheared.shape[1]] += np.bitwise_count(sheared).sum(axis=0, dtype=np.int32)
-        window = max(theiler, 1)
-        sheared[:, max(origin - window + 1 - first, 0) : max(origin + window - first, 0)] = 0
-        diagonals.add(sheared.T, first, row)
-        diagonals.close(slice(first + sheared.shape[1] - rows, None), row + rows)
-        yield done
+    width, height = (size + -size % bands.block for size in (grid.width, grid.height))
+    # In a triangle, a tall tile would reach far across the line of identity.
+    tall, window = min(2 * bands.block, BLOCK) if grid.symmetric else BLOCK, max(theiler, 1)
+    # Diagonal d is number `height` − d.
+    columns, diagonals = _Runs(width, height), _Runs(height + width, height)
+    points = np.zeros(height + width, np.int64)
+    done, total = 0, width * (height + tall) // 2 if grid.symmetric else width * height
+    for row in range(0, height, tall):
+        rows, left = min(tall, height - row), row if grid.symmetric else 0
+        unfinished = np.zeros((rows, rows // BAND), np.uint64)
+        for start in range(left, width, _PAIRS_AT_ONCE // tall):
+            stop = min(start + _PAIRS_AT_ONCE // tall, width)
+            by_row = bands(row // BAND, rows // BAND, start, stop)
+            if blank:
+                centre = np.arange(row, row + rows)[:, None] - np.arange(start, stop, BAND)
+                by_row &= ~bit_range(centre - blank + 1, centre + blank)
+            by_column = transpose(by_row)
+            skip = rows if grid.symmetric and start == left else 0
+            columns.add(by_column[skip:], start + skip, row)
+            if grid.symmetric:  # A column goes on, past the identity, as the row of its number.
+                columns.add(by_row, row, start)
+            sheared, first = shear(by_column), height + start - row - rows + skip
+            sheared[:rows] |= unfinished
+            # The last diagonals go on in the next tile.
+            unfinished, sheared = sheared[-rows:], sheared[skip : None if stop == width else -rows]
+            points[first:][: len(sheared)] += _line_sums(np.bitwise_count(sheared))
+            sheared[max(height - window + 1 - first, 0) : max(height + window - first, 0)] = 0
+            diagonals.add(sheared, first, row)
+            done += rows * (stop - start)
+            yield min(done / total, 1)
+        diagonals.close(slice(height + width - row - rows, None), row + rows)
     columns.close(slice(None), height)
     diagonals.close(slice(None), height)
     return LineCounts(
-        diagonal=diagonals.black,
-        vertical=columns.black,
-        white=columns.white,
-        first_point=columns.first_edge,
-        last_end=columns.last_edge,
-        points=points[origin - height + 1 :],
+        diagonal=diagonals.black[: grid.height + 1],
+        vertical=columns.black[: grid.height + 1],
+        white=columns.white[: grid.height + 1],
+        first_point=columns.first_edge[: grid.width],
+        last_end=columns.last_edge[: grid.width],
+        points=points[height - grid.height + 1 : height + grid.width],
     )
+
+
+def _line_sums(counts: np.ndarray) -> np.ndarray:
+    return np.asarray(counts.T.astype(np.int16, order="C").sum(axis=0, dtype=np.int16))
 
 
 class _Runs:
@@ -101,12 +95,23 @@ class _Runs:
         places = np.flatnonzero(edges != 0)
         if not len(places):
             return
-        edges, colour = edges.take(places), before.take(places).astype(np.uint8)
-        skip = np.bitwise_count(edges ^ (edges - _ONE))
-        line = places // length
-        base = (places - line * length) * BAND + position
-        self._between_words(line + first_line, base + skip - 1, base + _top_bit(edges), colour)
-        self._within_words(edges >> skip, colour)
+        colour = before.take(places).astype(np.uint8)
+        first, last = self._within_words(edges.take(places), colour)
+        # Count the run that ends at each word's first edge.
+        line, base = places // length, places.astype(np.int64, copy=False) * BAND
+        tails = np.append(np.flatnonzero(line[1:] != line[:-1]), len(line) - 1)
+        heads, line = np.append(0, tails[:-1] + 1), line.take(tails)
+        starts, ends = base + first, base + last
+        offsets, line = position - line * np.int64(length * BAND), line + first_line
+        known, opening = self.last_edge.take(line), starts.take(heads) + offsets
+        self.last_edge[line] = ends.take(tails) + offsets
+        fresh = np.flatnonzero(known < 0)
+        self.first_edge[line[fresh]] = known[fresh] = opening[fresh]
+        starts[1:] -= ends[:-1]
+        starts[heads] = opening - known
+        starts += starts
+        starts += colour
+        self._tally(starts)
 
     def close(self, lines: slice, position: int) -> None:
         """End the black runs that are still open."""
@@ -115,40 +120,38 @@ class _Runs:
         self._tally(2 * (position - last_edge[still_open]) + 1)
         last_edge[still_open], last_bit[still_open] = position, 0
 
-    def _between_words(self, line: Ints, first: Ints, last: Ints, colour: np.ndarray) -> None:
-        """Count the run that ends at each word's first edge."""
-        tails = np.append(np.flatnonzero(line[1:] != line[:-1]), len(line) - 1)
-        heads = np.append(0, tails[:-1] + 1)
-        lines = line[heads]
-        previous = np.empty_like(last)
-        previous[1:] = last[:-1]
-        previous[heads] = known = self.last_edge[lines]
-        self.last_edge[lines] = last[tails]
-        fresh = heads[known < 0]
-        self.first_edge[line[fresh]] = previous[fresh] = first[fresh]
-        self._tally(2 * (first - previous) + colour)
+    def _within_words(self, edges: Words, colour: Bytes) -> tuple[Bytes, Bytes]:
+        """Count the runs between a word's own edges, and return its first and last edge.
 
-    def _within_words(self, edges: Words, colour: np.ndarray) -> None:
-        """Strip one run from every word at a time. Sorting puts the words still busy last."""
-        runs = np.bitwise_count(edges)
-        order = np.argsort(runs, kind="stable")
-        edges, colour = edges.take(order), colour.take(order)
-        finished = np.searchsorted(runs.take(order), np.arange(runs.max(), dtype=np.uint8), "right")
-        colours, codes = (colour ^ np.uint8(1), colour), []
-        for turn, start in enumerate(finished.tolist()):
-            busy = edges[start:]
-            length = np.bitwise_count(busy ^ (busy - _ONE))
-            busy >>= length
-            codes.append(length + length + colours[turn % 2][start:])
-        if codes:
-            self._tally(np.concatenate(codes))
+        Each turn strips one edge from every word. Sorting puts the words still busy last.
+        """
+        size = np.bitwise_count(edges)
+        order = np.argsort(size, kind="stable")
+        finished = np.searchsorted(size.take(order), np.arange(1, 65, dtype=np.uint8), "right")
+        less = edges - _ONE
+        # Less one, a word has its lowest edge's position in set bits, and its other edges.
+        marks = np.bitwise_count(less)
+        first = marks - size + np.uint8(1)
+        finished = finished[finished < len(edges)]
+        if not len(finished):
+            return first, first
+        order = order[finished[0] :]
+        edges = (edges & less).take(order)
+        last, after = marks.take(order), colour.take(order) * np.uint8(BAND)
+        colours, codes = (after ^ np.uint8(BAND), after), []
+        for turn, start in enumerate((finished - finished[0]).tolist()):
+            busy, previous = edges[start:], last[start:]
+            lower = np.subtract(busy, _ONE, out=less[: len(busy)])
+            busy &= lower
+            mark = np.bitwise_count(lower)
+            codes.append(mark - previous + colours[turn % 2][start:])
+            previous[:] = mark
+        counts = np.bincount(np.concatenate(codes), minlength=2 * BAND)
+        self.white[1 : BAND + 1] += counts[:BAND]
+        self.black[1 : BAND + 1] += counts[BAND:]
+        marks[order] = last
+        return first, marks
 
     def _tally(self, codes: np.ndarray) -> None:
         counts = np.bincount(codes.astype(np.intp, copy=False))
         self._counts[2 : len(counts)] += counts[2:]
-
-
-def _top_bit(words: Words) -> Ints:
-    """The position of the highest set bit, read from a float's exponent."""
-    # With the next bit cleared, the conversion cannot round up to the next power of two.
-    return ((words & ~(words >> _ONE)).astype(np.float64).view(np.int64) >> 52) - 1023

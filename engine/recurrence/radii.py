@@ -29,7 +29,8 @@ def radii_steps(
     norm = settings.norm
     if rule == "radius_fraction":
         measure = largest_distance if settings.fraction_of == "max" else mean_distance
-        return radii * (yield from measure(first, second, norm, backend))
+        radii *= yield from measure(first, second, norm, backend)
+        return radii
     if rule == "rate":
         # The factor keeps 0.07 × 100 from rounding up to 8.
         rank = math.ceil(value * first.shape[1] * second.shape[1] * (1 - 1e-15))

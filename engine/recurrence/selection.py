@@ -5,6 +5,7 @@ below the bracket and gathers those inside it. Chance decides only how long this
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,13 @@ import numpy as np
 from engine.arrays import Floats
 from engine.recurrence.backends import Backend
 from engine.recurrence.distances import cost_table, costs
-from engine.recurrence.grid import Grid, Layer
-from engine.recurrence.numpy_lines import strips
+from engine.recurrence.grid import BAND, Grid, Layer, bands_in
+from engine.recurrence.ordering import in_tree_order
 from engine.steps import Steps, part
 
 _FEW_PAIRS = 1 << 16
 _MOST_KEPT = 1 << 22
+_WORDS_AT_ONCE = 1 << 16
 _BLOCK = 1 << 14
 _STANDARD_ERRORS = 3.5
 
@@ -45,6 +47,9 @@ def ranked_cost(
         rank, pairs = (rank - first.shape[1] + 1) // 2, (pairs - first.shape[1]) // 2
         if rank < 1:
             return 0.0
+    if pairs > 32 * backend.pairs_per_task:  # Enough to pay for sorting, which tightens the boxes.
+        ordered = in_tree_order(first)
+        first, second = ordered, ordered if second is first else in_tree_order(second)
     sample = yield from part(_sample(first, second, norm, pairs), 0, 0.05)
     share, spread, done = rank / pairs, _STANDARD_ERRORS, 0.05
     floor, ceiling = 0.0, math.inf
@@ -96,7 +101,7 @@ def _survey(
     first: Floats, second: Floats, norm: str, low: float, high: float, backend: Backend
 ) -> Steps[_Tally]:
     grid = Grid((Layer(first, second, np.full(first.shape[1], high), norm),), first is second)
-    survey, tasks = backend.surveyor(grid, low, high), list(strips(grid))
+    survey, tasks = backend.surveyor(grid, low, high), list(_strips(grid))
     shell = _Tally(0, 0, 0, 0, [])
     found = backend.map(lambda strip: survey(*strip[:2]), tasks)
     for (below, at_low, inside, at_high), (*_, done) in zip(found, tasks, strict=True):
@@ -109,3 +114,18 @@ def _survey(
             shell.kept, shell.stride = [np.concatenate(shell.kept)[::2].copy()], 2 * shell.stride
         yield done
     return shell
+
+
+def _strips(grid: Grid) -> Iterator[tuple[int, int, float]]:
+    """Cut the matrix, or its triangle: (first band, bands, fraction then done)."""
+    band, total = 0, bands_in(grid.height)
+    while band < total:
+        start = band * BAND if grid.symmetric else 0
+        width = grid.width - start
+        count = max(1, _WORDS_AT_ONCE // width)
+        if grid.symmetric:  # A tall strip would reach far across the line of identity.
+            count = min(count, max(6, width // (4 * BAND)))
+        count = min(count, total - band)
+        left = 1 - (band + count) / total
+        yield band, count, 1 - (left**2 if grid.symmetric else left)
+        band += count

@@ -78,7 +78,7 @@ RQASettings = Settings
 
 
 def _check_rule(name: str, value: object) -> None:
-    number = float(value) if isinstance(value, Real) else math.nan
+    number = float(value) if isinstance(value, (float, Real)) else math.nan
     accepted, wanted = {
         "radius": (number >= 0, "a number, 0 or more"),
         "radius_fraction": (number > 0, "a number above 0"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.recurrence.bits import transpose
 from engine.recurrence.compiled import compiler, exact, ranking, sieve, stitching
 from engine.recurrence.compiled.rounding import aligned, make_sieve
 from engine.recurrence.compiled.sieve import GROUP, SPARE, Sieve
@@ -27,10 +28,9 @@ class NumbaBackend:
         sieves, joint = _sieves(grid), len(grid.layers) > 1
 
         def fill(first_band: int, count: int, start: int, stop: int) -> Words:
-            left = start - start % GROUP
-            words = aligned((count, stop + -stop % GROUP - left), np.int64)
-            sieve.fill_bands(sieves, joint, first_band * BAND, left, words, _spare())
-            return words.view(np.uint64)[:, start - left : stop - left]
+            words = aligned((count, stop + -stop % GROUP - start), np.int64)
+            sieve.fill_bands(sieves, joint, first_band * BAND, start, words, _spare())
+            return transpose(words.view(np.uint64).T)
 
         return fill
 

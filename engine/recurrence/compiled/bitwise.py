@@ -94,7 +94,7 @@ def list_bits(_: Any, places: Any, word: Any, base: Any, size: Any) -> Any:
         if _has(context, "avx512vbmi2"):
             _list_by_compressing(builder, args[0], builder.load(args[1]), args[2])
         else:
-            _list_by_table(builder, *args[:3], size.literal_value)
+            _list_by_table(builder, args[0], args[1], args[2], size.literal_value)
 
     return types.void(places, word, types.uint16, size), emit
 

@@ -43,13 +43,20 @@ def _costs(lanes: int) -> Any:
     return inlined(costs)
 
 
-_one_cost, _costs_from_one = _costs(1), _costs(LANES)
+_one_cost, _sixteen_costs, _costs_from_one = _costs(1), _costs(16), _costs(LANES)
 
 
 @inlined
 def pair_cost(columns: Floats, i: int, rows: Floats, j: int, norm: int) -> Any:
     a, b = at(address(columns), i), at(address(rows), j)
     return first_lane(_one_cost(a, columns.shape[1], b, rows.shape[1], len(rows), norm))
+
+
+@inlined
+def sixteen_costs(columns: Floats, i: int, rows: Floats, j: int, norm: int) -> Vector:
+    """From column i to the rows from j, all of which must exist."""
+    a, b = at(address(columns), i), at(address(rows), j)
+    return _sixteen_costs(a, columns.shape[1], b, rows.shape[1], len(rows), norm)
 
 
 @kernel

@@ -15,6 +15,7 @@ from engine.recurrence.settings import NORMS
 _UNIT = 2.0**-24
 # Stands for NaN, whose sign bit arithmetic may set: beyond every limit, yet its square is finite.
 _FAR = 1e12
+_WORTH_TURNING = 6000
 
 
 def make_sieve(layer: Layer, low: float | None = None) -> Sieve:
@@ -30,8 +31,27 @@ def make_sieve(layer: Layer, low: float | None = None) -> Sieve:
     second = first if rows is columns else _unfilled(rows)
     sieve = Sieve(columns, rows, limits, norm, first, second, offsets, margins, reach)
     lows = limits if low is None else np.full(width, low)
-    _prepare(sieve, rows is columns, lows, np.zeros(dim))
+    shared, turn = rows is columns, norm == EUCLIDEAN and 1 < dim <= 32 and width >= _WORTH_TURNING
+    sides = _on_principal_axes(columns, rows) if turn else (columns, rows)
+    _prepare(sieve, sides, shared, turn, lows, np.zeros(dim))
     return sieve
+
+
+def _on_principal_axes(columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Centred and turned, which keeps Euclidean distances and makes the boxes fit more tightly.
+
+    The error of this is some units of float64 in a state's length, far within `_bound`'s slack.
+    """
+    sample = columns[:, :: columns.shape[1] // 512 + 1]
+    sample = sample[:, ~np.isnan(sample[0])]
+    centre = sample.sum(axis=1, keepdims=True) / max(sample.shape[1], 1)
+    sample -= centre
+    # einsum, since BLAS would wake threads that then spin on our cores.
+    axes = np.linalg.eigh(np.einsum("ki,mi->km", sample, sample))[1]
+    first = np.einsum("km,ki->mi", axes, columns - centre, order="C")
+    if rows is columns:
+        return first, first
+    return first, np.einsum("km,ki->mi", axes, rows - centre, order="C")
 
 
 def _unfilled(states: Floats) -> Rounded:
@@ -99,15 +119,22 @@ def _bound(limit: float, length: float, side: float, scale: float, dim: int, nor
 
 
 @kernel
-def _prepare(sieve: Sieve, shared: bool, lows: Floats, centre: Floats) -> None:
+def _prepare(
+    sieve: Sieve,
+    states: tuple[Floats, Floats],
+    shared: bool,
+    centred: bool,
+    lows: Floats,
+    centre: Floats,
+) -> None:
     dim, width = sieve.columns.shape
-    for k in range(dim):
+    for k in range(0 if centred else dim):
         total, count = 0.0, 0
         for i in range(0, width, width // 256 + 1):
             if not np.isnan(sieve.columns[k, i]):
                 total, count = total + sieve.columns[k, i], count + 1
         centre[k] = total / max(count, 1)
-    sides = ((sieve.columns, sieve.rounded_columns), (sieve.rows, sieve.rounded_rows))
+    sides = ((states[0], sieve.rounded_columns), (states[1], sieve.rounded_rows))
     most = 1e-140
     for side in range(2 - shared):
         most = max(most, _farthest(sides[side][0], centre))

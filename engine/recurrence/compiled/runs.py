@@ -129,7 +129,7 @@ def _list_edges(bench: Bench) -> None:
 
 
 @inlined
-def _gap(edges: Pointer, k: int) -> int:
+def _gap(edges: Pointer, k: int) -> np.int64:
     """Where a histogram counts the run that ends at edge k. Between lines it may be negative."""
     return COPIES * ((np.int64(edges[k]) - np.int64(edges[k - 1])) & (BINS - 1))
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats, Ints
 from engine.recurrence.compiled.bitwise import as_word, count_bits, lowest_bit, opaque, store_signs
 from engine.recurrence.compiled.compiler import inlined, kernel, routine
-from engine.recurrence.compiled.exact import EUCLIDEAN, MANHATTAN, MAXIMUM, pair_cost
+from engine.recurrence.compiled.exact import EUCLIDEAN, MANHATTAN, MAXIMUM, pair_cost, sixteen_costs
 from engine.recurrence.compiled.vectors import (
     Pointer,
     Vector,
@@ -190,9 +190,19 @@ def fill_band(
             bits = doubts[k + 1]
             while bits:
                 x, y = _place(doubts[k], lowest_bit(bits))
-                bits &= bits - 1
-                cost = pair_cost(sieve.columns, start + x, sieve.rows, row + y, sieve.norm)
-                out[x] |= np.int64(cost <= address(sieve.limits)[start + x]) << y
+                i, limit = start + x, address(sieve.limits)[start + x]
+                own = bits & (0xFFFF << (lowest_bit(bits) & -ROWS))
+                # Ties come in crowds.
+                if count_bits(own) > 1 and row + (y | 15) < sieve.rows.shape[1]:
+                    costs = sixteen_costs(
+                        sieve.columns, i, sieve.rows, row + (y & -ROWS), sieve.norm
+                    )
+                    out[x] |= as_word(costs <= limit) << (y & -ROWS)
+                    bits ^= own
+                else:
+                    cost = pair_cost(sieve.columns, i, sieve.rows, row + y, sieve.norm)
+                    out[x] |= np.int64(cost <= limit) << y
+                    bits &= bits - 1
     for x in range(0, count if joint else 0, 8):
         store(words, x, load(words, x, 8) & load(spare, x, 8))
 

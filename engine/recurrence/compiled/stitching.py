@@ -9,7 +9,6 @@ from engine.arrays import Ints
 from engine.recurrence.compiled import tiles
 from engine.recurrence.compiled.compiler import inlined, kernel
 from engine.recurrence.compiled.runs import (
-    COPIES,
     DIAGONAL,
     FIELDS,
     TILE,
@@ -127,7 +126,7 @@ def count_lines(
     histograms = found.sum(axis=0)
     bins = min(height, TILE) + 1
     for bench in benches:
-        histograms[:, :bins] += sum(bench.histograms[:, :bins, copy] for copy in range(COPIES))
+        histograms[:, :bins] += np.einsum("kbc->kb", bench.histograms[:, :bins])
     histograms[:, 0] = 0
     return LineCounts(
         diagonal=histograms[DIAGONAL],

@@ -26,7 +26,7 @@ class VectorType(types.Type):  # type: ignore[misc]
         super().__init__(f"Vector({dtype}, {lanes})")
 
 
-@register_model(VectorType)  # type: ignore[untyped-decorator]
+@register_model(VectorType)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: VectorType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
@@ -156,7 +156,7 @@ def repeat(_: Any, pointer: Any, offset: Any, count: Any, times: Any) -> Any:
         parts = [broadcast(builder, each, times.literal_value) for each in values]
         while len(parts) > 1:
             both = range(2 * parts[0].type.count)
-            parts = [pick(builder, *parts[k : k + 2], both) for k in range(0, len(parts), 2)]
+            parts = [pick(builder, parts[k], parts[k + 1], both) for k in range(0, len(parts), 2)]
         return parts[0]
 
     kind = VectorType(pointer.dtype, count.literal_value * times.literal_value)
