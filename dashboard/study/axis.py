@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dashboard.plots.attractor import with_unit
 from dashboard.plots.recurrence import Interval, Trace
 from dashboard.plots.thinning import thinned
 from dashboard.study.study import Study
@@ -47,7 +48,7 @@ class Axis:
     def value_label(self) -> str:
         series = self.series
         name = series.name.removesuffix(" intervals") if series.values.ndim == 1 else "X, Y, Z"
-        return f"{name} ({series.unit})" if series.unit else name
+        return with_unit(name, series.unit)
 
     def edge(self, state: float) -> float:
         """Where a state's cell begins."""
