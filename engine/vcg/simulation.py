@@ -85,7 +85,7 @@ class Simulation:
             columns = [self.record.samples(start, stop), beat, np.isin(rows, self.p_peak)]
             return np.column_stack(columns)[:, channels]
 
-        marks = (Channel("beat", ""), Channel("sinus_p", ""))
+        marks = (Channel("beat", "code"), Channel("sinus_p", "code"))
         return replace(self.record, channels=(*leads, *marks), fetch=fetch)
 
 

@@ -34,7 +34,7 @@ def test_csv_marks_the_beats(cli, tmp_path):
     assert cli("simulate", "--preset", "healthy", *flags).status == 0
     with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
         rows = csv.DictReader(line for line in file if not line.startswith("#"))
-        beats = [float(row["beat"]) for row in rows]
+        beats = [float(row["beat (code)"]) for row in rows]
     assert (len(beats), beats.count(1), beats.count(2)) == (10_000, 12, 3)
 
 
