@@ -1,13 +1,15 @@
 """RQA beside AccRQA and pyunicorn on four inputs, with our cores, sweeps, rules and memory.
 
 Run `python -m benchmarks.rqa` with HEARTLOOP_DATA set. pyunicorn needs 4 GB at 20,000 states.
-`--states 100000` times the numba back end and AccRQA alone, which takes some minutes.
+`--states 100000` times the numba back end and AccRQA alone, for a minute or two an input.
 """
 
 import argparse
 import os
 from functools import partial
 from unittest.mock import patch
+
+import numpy as np
 
 import engine
 from benchmarks import rqa_inputs
@@ -43,6 +45,26 @@ def beside_peers(inputs: list[Input], small: bool) -> None:
     print_table(header + more * small, rows)
 
 
+def awkward() -> None:
+    """Inputs that defeat the boxes, float32 or the counting of runs, and very short ones."""
+    random, n = np.random.default_rng(0), 5000
+    noise, coins = random.normal(size=n), random.integers(2, size=n).astype(np.float64)
+    inputs = [
+        Input("Every other pair recurs", np.arange(n) % 2.0, 1, 1, 0.5),
+        Input("Coin tosses, with ties", coins, 3, 1, 1.0),
+        Input("Flat, radius 0", np.zeros(n), 5, 1, 0.0),
+        Input("Noise after a spike of 10¹²", np.append(1e12, noise), 3, 1, 1.0),
+        Input("Noise in dimension 30", noise, 30, 1, 7.0),
+        *(Input(f"Noise, N = {size}", noise[:size], 5, 1, 1.5) for size in (100, 300, 1000)),
+    ]
+    rows = []
+    for given in inputs:
+        numba_s, accrqa_s = ours_s(given, "numba"), best_time(given.accrqa)
+        times_ms = [f"{1000 * each:.3g}" for each in (accrqa_s, numba_s)]
+        rows.append([given.name, *times_ms, f"{accrqa_s / numba_s:.1f}×"])
+    print_table(["Awkward input", "AccRQA (ms)", "numba (ms)", "numba against AccRQA"], rows)
+
+
 def cores(inputs: list[Input], states: int) -> None:
     """A distance takes at least a multiply-add for each coordinate, unless it is skipped."""
     peak, rows = multiply_adds_per_second(), []
@@ -65,7 +87,8 @@ def sweeps(inputs: list[Input], backends: list[str]) -> None:
         for backend in backends:
             settings = engine.RQASettings(dim=given.dim, delay=given.delay, backend=backend)
             engine.rqa_sweep(given.x[:300], settings)
-            sweep_s = best_time(partial(engine.rqa_sweep, given.x, settings, radii=50), 2)
+            sweep = partial(engine.rqa_sweep, given.x, settings, radii=50)
+            sweep_s = best_time(sweep, 3 if backend == "numba" else 1)
             rows[-1] += [f"{sweep_s:.3g}", f"{sweep_s / ours_s(given, backend):.1f}"]
     header = [f"{name}{what}" for name in backends for what in (" (s)", ", in single runs")]
     print_table(["Sweep of 50 radii", *header], rows)
@@ -99,6 +122,7 @@ def main() -> None:
     cores(inputs, args.states)
     sweeps(inputs, ["numba", "numpy"] if small else ["numba"])
     if small:
+        awkward()
         rules(inputs[0], args.states, ["numba", "numpy"])
 
 

@@ -5,6 +5,8 @@ Run `python -m benchmarks.rqa_peers` with HEARTLOOP_DATA set. PyRQA needs an Ope
 
 import os
 import sys
+from functools import cache
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -16,11 +18,17 @@ from engine.recurrence.compiled.threads import thread_count
 from engine.recurrence.settings import NORMS
 
 
-def accrqa(x: Floats, dim: int, delay: int, radius: float, norm: str) -> dict[str, float]:
+@cache
+def _accrqa() -> Any:
     # OpenMP reads this as it loads. AccRQA gets as many cores as we do, whatever the shell says.
     with patch.dict(os.environ, OMP_NUM_THREADS=str(thread_count())):
-        import accrqa as peer
+        import accrqa
 
+    return accrqa
+
+
+def accrqa(x: Floats, dim: int, delay: int, radius: float, norm: str) -> dict[str, float]:
+    peer = _accrqa()
     distance = peer.accrqaDistance({"maximum": "maximal"}.get(norm, norm))
     given = (np.ascontiguousarray(x), delay, dim, 2, float(radius), distance)
     options = {"comp_platform": peer.accrqaCompPlatform("cpu"), "tidy_data": False}

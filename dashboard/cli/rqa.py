@@ -1,6 +1,7 @@
 """`heartloop rqa`: recurrence quantification of a window, along a record, or against the radius."""
 
 import argparse
+import sys
 from itertools import zip_longest
 from typing import Any
 
@@ -13,6 +14,7 @@ from engine.phase.delay import choose_delay
 from engine.phase.dimension import choose_dimension
 from engine.records.record import Record
 from engine.recurrence.analysis import measure_steps
+from engine.recurrence.backends import get_backend
 from engine.recurrence.measures import MEASURES, RQA
 from engine.recurrence.series import Series, series_steps
 from engine.recurrence.settings import Settings
@@ -50,6 +52,7 @@ def _analyse(record: Record, args: argparse.Namespace, settings: Settings) -> St
         result["other_signal"] = other.name
     signals = Signals.of(series.values, cross, joint)
     settings = signals.resolve(settings)
+    _compile_once(settings.backend)
     result |= {"kind": signals.kind, "dim": settings.dim, "delay": settings.delay}
     result |= yield from _measure(series, signals, settings, args)
     if args.embedding_curves:
@@ -57,6 +60,14 @@ def _analyse(record: Record, args: argparse.Namespace, settings: Settings) -> St
         result["delay_curves"] = jsonable(choose_delay(x))
         result["dim_curves"] = jsonable(choose_dimension(x, settings.delay or 1))
     return result | {"backend": settings.backend, "settings": settings}
+
+
+def _compile_once(name: str) -> None:
+    backend = get_backend(name)
+    if backend.uncompiled():
+        note = "compiling for this processor, once, which takes about half a minute"
+        print(f"heartloop: {note} (--backend numpy starts at once)", file=sys.stderr)
+        backend.load()
 
 
 def _series(

@@ -5,6 +5,8 @@ import pytest
 
 import engine
 from engine.recurrence import selection
+from engine.recurrence.backends import get_backend
+from engine.recurrence.compiled import rounding
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.settings import BORDER_LINES, BORDERS, NORMS
 from tests import naive
@@ -15,12 +17,13 @@ from tests.engine.recurrence.cases import (
     ecg,
     histograms_of,
     signal,
+    split,
 )
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.mark.parametrize("seed", range(250))
+@pytest.mark.parametrize("seed", range(210))
 def test_any_plot(seed):
     x, options = draw(seed)
     random = np.random.default_rng([seed, 1])
@@ -60,6 +63,13 @@ def test_two_signals_across_tiles(kind, n, other):
     assert_equals_naive(x, dim=2, delay=3, rate=0.2, **{kind: y})
 
 
+@pytest.mark.parametrize("seed", range(300, 340))
+def test_turning_to_principal_axes_changes_nothing(monkeypatch, seed):
+    monkeypatch.setattr(rounding, "_WORTH_TURNING", 1)
+    x, options = draw(seed)
+    assert_equals_naive(x, **options | {"norm": "euclidean"})
+
+
 def test_every_other_point_recurs():
     assert_equals_naive(np.arange(700) % 2, radius=0.5)
 
@@ -77,6 +87,8 @@ def test_a_flat_signal_recurs_everywhere(backend):
 def test_a_rate_is_exact_when_brackets_miss_or_overflow(monkeypatch, norm, shape):
     monkeypatch.setattr(selection, "_MOST_KEPT", 256)
     monkeypatch.setattr(selection, "_STANDARD_ERRORS", 0.1)
+    for backend in BACKENDS:  # The states are then sorted, as in a long signal.
+        monkeypatch.setattr(type(get_backend(backend)), "pairs_per_task", 1)
     x = signal(np.random.default_rng(5), 500, shape)
     for rate in (0.003, 0.05, 0.5, 0.999):
         _, radius = naive.matrix(x, dim=3, norm=norm, rate=rate)
@@ -123,9 +135,21 @@ def test_determinism_orders_the_rhythms_as_published(data, backend):
         assert found.det == pytest.approx(det, abs=5e-4)
 
 
-@pytest.mark.parametrize("rule", [{"rate": 0.05}, {"neighbours": 0.02}])
-def test_back_ends_agree_on_a_long_ecg(data, rule):
-    x = ecg(data)[:6500]
-    first, second = (engine.rqa(x, dim=5, delay=4, backend=each, **rule) for each in BACKENDS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"rate": 0.05},
+        {"neighbours": 0.02},
+        {"radius": 0.03, "norm": "maximum", "convention": "julia", "theiler": 1100},
+        {"radius": 0.1, "convention": "pyunicorn", "cross": 5200},
+        {"radius": 0.1, "joint": 6500},
+    ],
+)
+def test_back_ends_agree_on_a_long_ecg(data, options):
+    x = ecg(data)[:6500].copy()
+    x[2000:2300] = np.nan
+    settings, second = split(options)
+    options = settings | {kind: ecg(data, "118")[:size] for kind, size in second.items()}
+    first, second = (engine.rqa(x, dim=5, delay=4, backend=each, **options) for each in BACKENDS)
     assert histograms_of(first) == histograms_of(second)
     np.testing.assert_equal(first.measures(), second.measures())

@@ -47,10 +47,17 @@ def test_any_number_of_threads(monkeypatch, threads):
 
 
 def test_users_at_once_get_their_own_results_without_a_threading_layer():
-    radii = [1.0, 2.0, 3.0, 4.0]
+    def analyse(rule, backend):
+        settings = engine.RQASettings(dim=2, backend=backend, **rule)
+        plot = engine.recurrence_plot(WALK[:3000], settings)
+        sweep = engine.rqa_sweep(WALK[:1500], settings, radii=[*rule.values(), 5.0])
+        image = plot.image(width=9, height=9).values
+        return histograms_of(plot.rqa()), image.tolist(), sweep.measures["det"].tolist()
+
+    rules = [{"radius": 1.0}, {"radius_fraction": 0.05}, {"rate": 0.1}, {"neighbours": 0.2}]
     with ThreadPoolExecutor(8) as users:
-        found = list(users.map(lines, radii * 6))
-    assert found == [lines(radius, "numpy") for radius in radii] * 6
+        found = list(users.map(analyse, rules * 4, ["numba"] * 12 + ["numpy"] * 4))
+    assert found == [analyse(rule, "numpy") for rule in rules] * 4
     with pytest.raises(ValueError, match="not initialized"):
         numba.threading_layer()
 
@@ -66,9 +73,11 @@ def test_a_forked_child_has_threads_of_its_own():
     assert child.exitcode == 0
 
 
-def test_numba_is_ready_after_warming_up_from_the_cache():
+def test_warming_up_leaves_compiling_to_another_process(tmp_path):
     backends.warm_up()
-    before, imported, after, compiled = python("""if True:
+    one_kernel = shutil.ignore_patterns("*cost_table*")
+    shutil.copytree(ROOT / "engine", tmp_path / "engine", ignore=one_kernel)
+    code = """if True:
         import json, sys, threading
         from engine.recurrence import backends
         report = [backends.ready_backend(), "numba" in sys.modules]
@@ -83,8 +92,10 @@ def test_numba_is_ready_after_warming_up_from_the_cache():
                 plot.rqa(), plot.image((3, 90))
             engine.rqa_sweep(range(400), engine.RQASettings(dim=2))
         print(json.dumps([*report, backends.ready_backend(), len(passes.buffer)]))
-    """)
+    """
+    before, imported, after, compiled = python(code, tmp_path, NUMBA_CACHE_DIR="", PYTHONPATH="")
     assert (before, imported, after, compiled) == ("numpy", False, "numba", 0)
+    assert list(tmp_path.rglob("*cost_table*.nbc"))
 
 
 def test_auto_falls_back_without_numba():
@@ -142,7 +153,7 @@ def test_a_whole_record_shows_progress_and_stops_on_ctrl_c(data, backend):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            assert "%" in process.stderr.readline()
+            assert any("%" in line for line in iter(process.stderr.readline, ""))
             process.send_signal(signal.SIGINT)
             assert process.wait(30) == 130
             assert "Traceback" not in process.stderr.read()
