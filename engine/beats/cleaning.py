@@ -106,4 +106,4 @@ def _find_spikes(lead: Floats, half: int, share: float) -> Ints:
     tall = np.flatnonzero(rise > 8 * sample[len(sample) * 3 // 4]).astype(np.int64)
     tall = tall[rise[tall] >= cut(rise, tall, -half, half + 1).max(axis=1)]
     around = cut(lead, tall + half, -3 * half, 3 * half + 1)
-    return tall[rise[tall] > share * np.ptp(around, axis=1)] + half
+    return np.asarray(tall[rise[tall] > share * np.ptp(around, axis=1)] + half)

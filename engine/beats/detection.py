@@ -168,7 +168,7 @@ def _peaks(envelope: Floats, reach: int) -> Ints:
     padded = np.concatenate([[0], envelope, [0]])
     rises = (envelope > padded[:-2]) & (envelope >= padded[2:])
     at = np.flatnonzero(rises & (envelope > _LEVEL_THRESHOLD / 2)).astype(np.int64)
-    return at[envelope[at] >= cut(envelope, at, -reach, reach + 1).max(axis=1)]
+    return np.asarray(at[envelope[at] >= cut(envelope, at, -reach, reach + 1).max(axis=1)])
 
 
 def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:

@@ -80,7 +80,7 @@ def is_recorded(ecg: CleanEcg, samples: Floats) -> Bools:
     inside: Bools = (samples > -0.5) & (samples < len(ecg.table) - 0.5)
     if not ecg.recorded.all():
         rows = np.round(np.where(inside, samples, 0)).astype(np.intp)
-        inside &= ecg.recorded.any(axis=1)[rows]
+        inside &= np.asarray(ecg.recorded.any(axis=1))[rows]
     return inside
 
 

@@ -61,4 +61,4 @@ def knee(slope: Floats, steepest: Ints, reach_s: float, share: float) -> Floats:
     offsets = steps(0, reach_s)
     values = at(slope, steepest[:, None] + offsets)
     totals = np.cumsum(values - share * values[:, :1], axis=1)
-    return TIMES_S[steepest] + offsets[totals.argmax(axis=1)] / RATE_HZ
+    return np.asarray(TIMES_S[steepest] + offsets[totals.argmax(axis=1)] / RATE_HZ)

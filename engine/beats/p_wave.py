@@ -66,7 +66,7 @@ def _humps(slopes: Floats, inside: Bools) -> Floats:
 def _steepest(slope: Floats, middle: Ints, reach_s: float) -> Ints:
     offsets = frames.steps(0, reach_s)
     best = middle + offsets[at(slope, middle[:, None] + offsets).argmax(axis=1)]
-    return np.clip(best, 0, len(_TIMES_S) - 1)
+    return np.asarray(np.clip(best, 0, len(_TIMES_S) - 1))
 
 
 def _recurs(beats: Ensemble, inside: Bools, middle_s: Floats) -> Bools:
@@ -80,7 +80,7 @@ def _recurs(beats: Ensemble, inside: Bools, middle_s: Floats) -> Bools:
     change = np.abs(np.log(beats.after_s / beats.before_s))
     irregular = running_quantile(change, 10) > _IRREGULAR
     least = np.where(irregular, _LIKENESS_IF_IRREGULAR, _SHARED_LIKENESS)
-    return (beats.shared(likeness) > least) & (likeness > _OWN_LIKENESS)
+    return np.asarray((beats.shared(likeness) > least) & (likeness > _OWN_LIKENESS))
 
 
 def _ectopic(beats: Ensemble) -> Bools:

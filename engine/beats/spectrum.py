@@ -37,7 +37,7 @@ def bridge_gaps(table: Floats) -> Floats:
 def fast_length(least: float) -> int:
     """The shortest even length from `least` up whose only prime factors are 2, 3 and 5."""
     odd_parts = (1, 3, 5, 9, 15, 25, 27, 45, 75, 81, 125, 135)
-    return min(odd * 2 ** max(math.ceil(math.log2(least / odd)), 1) for odd in odd_parts)
+    return int(min(odd * 2 ** max(math.ceil(math.log2(least / odd)), 1) for odd in odd_parts))
 
 
 def band_gain(hz: Floats, low_hz: float | None, high_hz: float | None, order: int = 2) -> Floats:

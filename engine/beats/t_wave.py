@@ -36,7 +36,7 @@ def t_wave(beats: Ensemble, onset_s: Floats, offset_s: Floats) -> tuple[Floats, 
         scores = np.log(speed) - _time_cost(beats, onset_s, offset_s, next_s)
     limbs = np.argsort(-scores, kind="stable")[:, :_MOST_LIMBS].astype(np.int64)
     scores = at(scores, limbs) + _shape_score(beats, coarse, limbs, onset_s, offset_s)
-    steepest = at(limbs, scores.argmax(axis=1))
+    steepest = limbs[np.arange(len(limbs)), scores.argmax(axis=1)]
 
     slope = blurred(frames.along(slopes, at(coarse, steepest)), _FINE_BLUR_S)
     end_s = frames.knee(slope, steepest, _KNEE_REACH_S, _KNEE_SHARE)

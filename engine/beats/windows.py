@@ -62,4 +62,6 @@ def main_deflections(waves: Floats, centres: Ints, rate: float) -> Floats:
     likeness = seen @ mean / (np.linalg.norm(seen, axis=1) * np.linalg.norm(mean) + 1e-300)
     size += seen * np.clip(3 * likeness[:, None], 0, 1) / 3
     tips = size[:, 1:-1].argmax(axis=1)
-    return centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])
+    return np.asarray(
+        centres - reach + tips + vertex(size[beats[:, None], tips[:, None] + np.arange(3)])
+    )
