@@ -18,6 +18,8 @@ from engine.recurrence.ordering import boxes, pad
 
 _ROWS, _COLUMNS = 32, 8
 _PAIRS = _ROWS * _COLUMNS
+# With more than this share of near tiles, enough of them are full to be worth finding.
+_CROWDED = 0.4
 _DOUBTS_AT_ONCE = 1 << 14
 _SURVEYED_AT_ONCE = 1 << 22
 
@@ -50,7 +52,9 @@ class Sieve:
 
     def words(self, rows: slice, columns: slice) -> Words:
         """Whole bands of whole tiles, in shape (columns, bands)."""
-        found = self.sift(rows, columns)
+        near = self.near_tiles(rows, columns)
+        full = self._full_tiles(rows, columns) if near.mean() > _CROWDED else np.zeros_like(near)
+        found = self.sift(rows, columns, near & ~full)
         for places, i, _, cost in self.doubts(found):
             found.sure.reshape(-1)[places] = cost <= self.limits[i]
         height, width = (rows.stop - rows.start) // _ROWS, columns.stop - columns.start
@@ -58,13 +62,11 @@ class Sieve:
         tiles = (found.rows - rows.start) // _ROWS * width + found.columns - columns.start
         packed = np.packbits(found.sure.reshape(-1), bitorder="little").view(f"V{_PAIRS // 8}")
         halves.reshape(-1).view(packed.dtype)[tiles // _COLUMNS] = packed
+        halves.reshape(-1, _COLUMNS)[np.flatnonzero(full)] = (1 << _ROWS) - 1
         return halves.T.copy().view(np.uint64)
 
-    def sift(self, rows: slice, columns: slice) -> _Sifted:
+    def sift(self, rows: slice, columns: slice, near: Bools) -> _Sifted:
         top, left = rows.start // _ROWS, columns.start // _COLUMNS
-        near = self._near_tiles(
-            slice(top, rows.stop // _ROWS), slice(left, columns.stop // _COLUMNS)
-        )
         down, across = np.divmod(np.flatnonzero(near), near.shape[1])
         across += left
         # Whether a pair surely recurs, and whether it may.
@@ -78,14 +80,30 @@ class Sieve:
         np.bitwise_xor(doubt.view(np.uint64), sure.view(np.uint64), out=doubt.view(np.uint64))
         return _Sifted((down + top) * _ROWS, across * _COLUMNS, sure, doubt)
 
-    def _near_tiles(self, rows: slice, tiles: slice) -> Bools:
+    def _boxes(self, rows: slice, columns: slice) -> tuple[Floats, Floats, Floats, Floats]:
+        down, across = _tiles(rows, _ROWS), _tiles(columns, _COLUMNS)
+        low, high = (side[:, None, across] for side in self.column_boxes)
+        row_low, row_high = (side[:, down, None] for side in self.row_boxes)
+        return low, high, row_low, row_high
+
+    def _full_tiles(self, rows: slice, columns: slice) -> Bools:
+        """Those in which every pair recurs, since the boxes' farthest corners do."""
+        low, high, row_low, row_high = self._boxes(rows, columns)
+        gaps = np.maximum(high - row_low, row_high - low)
+        limits = np.where(np.isnan(self.columns[0, columns]), -1, self.limits[columns])
+        least = limits.reshape(-1, _COLUMNS).min(axis=1)
+        full: Bools = costs(gaps, np.zeros(len(gaps)), self.norm) <= least
+        full[np.isnan(self.rows[0, rows]).reshape(-1, _ROWS).any(axis=1)] = False
+        return full
+
+    def near_tiles(self, rows: slice, columns: slice) -> Bools:
         """Rounding is monotonic, so no cost in a tile is below that of the gap between boxes."""
-        low, high = (side[:, None, tiles] for side in self.column_boxes)
-        row_low, row_high = (side[:, rows, None] for side in self.row_boxes)
+        low, high, row_low, row_high = self._boxes(rows, columns)
         # The nearest points of the two boxes.
         inner = np.maximum(row_low, low)
         nearest, others = np.minimum(inner, high), np.minimum(inner, row_high)
-        near: Bools = costs(nearest, others, self.norm) <= self.tile_limits[tiles]
+        limits = self.tile_limits[_tiles(columns, _COLUMNS)]
+        near: Bools = costs(nearest, others, self.norm) <= limits
         return near
 
     def _by_product(self, tiles: Ints, rows: slice, flags: Bools) -> None:
@@ -114,6 +132,10 @@ class Sieve:
             yield places, i, j, costs(columns, self.rows.take(j, axis=1), self.norm)
 
 
+def _tiles(states: slice, size: int) -> slice:
+    return slice(states.start // size, states.stop // size)
+
+
 def surveyor(grid: Grid, low: float, high: float) -> Surveyor:
     sieve = Sieve(grid.layers[0], low)
     width = sieve.columns.shape[1]
@@ -123,7 +145,8 @@ def surveyor(grid: Grid, low: float, high: float) -> Surveyor:
         size = max(size - size % _COLUMNS, _COLUMNS)
         below, at_low, at_high, inside = 0, 0, 0, [np.empty(0)]
         for start in range(rows.start if grid.symmetric else 0, width, size):
-            found = sieve.sift(rows, slice(start, min(start + size, width)))
+            columns = slice(start, min(start + size, width))
+            found = sieve.sift(rows, columns, sieve.near_tiles(rows, columns))
             if grid.symmetric:
                 _keep_triangle(found)
             below += int(np.count_nonzero(found.sure))
