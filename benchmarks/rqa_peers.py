@@ -108,7 +108,7 @@ def main() -> None:
             for (each, radius), expected in zip(signals.values(), theirs, strict=True):
                 options = {"radius": radius, "norm": norm, "convention": peer.__name__}
                 ours = engine.rqa(each, dim=5, delay=4, **options).measures()
-                worst = max(abs(ours[key] / value - 1) for key, value in expected.items())
+                worst = max(abs(ours[key] / float(value) - 1) for key, value in expected.items())
                 rows[-1].append(f"{worst:.0e}")
     print_table(["Largest relative difference", "Norm", *signals], rows)
 
