@@ -34,13 +34,16 @@ def record_from_sheet(sheet: Sheet, answers: Answers) -> Record:
         columns = with_milliseconds([each for each in columns if each not in rates])
         times = time_columns(columns, answers.time_column)
         data = [each for each in columns if each not in times and not each.clock]
-        data = [each for each in data if not is_counter(each, columns)]
+        counters = [each for each in data if is_counter(each, columns)]
+        data = [each for each in data if each not in counters]
         if record := _from_beat_times(sheet, data, times, answers):
             return record
         if not any(len(each.known) for each in data):
             raise InputError("it holds no column of values beside its times")
-        record = _intervals(sheet, data, times, answers)
-        return record or _signal(sheet, data, times, answers)
+        record = _intervals(sheet, data, times, answers) or _signal(sheet, data, times, answers)
+    skips = [each.title for each in counters if not times and (np.diff(each.known) > 1).any()]
+    notices = [f"The count in {name} skips, so rows may have been lost." for name in skips]
+    return replace(record, notices=(*record.notices, *notices))
 
 
 def _is_setting(column: Column) -> bool:

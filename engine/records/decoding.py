@@ -15,7 +15,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp850", "mac_roman", "cp932", "gb18030", "cp949")
 _FAMILIAR = re.compile(
-    r"(?<![^\W\d])[µμ][Vs]\b|мк?В|ЭКГ|[Вв]ремя|[Оо]тведение|心[电電]|時間|时间|시간|[Dd]érivation"
+    r"(?<![^\W\d_])[µμ][Vs]\b|мк?В|ЭКГ|[Вв]ремя|[Оо]тведение|心[电電]|時間|时间|시간|[Dd]érivation"
     r"|[Dd]erivación|[Ff]réquence|Gerät"
 )
 # Western text has a few accents among plain letters. Other scripts, misread, have nothing else.
@@ -37,6 +37,10 @@ def encoding_of(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
+        text = head.decode(errors="replace")
+        broken = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 5 * broken:
+            return "utf-8"  # With a stray byte or two.
         return _code_page(b"\n".join([line for line in head.splitlines() if not line.isascii()]))
     return "utf-8"
 

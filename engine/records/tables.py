@@ -1,6 +1,7 @@
 """Tables of any content, such as labels and features, however a spreadsheet saved them."""
 
 import os
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,8 @@ from engine.records.text.heading import is_blank
 from engine.records.text.labels import tidy
 from engine.records.text.numbers import proven_style, to_number
 from engine.records.text.rows import Row, separator_of_words, text_rows
+
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,14 @@ def _rows(path: Path) -> list[Row]:
         opened = text_rows(path, separator_of_words)
     with opened as source:
         rows = [[_plain(cell) for cell in row] for row in source.rows if not is_blank(row)]
-    return [row for row in rows if any(row)]
+    return [row for row in rows if any(cell.strip("-") for cell in row)]
 
 
 def _plain(cell: str) -> str:
     """Without padding, and without the apostrophe that kept a formula from running."""
     text = cell.strip().strip("\0\ufeff")
+    if not text.isascii():  # Labels that look the same must be the same.
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 

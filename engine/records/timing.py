@@ -57,6 +57,9 @@ def guess_unit_s(times: Floats) -> tuple[float, list[str]]:
         raise ask("fs", "Its times go up by 1, which may be samples or milliseconds.")
     if 1 < step <= 20:
         return 1e-3, ["Its times state no unit, and were taken as milliseconds (--time-unit)."]
+    for unit_s, name in ((1e-6, "microseconds"), (1e-9, "nanoseconds")):
+        if 1.5e-3 < step * unit_s <= 0.02:
+            return unit_s, [f"Its times state no unit, and were taken as {name} (--time-unit)."]
     raise ask("time_unit", f"Its times state no unit, and go up by {step:.3g}.", TIME_UNITS)
 
 

@@ -8,7 +8,7 @@ _TO_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _SPELLINGS = {
     "v": "volt volts в",
     "mv": "millivolt millivolts milivolt mvolt mvolts мв",
-    "uv": "microvolt microvolts mikrovolt uvolt uvolts microv mcv мкв",
+    "uv": "microvolt microvolts mikrovolt uvolt uvolts microv mcv muv ?v \ufffdv мкв",
     "nv": "nanovolt nanovolts",
     "s": "sec secs second seconds sek sekunde sekunden seconde secondes seg segundos с сек 秒",
     "ms": "msec msecs millis millisec millisecond milliseconds millisekunden мс",

@@ -66,6 +66,9 @@ class SignalFiles:
     def _read_with_wfdb(self, start: int, stop: int, signals: Sequence[int]) -> list[Floats]:
         import wfdb
 
+        name = self.path.with_suffix(".hea")
+        if not name.is_file() or b"\0" in name.read_bytes()[:20]:
+            raise ValueError(f"this format needs its header saved as {name.name}, in UTF-8")
         specs = [self.header.signals[index] for index in signals]
         # Format 8 stores differences, so it only makes sense from its start. wfdb also reads to
         # the end of a record whose header gives no length.

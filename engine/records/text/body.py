@@ -1,5 +1,6 @@
 """Turn a table's rows into columns of numbers. Nothing is dropped or guessed in silence."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
@@ -18,10 +19,11 @@ from engine.records.text.numbers import (
     to_number,
     trimmed,
 )
-from engine.records.text.rows import Row, Rows, is_value
+from engine.records.text.rows import SPACES, Row, Rows, is_value
 from engine.steps import Steps
 
 _CHUNK_CELLS = 30_000
+_FRACTION = re.compile(r"(?<=:\d\d)[.,](\d+)(?![.,:\d])")
 _STYLE_CELLS = 300
 _LONGEST_FOOTER = 30
 
@@ -42,7 +44,9 @@ class Body:
         self._places = sorted(heading.numbers + heading.clocks)
         self._styles: dict[int, str] = {}
         self._filled: set[int] = set()
-        self._footer: list[tuple[int, str]] = []
+        self._doubts: list[tuple[int, InputError]] = []
+        # Between spaces, nothing shows which of a short row's values is absent.
+        self._fewest_cells = heading.n_filled if source.separator == SPACES else 1
 
     def read(self, rows: Iterator[Row]) -> Steps[dict[int, Floats]]:
         pieces: dict[int, list[Floats]] = {place: [] for place in [*self._places, *self.words]}
@@ -55,14 +59,14 @@ class Body:
             line, total = line + len(chunk), total + len(chunk) * len(pieces)
             limits.require_at_most(total, limits.MAX_VALUES, "or more values")
             yield self._source.progress()
-        if self._footer:
-            self.notices.append(f"The text from line {self._footer[0][0]} to the end was left out.")
+        if self._doubts:
+            self.notices.append(f"The text from line {self._doubts[0][0]} to the end was left out.")
         return {place: np.concatenate(pieces.pop(place)) for place in [*self._places, *self.words]}
 
     def _tidy_chunk(self, chunk: list[Row]) -> dict[int, Floats] | None:
         """Nearly every chunk is full rows of plain numbers, which need no look at each row."""
         lengths = set(map(len, chunk))
-        if self._footer or max(lengths) > self._width or not min(lengths):
+        if self._doubts or max(lengths) > self._width or min(lengths) < self._fewest_cells:
             return None
         cells = self._by_column(chunk)
         if not any(all(cells[place]) for place in self._places):
@@ -105,22 +109,25 @@ class Body:
         return columns | self._coded(cells)
 
     def _is_data(self, row: Row, line: int) -> bool:
+        """Another row is part of the footer, or a fault if the table goes on after it."""
         if is_comment(row) or row in self._heading.rows:
             return False
         first = next((row[place] for place in self._places if place < len(row)), "")
         if not (is_value(first) or is_missing(first) or is_date(first)):
-            if not self._filled and line == self._heading.start + 1:
-                raise self._bad_cell(line, first)
-            self._footer.append((line, first))
-            self.footer.append(row)
-            if len(self._footer) > _LONGEST_FOOTER:
-                raise self._bad_cell(*self._footer[0])
-            return False
-        if self._footer:
-            raise self._bad_cell(*self._footer[0])
-        if any(map(is_value, row[self._width :])):
-            raise InputError(f"line {line} has {len(row)} cells, and the table {self._width}")
-        return True
+            self._doubts.append((line, self._bad_cell(line, first)))
+        elif len(row) < self._fewest_cells or any(map(is_value, row[self._width :])):
+            fault = InputError(f"line {line} has {len(row)} cells, and the table {self._width}")
+            if len(row) > self._width:
+                raise fault
+            self._doubts.append((line, fault))
+        elif self._doubts:
+            raise self._doubts[0][1]
+        else:
+            return True
+        if len(self._doubts) > _LONGEST_FOOTER or line == self._heading.start + 1:
+            raise self._doubts[0][1]
+        self.footer.append(row)
+        return False
 
     def _bad_cell(self, line: int, cell: str) -> InputError:
         problem = "has another decimal mark than its column" if is_number(cell) else "is no number"
@@ -129,7 +136,7 @@ class Body:
     def _column(self, place: int, cells: Sequence[str]) -> Floats:
         clock = place in self._heading.clocks
         style = "point" if clock else self._style(place, cells)
-        values = None if clock else _plain_numbers(cells, style)
+        values = _plain_clocks(cells) if clock else _plain_numbers(cells, style)
         if values is None:
             values = np.empty(len(cells))
             for row, cell in enumerate(cells):
@@ -146,6 +153,9 @@ class Body:
         """A column's decimal mark, settled by the first cells that have one."""
         if self._decimal or place in self._styles:
             return self._decimal or self._styles[place]
+        text = "".join(cells)
+        if "." not in text and "," not in text:
+            return "point"
         marked = [cell for cell in cells if "." in cell or "," in cell]
         style = proven_style(marked[:_STYLE_CELLS]) or proven_style(marked)
         marked = [] if style else list(filter(is_number, marked))
@@ -176,6 +186,19 @@ class _NotAValue(Exception):
         self.row = row
 
 
+def _plain_clocks(cells: Sequence[str]) -> Floats | None:
+    """Hundreds of rows share each second, which is parsed once for all of them."""
+    parts = [_FRACTION.split(cell, 1) for cell in cells]
+    seconds = [f"{each[0]}{each[2]}" if each[1:] else each[0] for each in parts]
+    try:
+        whole_s = {second: clock_s(second) for second in set(seconds)}
+    except ValueError:
+        return None
+    fractions = [float(f".{each[1]}") if each[1:] else 0.0 for each in parts]
+    values: Floats = np.array([whole_s[second] for second in seconds]) + fractions
+    return values
+
+
 def _plain_numbers(cells: Sequence[str], style: str) -> Floats | None:
     """The cells, if Python's `float` reads each as it is meant."""
     text = "\0".join(cells)
@@ -183,7 +206,8 @@ def _plain_numbers(cells: Sequence[str], style: str) -> Floats | None:
         return None
     plain = text.replace(",", ".").split("\0") if style == "comma" else cells
     try:
-        values = np.array([float(cell or "nan") for cell in plain])
+        filled = plain if all(plain) else [cell or "nan" for cell in plain]
+        values = np.fromiter(map(float, filled), np.float64, len(filled))
     except ValueError:
         return None
     return values if len(values) == len(cells) else None

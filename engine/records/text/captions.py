@@ -19,6 +19,7 @@ Label = tuple[str, str]
 COMMENT_MARKS = ("#", "%", "//")
 _FIRST_WORDS = re.compile(r"lead|ableitung|elapsed|sample|channel|ecg", re.IGNORECASE)
 _KEY = re.compile(r"[^=]*=|[^:]*:(\s*$|\s*\d)|.*:=")
+_ABOUT = re.compile(r"(device|gerät|model|software|version|sex|gender|operator|source)\b", re.I)
 _NUMBERED = re.compile(r"(ch(an(nel)?)?)?\s*\d*", re.IGNORECASE)
 
 
@@ -36,6 +37,8 @@ def find_labels(
     rows = [_regrouped(row, width) if separator == SPACES else row for row in above[-3:]]
     names, units, n_used = list[str](), list[str](), 0
     has_names = len(rows) > 1 and _is_names(rows[-2], width, values, separator, sure=False)
+    # Under `Device,Uno`, the row `millis,adc` holds names.
+    has_names = has_names and (any(map(is_familiar, rows[-2])) or any(map(_is_symbol, rows[-1])))
     if rows and _is_units(rows[-1], values, has_names=has_names):
         units, n_used = [unit_in(cell) or "" for cell in rows.pop()], 1
     if rows and _is_names(rows[-1], width, values, separator, sure=True):
@@ -88,6 +91,11 @@ def _under_groups(labels: Sequence[Label], groups: Row) -> list[Label]:
     return result
 
 
+def _is_symbol(cell: str) -> bool:
+    unit = unit_in(cell)
+    return unit is not None and (unit != tidy(cell) or len(unit) < 3 or bool(millivolts_per(unit)))
+
+
 def _is_units(row: Row, values: Sequence[int], *, has_names: bool) -> bool:
     cells = [tidy(row[index]) for index in values if index < len(row) and trimmed(row[index])]
     others = [cell for cell in cells if unit_in(cell) is None]
@@ -105,6 +113,7 @@ def _is_names(row: Row, width: int, values: Sequence[int], separator: str, *, su
     line, named = separator.strip("\n").join(filled), len(filled)
     familiar = any(map(is_familiar, row))
     keyed = names_setting(row[0]) and any(map(unit_in, row[1:2]))
+    keyed |= named == 2 and not familiar and bool(_ABOUT.match(line))
     personal = is_personal(line) and not (familiar and named > 2)
     if not filled or keyed or personal or (named <= 2 and is_setting(line)):
         return False
@@ -112,7 +121,7 @@ def _is_names(row: Row, width: int, values: Sequence[int], separator: str, *, su
         return False
     if width == 1 or named == 1:
         # A title must not become a channel's name: it could be a person's.
-        words = len(name_and_unit(filled[0])[0].split())
+        words = len(re.split(r"[\s,;:]+", name_and_unit(filled[0])[0]))
         return len(values) <= 1 + (not trimmed(row[0])) and words <= 1 + familiar
     if sure and familiar and separator == "," and named + 1 < width and len(values) > named:
         raise InputError(
@@ -126,6 +135,7 @@ def _are_names(cells: Sequence[str]) -> bool:
     """Columns may be numbered, as in `time,1,2`, but `gain,200,200` is a setting."""
     numbers = [trimmed(cell) for cell in cells if is_value(cell)]
     counting = all(each.isdecimal() and len(each) < 4 for each in numbers)
+    counting &= len(numbers) != 1 or numbers[0] in ("0", "1") or is_familiar(cells[0])
     named = not is_value(cells[-1]) and is_familiar(cells[-1])
     return named or (counting and len(set(numbers)) == len(numbers))
 

@@ -34,6 +34,7 @@ class Heading:
     """`start` is the first row of numbers, `rows` name the columns, and `above` come before them.
 
     `words` are the columns of text that matter. Those in none of the three are left out.
+    A usual row has its last value in cell `n_filled`.
     """
 
     start: int
@@ -43,6 +44,7 @@ class Heading:
     words: dict[int, Role]
     rows: list[Row]
     above: list[Row]
+    n_filled: int
 
 
 def is_blank(row: Row) -> bool:
@@ -94,6 +96,7 @@ def find_heading(head: Sequence[Row], separator: str, affixes: Mapping[int, Affi
         words,
         above[len(above) - n_used :],
         above[: len(above) - n_used],
+        values[-1] + 1,
     )
 
 

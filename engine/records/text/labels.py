@@ -8,7 +8,7 @@ from engine.records.text.numbers import trimmed
 from engine.records.units import millivolts_per, seconds_per, standard_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]}>]")
-_SUFFIXED = re.compile(r"(.+?)(\s+in\s+|\s*[/_,]\s*|\s+)([^\W\d_]+)")
+_SUFFIXED = re.compile(r"(.+?)(\s+in\s+|\s*[-/_,:]\s*|\.+|\s+)([^\W\d_]+)\.?")
 _INSIDE = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]](.+)")
 _CAMEL = re.compile(r"(.*[a-z])(Ms|Us|Ns|Sec|Seconds|Millis\w*|Micro\w+|[MU]v|Volts)")
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
@@ -42,7 +42,9 @@ def name_and_unit(cell: str) -> tuple[str, str]:
     """`("II", "µV")` for `Lead II [µV]`. The unit is empty where none is stated."""
     name, unit = re.sub(r"\b([MU]) V\b", r"\1V", tidy(cell)), ""
     if found := _BRACKETED.fullmatch(name):
-        if is_unit(found[2]) or not names_lead(found[1]):
+        if millivolts_per(last := found[2].rpartition(",")[2].strip()):
+            name, unit = found[1], found[2] if is_unit(found[2]) else last
+        elif is_unit(found[2]) or not names_lead(found[1]):
             name, unit = found[1], found[2]
     elif (found := _INSIDE.fullmatch(name)) and is_unit(found[2]):
         name, unit = found[1] + found[3], found[2]
@@ -50,7 +52,7 @@ def name_and_unit(cell: str) -> tuple[str, str]:
         name, unit = found[1], found[2]
     elif found := _SUFFIXED.fullmatch(name):
         # "ECG V" is a lead, and "ECG in V" a unit.
-        lead = found[3].upper() == "V" and not found[2].strip()
+        lead = found[3].upper() == "V" and found[2].strip() in ("", "-", ".")
         if not lead and (millivolts_per(found[3]) or seconds_per(found[3])):
             name, unit = found[1], found[3]
     elif len(name) > 1 and (millivolts_per(name) or seconds_per(name)):

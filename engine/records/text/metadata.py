@@ -20,10 +20,8 @@ _RATE_KEY = (
     r"|采样率|samplingsfrekvens)(?:[\s_]*(?:in )?hz)?"
 )
 _KEYED_RATE = re.compile(rf"{_RATE_KEY}{_BETWEEN}{_NUMBER}", re.IGNORECASE)
-_ANY_RATE = re.compile(
-    rf"{_NUMBER}[\s,;]*k?(?:hz|hertz|гц|герц|ヘルツ|赫[兹茲]|헤르츠|sps|samples?/s|samples per s)",
-    re.I,
-)
+_HERTZ = r"hz|her[ct]|гц|герц|ヘルツ|赫[兹茲]|헤르츠|sps|samples?/s|samples per s"
+_ANY_RATE = re.compile(rf"{_NUMBER}[\s,;]*k?(?:{_HERTZ})", re.IGNORECASE)
 _FREQUENCY = re.compile(rf"^freq(?:uency)?{_BETWEEN}{_NUMBER}$", re.IGNORECASE)
 _NOT_A_RATE = re.compile(
     r"respons|range|hum\b|refresh|stimul|"
@@ -146,7 +144,7 @@ def _read_channel_list(lines: Sequence[str], found: Metadata) -> None:
 
 def _unit(line: str) -> str:
     """Beside a number, as in `RV5 1.2 mV`, a unit is that number's and not the table's."""
-    words = re.findall(r"[^\W\d_]+\d*|\d+", _ANY_RATE.sub(" rate ", line))
+    words: list[str] = re.findall(r"[^\W\d_]+\d*|\d+", _ANY_RATE.sub(" rate ", line))
     if not words or _MEASURE.search(line):
         return ""
     keyed = re.search(_UNIT_KEY, line, re.IGNORECASE)

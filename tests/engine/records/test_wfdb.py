@@ -153,6 +153,15 @@ def test_bad_headers_name_the_file_and_the_cause(tmp_path, header, cause):
         read(tmp_path / "r.hea")
 
 
+def test_a_header_saved_as_utf16(tmp_path):
+    for name, fmt in [("plain", "16"), ("rare", "80")]:
+        expected, header = write_record(tmp_path, name, fmt=fmt), tmp_path / f"{name}.hea"
+        header.write_text(header.read_text(), encoding="utf-16")
+    np.testing.assert_array_equal(read(tmp_path / "plain").samples(), expected)
+    with pytest.raises(InputError, match=r"saved as rare\.hea, in UTF-8"):
+        read(tmp_path / "rare").samples()
+
+
 def test_a_link_cannot_lead_out_of_the_folder(tmp_path):
     write_record(tmp_path)
     (tmp_path / "inner").mkdir()

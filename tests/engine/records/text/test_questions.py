@@ -30,7 +30,7 @@ OPEN = {
     "rate against times": ("Sample rate: 500 Hz\n" + TIMED, {"fs": 250}, A),
     "a filter is no rate": ("Low pass 150 Hz\n" + samples(lambda r: r.a), {"fs": 250}, A),
     "ruined epochs": ("time,II\n" + samples(lambda r: f"1.70937E+12,{r.a}"), {"fs": 250}, A),
-    "unit of time": (samples(lambda r: f"{4000 * r.i},{r.a}"), {"time_unit": "us"}, A),
+    "unit of time": (samples(lambda r: f"{1000 * r.i},{r.a}"), {"time_unit": "us"}, A),
     "counts or intervals": (
         samples(lambda r: round(200 * r.a + 512)),
         {"kind": "signal", "fs": 250},
@@ -65,7 +65,7 @@ def test_an_open_point_is_asked_with_a_preview_and_its_flag(opened, name):
     if expected is None:
         np.testing.assert_allclose(record.signal(), RR_MS, atol=4)
     else:
-        assert record.fs == 250
+        assert record.fs == (1000 if "time_unit" in answers else 250)
         np.testing.assert_allclose(record.signal(), expected)
 
 
@@ -87,6 +87,7 @@ def test_an_unknown_unit_stays_unknown_until_it_is_given(opened):
         ("Gain: 200\n" + TIMED, "Gain: 200, which was not applied"),
         (TIMED.replace("(s)", "(min)"), "too slow for an ECG"),
         (TIMED + "6,-32768\n", "-32768 was taken as a missing sample"),
+        ("fs,250\nn,II\n" + samples(lambda r: f"{r.i + r.i // 700},{r.a}"), "count in n skips"),
         ("RR (s)\n" + beats(lambda r: r.ms), "last over 10 s: 200"),
         ("RR\nn/a\n" + beats(lambda r: r.ms), "without an interval were left out: 1"),
         ("about 800\n" + beats(lambda r: r.ms), "taken as a title"),
@@ -95,6 +96,23 @@ def test_an_unknown_unit_stays_unknown_until_it_is_given(opened):
 )
 def test_a_doubt_is_told(opened, text, notice):
     assert notice in " ".join(opened(text).notices)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["II-uV", "II..uV.", "ii: μV", "II (filtered, muV)", "Lead II in microvolts", "II (?V)"],
+)
+def test_spellings_of_a_unit(opened, heading):
+    record = opened(f"t;{heading}\n" + samples(lambda r: f"{r.s};{r.ua}"))
+    assert record.channels[0].name.upper() == "II"
+    np.testing.assert_array_equal(record.signal(), A)
+
+
+@pytest.mark.parametrize("line", ["Age,54", "Device,Holter", "Erika Muster,12.08.1964"])
+def test_a_setting_is_no_row_of_names(opened, line):
+    for width in (1, 2):
+        record = opened(f"{line}\n" + samples(lambda r, n=width: ",".join([str(r.a)] * n)), fs=250)
+        assert [each.name for each in record.channels] == ["ch0", "ch1"][:width]
 
 
 def test_a_time_column_is_chosen_or_declined(opened):
@@ -117,6 +135,7 @@ def test_a_time_column_is_chosen_or_declined(opened):
         ("".join([*LINES[:700], "2.8,0,105\n", *LINES[700:]]), "line 701 has 3 cells"),
         (TIMED.replace(",", ";").replace("2.8;", "2,8;"), "'2,8' has another decimal mark"),
         ("t (s),II\n" + samples(lambda r: f"{r.s},~{r.a}~"), "'~-0.245~' is no number"),
+        (samples(lambda r: f"{r.s} {'' if r.i == 9 else r.a} {r.b}"), "line 10 has 2 cells"),
         ("time (s)\n" + samples(lambda r: r.s), "no column of values beside its times"),
         (
             "t,lead,mV\n" + samples(lambda r: f"{r.s},{'I' * (1 + r.i % 3 // 2)},1"),

@@ -76,3 +76,9 @@ def test_a_table_of_labels_is_the_same_as_text_or_as_a_workbook(tmp_path):
         table = read_table(path)
         assert table.header == rows[1] and table.column("class", "label") == 1
         assert [(*row[:2], table.number(row[2])) for row in table.rows] == rows[2:]
+
+
+def test_labels_that_look_the_same_are_the_same(tmp_path):
+    text = "id,label\n-,-\n" + "1,cafe\u0301\n2,ｃａｆé\n3,café\n" * 2
+    (tmp_path / "t.csv").write_bytes(b"\xe9 Cohort\n" + text.encode())
+    assert [row[1] for row in read_table(tmp_path / "t.csv").rows] == ["café"] * 6
