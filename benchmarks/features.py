@@ -1,9 +1,10 @@
 """Records per second and peak memory of `heartloop features`, on PTB and on ten times as much.
 
-The larger cohort is the same files under ten sets of names. The peer is the plain loop that a user
+The larger cohort is ten copies of the first. The peer is the plain loop that a user
 would write with the same function.
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,14 +24,12 @@ rows = [engine.record_features(engine.read(p)) for p in pathlib.Path(sys.argv[1]
 
 
 def copies(headers: list[Path], folder: Path, times: int) -> Path:
-    """Headers are copied, so that each is a record of its own. Their signals are linked."""
     for copy in range(times):
         for header in headers:
             place = folder / f"copy{copy}" / header.parent.name
             place.mkdir(parents=True, exist_ok=True)
-            (place / header.name).write_bytes(header.read_bytes())
-            for file in set(header.parent.glob(f"{header.stem}.*")) - {header}:
-                (place / file.name).symlink_to(file)
+            for file in header.parent.glob(f"{header.stem}.*"):
+                shutil.copyfile(file, place / file.name)
     return folder
 
 

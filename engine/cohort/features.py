@@ -23,6 +23,8 @@ from engine.vcg.trajectory import trajectory_steps
 RQA_RATE_HZ = 250
 # Without it the longest line lies beside the identity, and says only that the path is smooth.
 RQA_THEILER_SAMPLES = 25
+# For so few states, loading numba in each worker would cost more than it saves.
+_BACKEND = "numpy"
 _INTERVAL_FEATURES = ("rr_avg", "rr_std", "qt_avg", "qt_std")
 
 Values = dict[str, float]
@@ -88,9 +90,8 @@ def _rqa(record: Record, source: Source, settings: FeatureSettings) -> Steps[Val
     steps = trajectory_steps(record, source, start_s=settings.start_s, duration_s=length_s)
     path = yield from part(steps, 0, 0.4)
     states = sample_at(path.xyz, np.arange(0, len(path.xyz) - 0.5, path.fs / RQA_RATE_HZ))
-    # For so few states, loading numba in each worker would cost more than it saves.
     rule = Settings(
-        radius_fraction=settings.rqa_radius_fraction, theiler=RQA_THEILER_SAMPLES, backend="numpy"
+        radius_fraction=settings.rqa_radius_fraction, theiler=RQA_THEILER_SAMPLES, backend=_BACKEND
     )
     found = yield from part(rqa_steps(states, rule), 0.4, 1)
     return {f"rqa_{name}": float(getattr(found, name)) for name in RQA_MEASURES}
@@ -102,7 +103,7 @@ def _rhythm(record: Record, settings: FeatureSettings) -> Steps[Values]:
     rhythm = yield from part(steps, 0, 0.8)
     values = {name: value for name, value in rhythm_features(rhythm).items() if value is not None}
     for index, series in enumerate(TACHOGRAMS):
-        recurrences = tachogram_rqa_steps(rhythm.series[series].intervals_ms)
+        recurrences = tachogram_rqa_steps(rhythm.series[series].intervals_ms, _BACKEND)
         found = yield from part(recurrences, 0.8 + 0.1 * index, 0.9 + 0.1 * index)
         values |= {f"{series}_rqa_{name}": found.measures[name] for name in TACHOGRAM_MEASURES}
     return values

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +48,7 @@ def comparison_steps(rhythm: Rhythm) -> Steps[dict[str, TachogramRqa]]:
     return found
 
 
-def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:
+def tachogram_rqa_steps(intervals_ms: ArrayLike, backend: str = "auto") -> Steps[TachogramRqa]:
     given = np.asarray(intervals_ms, dtype=np.float64)
     x = given[np.isfinite(given)]
     undefined = dict.fromkeys(RQA_MEASURES, math.nan)
@@ -60,10 +60,10 @@ def tachogram_rqa_steps(intervals_ms: ArrayLike) -> Steps[TachogramRqa]:
     windows = windows[np.ptp(windows, axis=1) > 1e-6]
     if not len(windows):
         return TachogramRqa(0, 0, undefined, "the intervals do not vary")
-    rows = []
+    rows, settings = [], replace(PRESETS["balogh"], backend=backend)
     for index, window in enumerate(windows):
         share = (index / len(windows), (index + 1) / len(windows))
-        found = yield from part(rqa_steps(window, PRESETS["balogh"]), *share)
+        found = yield from part(rqa_steps(window, settings), *share)
         rows.append([getattr(found, name) for name in RQA_MEASURES])
     defined = [column[np.isfinite(column)] for column in np.array(rows, dtype=np.float64).T]
     means = [float(column.mean()) if len(column) else math.nan for column in defined]

@@ -42,7 +42,7 @@ class LearningView(View[tuple[Groups, list[LearningCurve]]]):
         self.arrange(
             [controls, self._note, self.caption],
             self.cautions,
-            flow(*(card(r.title(), chart.figure, basis=320) for r, chart in self._charts.items())),
+            flow(*(card(r.title(), chart.figure, basis=390) for r, chart in self._charts.items())),
             card("", self._table),
         )
         self.follow(self.settings, "model", "model_features", "by_record", "repeats")

@@ -56,7 +56,7 @@ class OverviewView(View[tuple[Groups, Components]]):
             self._tiles,
             flow(
                 card("Principal components", self._plot.figure, hint, basis=400, grow=9),
-                card("", self._loadings, basis=240),
+                card("", self._loadings, basis=300),
             ),
             card("", self._records),
         )
