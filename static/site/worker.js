@@ -49,6 +49,7 @@ async function start({ site, base, query, viewport }) {
     });
   });
   const [{ pyodide }] = await Promise.all([booting, opening, ownCode, wasm, image, index]);
+  (await image).buffer.transfer?.(0); // Or this copy would stay in memory for the whole visit.
   pyodide._api.on_fatal = (error) => fail(error.message);
   postMessage({ type: "starting" });
   const visit = JSON.stringify({ query, viewport, environment: site.environment });
