@@ -6,7 +6,9 @@ Run `python -m benchmarks.rqa` with HEARTLOOP_DATA set. pyunicorn needs 4 GB at 
 
 import argparse
 import os
+import tempfile
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
@@ -94,10 +96,11 @@ def sweeps(inputs: list[Input], backends: list[str]) -> None:
     print_table(["Sweep of 50 radii", *header], rows)
 
 
-def rules(given: Input, states: int, backends: list[str]) -> None:
-    """Memory is the peak of a fresh process, over that of one which only reads the input."""
-    start = f"import engine, benchmarks.rqa_inputs as r; x = r.load({given.name!r}, {states}).x\n"
-    floor_mb, rows = peak_memory_mb(start), []
+def rules(given: Input, saved: Path, backends: list[str]) -> None:
+    """Memory is the peak of a fresh process, imports and all, over that of a bare interpreter."""
+    np.save(saved, given.x)
+    start = f"import engine, numpy; x = numpy.load({str(saved)!r})\n"
+    floor_mb, rows = peak_memory_mb(""), []
     values = {"radius": given.radius, "radius_fraction": 0.1, "rate": RATE, "neighbours": RATE}
     for rule, value in values.items():
         rows.append([f"{rule} {value:g}"])
@@ -123,7 +126,8 @@ def main() -> None:
     sweeps(inputs, ["numba", "numpy"] if small else ["numba"])
     if small:
         awkward()
-        rules(inputs[0], args.states, ["numba", "numpy"])
+        with tempfile.TemporaryDirectory() as folder:
+            rules(inputs[0], Path(folder) / "x.npy", ["numba", "numpy"])
 
 
 if __name__ == "__main__":

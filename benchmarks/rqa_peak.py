@@ -9,16 +9,18 @@ from engine.recurrence.compiled.vectors import address, load, multiply_add, spla
 
 # Twelve registers, which hide the latency of two units.
 _WIDE = "+avx512f" in numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[2]
-_LANES = 12 * (16 if _WIDE else 8)
-_TURNS = 30_000_000
+_THIRD = 4 * (16 if _WIDE else 8)
+_LANES, _TURNS = 3 * _THIRD, 20_000_000
 
 
 @numba.njit(nogil=True)
 def _spin(values: np.ndarray, turns: int) -> None:
-    total, factor = load(address(values), 0, _LANES), splat(values[0], _LANES)
+    start, factor = address(values), splat(values[0], _THIRD)
+    a, b, c = load(start, 0, _THIRD), load(start, _THIRD, _THIRD), load(start, 2 * _THIRD, _THIRD)
     for _ in range(turns):
-        total = multiply_add(factor, factor, total)
-    store(address(values), 0, total)
+        a, b = multiply_add(factor, factor, a), multiply_add(factor, factor, b)
+        c = multiply_add(factor, factor, c)
+    store(start, 0, a + b + c)
 
 
 def multiply_adds_per_second() -> float:
