@@ -38,6 +38,11 @@ class _Scales:
     contrast: Floats  # Peaks over background through some ten seconds.
     period_s: Floats  # That of a regular tachycardia, and otherwise `_SLOW_S`.
 
+    @property
+    def trust(self) -> Floats:
+        clear = np.minimum(self.contrast / _LEAST_CONTRAST, 1)
+        return np.asarray((clear**2 / (self.noise + 0.03)) ** 2)
+
 
 @dataclass(frozen=True, eq=False)
 class _Candidates:
@@ -127,31 +132,24 @@ def _scales(
 def _candidates(bands: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None:
     """Merge the leads, each weighted by how clean it is at the time, and score the peaks."""
     envelopes = np.sqrt(smooth(bands**2, _ENVELOPE_SIGMA_S * rate))
-    samples = np.arange(envelopes.shape[1], dtype=np.float64)
-    power, total = np.zeros_like(samples), np.full_like(samples, 1e-12)
-    leads, gains = [], np.zeros((len(envelopes), 1))
-    for lead, present in enumerate(ecg.recorded_at(rate, len(samples))):
-        envelope, glimpse = envelopes[lead], ecg.table[::17, lead]
-        scales = _scales(bands[lead], envelope, present, rate, glimpse) if glimpse.any() else None
-        if scales is not None:
-            trust = (
-                np.minimum(scales.contrast / _LEAST_CONTRAST, 1) ** 2 / (scales.noise + 0.03)
-            ) ** 2
-            weight = np.interp(samples, scales.at, trust) * present
-            power += weight * (envelope / np.interp(samples, scales.at, scales.level)) ** 2
-            total += weight
-            leads.append((scales, weight))
-            gains[lead] = np.sqrt(trust.mean()) / scales.level.mean()
-    merged = np.sqrt(power / total)
+    recorded = ecg.recorded_at(rate, envelopes.shape[1])
+    leads, gains = dict[int, _Scales](), np.zeros((len(envelopes), 1))
+    for lead, glimpse in enumerate(ecg.table[::17].T):
+        if glimpse.any() and (
+            scales := _scales(bands[lead], envelopes[lead], recorded[lead], rate, glimpse)
+        ):
+            leads[lead] = scales
+            gains[lead] = np.sqrt(scales.trust.mean()) / scales.level.mean()
+    merged = _merged(envelopes, recorded, leads)
     at = _peaks(merged, round(0.08 * rate))
     if not len(at):
         return None
-    noise, contrast, period_s = np.zeros((3, len(at)))
-    for scales, weight in leads:
-        share = weight[at] / total[at]
-        noise += share * np.interp(at, scales.at, scales.noise)
-        contrast += share * np.interp(at, scales.at, scales.contrast)
-        period_s += share * np.interp(at, scales.at, scales.period_s)
+    sums = np.zeros((4, len(at)))
+    for lead, scales in leads.items():
+        weight = np.interp(at, scales.at, scales.trust) * recorded[lead, at]
+        values = (scales.noise, scales.contrast, scales.period_s)
+        sums += [weight, *(weight * np.interp(at, scales.at, each) for each in values)]
+    noise, contrast, period_s = sums[1:] / (sums[0] + 1e-12)
     threshold = np.hypot(_LEVEL_THRESHOLD, _NOISE_THRESHOLD * noise)
     evidence = np.minimum(np.log(merged[at] / threshold), 1.5)
     evidence -= 3 * np.maximum(_LEAST_CONTRAST - contrast, 0)
@@ -161,6 +159,20 @@ def _candidates(bands: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None
     return _Candidates(
         gains, at[hope], merged[at[hope]], noise[hope], period_s[hope], evidence[hope]
     )
+
+
+def _merged(envelopes: Floats, recorded: Bools, leads: dict[int, _Scales]) -> Floats:
+    """The weighted root mean square of the leads' envelopes, in which a usual beat reaches 1."""
+    samples = np.arange(envelopes.shape[1], dtype=np.float64)
+    power, total = np.zeros_like(samples), np.full_like(samples, 1e-12)
+    for lead, scales in leads.items():
+        relative: Floats = envelopes[lead] / np.interp(samples, scales.at, scales.level)
+        if len(leads) == 1:
+            return np.where(recorded[lead], relative, 0)
+        weight = np.interp(samples, scales.at, scales.trust) * recorded[lead]
+        power += weight * relative**2
+        total += weight
+    return np.sqrt(power / total)
 
 
 def _peaks(envelope: Floats, reach: int) -> Ints:

@@ -87,8 +87,8 @@ def _best_path(
         if far:
             total -= PAUSE_COST
         for j in range(i - counts[i], i):
-            if totals[j] - costs[link] > total:
-                total, source = totals[j] - costs[link], j
+            if (through := totals[j] - costs[link]) > total:
+                total, source = through, j
             link += 1
         total += evidence[i]
         totals[i], came_from[i] = total, source

@@ -19,8 +19,10 @@ def cut(values: NDArray[T], centres: Ints, first: int, stop: int) -> NDArray[T]:
 def running_quantile(values: Floats, reach: int, quantile: float = 0.5) -> Floats:
     """A quantile of each value and its `reach` neighbours on both sides, sliding in at the ends."""
     width = min(2 * reach + 1, len(values))
-    first = np.clip(np.arange(len(values), dtype=np.int64) - reach, 0, len(values) - width)
-    return np.sort(cut(values, first, 0, width))[:, round(quantile * (width - 1))]
+    first = np.arange(-reach, len(values) - reach, dtype=np.int64)
+    windows = cut(values, np.minimum(np.maximum(first, 0), len(values) - width), 0, width)
+    windows.sort()
+    return windows[:, round(quantile * (width - 1))]
 
 
 def smooth(values: Floats, sigma: float) -> Floats:
