@@ -57,6 +57,8 @@ heartloop.paper = (() => {
     const first = Math.max(lowerBound(times, view.start) - 1, 0);
     const last = Math.min(lowerBound(times, view.start + view.duration) + 1, times.length);
     const lefts = Array.from({ length: Math.ceil(leads.length / perColumn) }, (_, i) => GUTTER + i * Math.floor(width / columns));
+    // With a beat in every bin a lead is a solid band, which must keep to its own row.
+    const solid = times[1] - times[0] > 0.5;
 
     const rows = leads.map((lead, place) => {
       const seen = extent(lead, first, last);
@@ -64,7 +66,7 @@ heartloop.paper = (() => {
       held.set(lead.index, fit);
       const refit = seen && (!moving || fit.centre === undefined);
       if (refit && !(seen.span < 1.25 * fit.span && seen.span > 0.4 * fit.span)) fit.span = seen.span;
-      const shared = lead.ecg && frame.spanMv;
+      const shared = lead.ecg && !solid && frame.spanMv;
       const wanted = (square * (shared || fit.span || 1)) / (0.65 * rowHeight);
       const usual = shared && wanted > 0.55 * SQUARE_MV && wanted < 1.4 * SQUARE_MV;
       const perSquare = (usual ? SQUARE_MV : nearestRound(wanted)) / (gain * gainOf(lead.name));
@@ -86,7 +88,7 @@ heartloop.paper = (() => {
       };
     });
     const bottom = top + 1.5 * headroom + perColumn * rowHeight;
-    return { frame, view, rows, lefts, top, bottom, height: bottom + AXIS, rowHeight, plotWidth, perS, squareS, square, first, last };
+    return { frame, view, rows, lefts, top, bottom, height: bottom + AXIS, rowHeight, plotWidth, perS, squareS, square, first, last, solid };
   }
 
   function grid({ pen }, { frame, view, top, bottom, plotWidth, perS, squareS, square }, left, theme) {
@@ -199,10 +201,8 @@ heartloop.paper = (() => {
       pen.rect(left, top, plotWidth, bottom - top);
       pen.clip();
       if (target !== null) surface.line([[rows[0].x(target), top], [rows[0].x(target), bottom]], theme.heart, 1);
-      // With a beat in every bin the bands are solid, and in full ink would merge into one block.
-      const shade = frame.times[1] - frame.times[0] > 0.5 ? 0.3 : 1;
       for (const row of rows) {
-        trace(surface, frame.times, row.lead, [first, last], row, { raw: frame.raw, ink: theme.text, weight: frame.raw ? 1.3 : 1, shade });
+        trace(surface, frame.times, row.lead, [first, last], row, { raw: frame.raw, ink: theme.text, weight: frame.raw ? 1.3 : 1, shade: sheet.solid ? 0.3 : 1 });
         if (frame.raw && (last - first) * 7 < plotWidth) {
           for (let i = first; i < last; i++) surface.dot(row.x(frame.times[i]), row.y(row.lead.low[i]), 2, theme.text);
         }
