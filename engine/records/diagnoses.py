@@ -11,7 +11,7 @@ _KEYED = re.compile(
 _SITE = re.compile(r"acute infarction \(localization\):(.*)", re.IGNORECASE)
 _NOTHING = ("", "no", "n/a", "unknown", "(none)")
 # MIT-BIH starts with age, sex and tape numbers, and then a line of medication.
-_TAPE = re.compile(r"(\d+|\?|-1) [MF?] \d+ \d+ x\d")
+_TAPE = re.compile(r"(\d+|\?|-1) [MF?] \S+ \S+ x\d")
 _ASIDE = re.compile(r".*:|produced by ", re.IGNORECASE)
 
 
