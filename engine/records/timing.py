@@ -16,6 +16,7 @@ _DAY_S = 86_400
 _EPOCHS = {1.0: 1e9, 1e-3: 1e12, 1e-6: 1e15, 1e-9: 1e18}
 _BURST_STEP_S = 4e-4
 _CATCH_UP_ROWS, _MOST_CHECKED_GAPS = 250, 20_000
+_ENOUGH_COUNTED = 1000
 _MOST_LATE_S = 0.5
 _MOST_WANDER = 0.01
 _MOST_MISSING_PER_ROW = 100
@@ -79,6 +80,8 @@ def find_timing(times_s: Floats) -> Timing:
             raise ask("fs", f"Its times jump far ahead at row {row:,} of the numbers.")
         fit = _Fit(rows + np.concatenate([[0], np.cumsum(missing)]), times_s)
     notices = _checked_evenness(fit, rows)
+    if len(rows) < 0.1 * n_rows and (counted := rows[-1] - rows[0]) < _ENOUGH_COUNTED:
+        notices.append(f"Its few times fix the rate only to ±{100 / counted:.1g} % (--fs).")
     if not missing.any():
         return Timing(fit.rate(), None, notices)
     skips = np.zeros(n_rows, np.int64)

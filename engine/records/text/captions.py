@@ -113,6 +113,7 @@ def _is_names(row: Row, width: int, values: Sequence[int], separator: str, *, su
     line, named = separator.strip("\n").join(filled), len(filled)
     familiar = any(map(is_familiar, row))
     keyed = names_setting(row[0]) and any(map(unit_in, row[1:2]))
+    keyed |= named == 2 and names_setting(filled[1]) and bool(unit_in(filled[0]))
     keyed |= named == 2 and not familiar and bool(_ABOUT.match(line))
     personal = is_personal(line) and not (familiar and named > 2)
     if not filled or keyed or personal or (named <= 2 and is_setting(line)):

@@ -90,6 +90,7 @@ def _without_affixes(shape: Shape) -> Shape:
 def _halves(row: Row) -> list[tuple[str, str]]:
     """The row as whole parts and decimals in turn, if it can be that."""
     cells = [respelled(cell) for cell in row if trimmed(cell)]
+    cells = cells[:-1] if len(cells) % 2 and trimmed(row[-1]).isalpha() else cells  # A remark.
     pairs = list(zip(cells[::2], cells[1::2], strict=False))
     fits = all(_WHOLE.fullmatch(whole) and part.isdecimal() for whole, part in pairs)
     return pairs if fits and len(cells) % 2 == 0 else []
@@ -107,7 +108,7 @@ def _rejoined(shape: Shape) -> Shape:
     width = widths.pop()
     first = next(place for place, pairs in enumerate(rows) if len(pairs) == width)
     names = next((row for row in reversed(shape.head[:first]) if any(row)), [])
-    if sum(map(bool, names)) > width and not is_setting(",".join(filter(None, names))):
+    if sum(map(bool, names)) > width and not is_setting(",".join(filter(None, names[:2]))):
         return shape
 
     def joined(row: Row) -> Row:

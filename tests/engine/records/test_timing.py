@@ -55,6 +55,10 @@ def test_single_lost_samples_do_not_slow_the_rate(fs, digits, share):
     assert timing.fs == fs and timing.places.tolist() == (kept - kept[0]).tolist()
 
 
+def test_a_rate_from_two_ticks_of_a_clock_is_doubted():
+    assert "only to ±0.4 %" in find_timing(np.floor(np.arange(600) / 250)).notices[0]
+
+
 def test_an_odd_rate_is_not_rounded_to_a_usual_one():
     assert find_timing((np.arange(5136) / 513.625).round(6)).fs == 513.625
     assert find_timing((np.arange(30_000) / 499.3).round(3)).fs == 499.3

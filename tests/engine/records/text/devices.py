@@ -24,6 +24,11 @@ DEVICES = {
         + samples(lambda r: f'"{r.ua},000"'),
         "I",
     ),
+    "watch, with remarks": (
+        WATCH.format("Messrate,250 Hertz", "Ableitung,Ableitung I\nEinheit,µV")
+        + MICRO.replace("\n", ",ok\n"),
+        "I",
+    ),
     "watch, Swedish": (
         WATCH.format("Samplingsfrekvens,250 hertz", "Avledning,Avledning I\nEnhet,µV")
         + MICRO.replace("-", "−"),
