@@ -24,7 +24,8 @@ def pytest_runtest_makereport():
 
 class _Databases(type(Path())):
     def __truediv__(self, name):
-        if not Path(self, Path(name).parts[0]).exists():
+        is_top = self == Path(os.environ["HEARTLOOP_DATA"]).resolve()
+        if is_top and not Path(self, Path(name).parts[0]).exists():
             pytest.skip(f"HEARTLOOP_DATA has no {name} (docs/development.md)")
         return Path(self, name)
 
