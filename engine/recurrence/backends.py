@@ -91,7 +91,7 @@ _ready = "numpy"
 _COMPILE = """
 import os, sys, threading
 sys.path[:] = sys.argv[1:]
-getattr(os, "nice", int)(10)
+getattr(os, "nice", int)(3)
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
 from engine.recurrence.backends import get_backend
 get_backend("auto").load()
