@@ -1,7 +1,6 @@
-"""A classifier as JSON: numbers and names only, so that opening one runs no code."""
+"""A classifier as versioned JSON."""
 
 import dataclasses
-import json
 import os
 from pathlib import Path
 from typing import Any
@@ -14,10 +13,9 @@ from engine.cohort.scaling import Scaling
 from engine.cohort.scorers import Linear, Logistic, Network, Scorer, Tree
 from engine.cohort.settings import FeatureSettings
 from engine.errors import InputError
+from engine.stored import StoredFormat
 
-FORMAT = "heartloop-classifier"
-VERSION = 1
-_LARGEST_BYTES = 20_000_000
+_FORMAT = StoredFormat("heartloop-classifier", 1, "classifier", largest_bytes=20_000_000)
 _DEEPEST = 200
 
 
@@ -25,41 +23,19 @@ def load_classifier(path: str | os.PathLike[str]) -> Classifier:
     """Read what a classifier's `save` wrote."""
     try:
         with Path(path).open("rb") as file:
-            return classifier_from_json(file.read(_LARGEST_BYTES + 1), os.fspath(path))
+            return classifier_from_json(file.read(_FORMAT.largest_bytes + 1), os.fspath(path))
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from error
 
 
 def classifier_to_json(classifier: Classifier) -> str:
-    """A line for each field. Numbers keep every digit."""
-    fields = {"format": FORMAT, "version": VERSION, "use": NOT_FOR_DIAGNOSIS}
-    fields |= dataclasses.asdict(classifier)
+    fields = {"use": NOT_FOR_DIAGNOSIS, **dataclasses.asdict(classifier)}
     fields["settings"] = classifier.settings.text if classifier.settings else None
-    lines = [
-        f' "{key}": {json.dumps(value, default=np.ndarray.tolist, allow_nan=False)}'
-        for key, value in fields.items()
-    ]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return _FORMAT.dump(fields)
 
 
 def classifier_from_json(text: str | bytes, file: str) -> Classifier:
-    try:
-        stored = json.loads(text) if len(text) <= _LARGEST_BYTES else None
-    except (ValueError, RecursionError):
-        stored = None
-    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-        raise InputError(f"{file} is not a classifier that Heartloop saved")
-    if stored.get("version") != VERSION:
-        raise InputError(
-            f"{file} is a classifier of version {str(stored.get('version'))[:20]}; "
-            f"this Heartloop reads version {VERSION}"
-        )
-    try:
-        return _build(stored)
-    except KeyError as error:
-        raise InputError(f"{file} is a damaged classifier: it lacks {error}") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{file} is a damaged classifier: {error}") from None
+    return _FORMAT.load(text, file, _build)
 
 
 def _build(stored: dict[str, Any]) -> Classifier:

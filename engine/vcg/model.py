@@ -1,7 +1,6 @@
 """The simulator's model of one heart, and its JSON form."""
 
 import dataclasses
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.stored import StoredFormat
 from engine.vcg.basis import TURN, RadialBasis
 from engine.vcg.weibull import SHAPE_RANGE, Weibull
 
-FORMAT = "heartloop-simulator-model"
-VERSION = 1
 CENTRES_RANGE = (4, 200)
 DEFAULT_CENTRES = 60
 RATE_RANGE_HZ = (50, 20_000)
 LARGEST_FILE_BYTES = 1_000_000
+_FORMAT = StoredFormat("heartloop-simulator-model", 1, "simulator model", LARGEST_FILE_BYTES)
 
 
 @dataclass(frozen=True)
@@ -78,34 +76,12 @@ class Model:
 
 
 def model_to_json(model: Model) -> str:
-    """The model as text, with a line for each field. Numbers keep every digit."""
-    fields = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(model)}
-    lines = [
-        f' "{key}": {json.dumps(value, default=np.ndarray.tolist, allow_nan=False)}'
-        for key, value in fields.items()
-    ]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return _FORMAT.dump(dataclasses.asdict(model))
 
 
 def model_from_json(text: str | bytes, file: str = "the model") -> Model:
     """Read what `model_to_json` wrote. `file` names it in an error."""
-    try:
-        stored = json.loads(text) if len(text) <= LARGEST_FILE_BYTES else None
-    except (ValueError, RecursionError):
-        stored = None
-    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-        raise InputError(f"{file} is not a simulator model")
-    if stored.get("version") != VERSION:
-        raise InputError(
-            f"{file} is a model of version {stored.get('version')}; "
-            f"this Heartloop reads version {VERSION}"
-        )
-    try:
-        return _checked(_build(stored))
-    except KeyError as error:
-        raise InputError(f"{file} is a damaged model: it lacks {error}") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{file} is a damaged model: {error}") from None
+    return _FORMAT.load(text, file, lambda stored: _checked(_build(stored)))
 
 
 def _build(stored: dict[str, Any]) -> Model:

@@ -1,15 +1,14 @@
 """What the four views share: which stretch of the record they take, and whose beats."""
 
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import param
 
 from dashboard.settings.rhythm import RhythmSettings
 from dashboard.state import Session
-from dashboard.tabs.base import Tab
+from dashboard.tabs.result import ResultTab
 from dashboard.ui.controls import Button, Controls, Field, Item
-from dashboard.ui.layout import stack
 from engine.records.record import Record
 
 T = TypeVar("T")
@@ -48,9 +47,7 @@ class Source:
         return "Beats were detected automatically." if self.record.fs else ""
 
 
-class View(Tab, Generic[T]):
-    """`result` is what was drawn, or None once it has gone stale."""
-
+class View(ResultTab[T]):
     annotations = param.Selector(
         label="Beats from", doc="Find the beats with our detector, or read them from annotations."
     )
@@ -58,8 +55,6 @@ class View(Tab, Generic[T]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.settings = session.settings(RhythmSettings)
-        self.result: T | None = None
-        self._aside = stack()
 
     def form(self, *items: Item) -> Controls:
         """The view's controls, after those that choose the `source`, which it then follows."""
@@ -109,28 +104,8 @@ class View(Tab, Generic[T]):
             self.annotations = self.source.annotations
         self._controls.sync()
 
-    def aside(self, *items: Any) -> Any:
-        """The part of the sidebar that belongs to a result, and goes when there is none."""
-        self._aside.extend(items)
-        return self._aside
-
-    def show(self, result: T) -> None:
-        raise NotImplementedError
-
     def window_moved(self) -> None:
         """The window has changed while the whole record is analysed."""
-
-    def draw(self, result: T) -> None:
-        self.result, self._aside.visible = result, True
-        self.show(result)
-
-    def refresh(self) -> None:
-        self.result = None
-        super().refresh()
-
-    def fail(self, error: Exception) -> None:
-        self._aside.visible = False
-        super().fail(error)
 
     def _on_source(self, *_: Any) -> None:
         if self.source == self._asked:
