@@ -1,7 +1,5 @@
 """R peaks, wave boundaries and beat types against public labels, beside SleepECG and NeuroKit2."""
 
-import time
-import timeit
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
@@ -14,7 +12,7 @@ import sleepecg
 
 from benchmarks import beat_labels as labels
 from benchmarks.beat_labels import BeatScore, WaveScore
-from benchmarks.harness import data_folder, hardware, print_table
+from benchmarks.harness import best_time, data_folder, hardware, print_table
 from engine.arrays import Floats, Ints
 from engine.beats.analysis import find_beats
 from engine.beats.delineation import MARKS
@@ -55,11 +53,6 @@ def _our_waves(x: Floats, fs: float) -> Mapping[str, Floats]:
     return vars(find_beats(x, fs))
 
 
-def _cpu_s(work: Callable[[], object], repeats: int) -> float:
-    """Not wall time: on a busy machine only the shortest runs escape being interrupted."""
-    return min(timeit.repeat(work, timer=time.process_time, repeat=repeats, number=1))
-
-
 def r_peaks_and_types(folder: Path) -> None:
     detectors: dict[str, Callable[[Floats, float], Ints]] = {
         "Heartloop": find_r_peaks,
@@ -80,7 +73,7 @@ def r_peaks_and_types(folder: Path) -> None:
             scores[name].add(truth, detector(x, fs), fs)
             second[name].add(truth, detector(other, fs), fs)
             repeats = 5 if name in ("Heartloop", "SleepECG") else 1
-            seconds[name] += _cpu_s(partial(detector, x, fs), repeats)
+            seconds[name] += best_time(partial(detector, x, fs), repeats)
         beats = find_beats(x, fs)
         pairs = zip(symbols, labels.match(truth, beats.r_peak, fs), strict=True)
         types.update((symbol, str(beats.type[i])) for symbol, i in pairs if i >= 0)
@@ -93,7 +86,7 @@ def r_peaks_and_types(folder: Path) -> None:
         "F1",
         "Missed",
         "False",
-        "CPU seconds",
+        "Seconds",
         "× SleepECG",
         "F1, second channel",
     ]

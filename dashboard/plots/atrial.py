@@ -35,7 +35,7 @@ class AtrialPlots:
                 f"af-{key}",
                 "Time (s)" if last else "",
                 "",
-                160 if last else 115,
+                170 if last else 125,
                 x_range=self._time,
                 y_range=Range1d(0, 1),
             )

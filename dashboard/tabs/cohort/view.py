@@ -1,11 +1,11 @@
 """What the views share: the cohort, its cautions, and the first lines of a recipe."""
 
 from collections.abc import Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from dashboard.state import Session
-from dashboard.tabs.base import Tab
 from dashboard.tabs.cohort.cohort import Cohort
+from dashboard.tabs.result import ResultTab
 from dashboard.ui.text import Text
 from engine.cohort.groups import Groups
 from engine.cohort.table import SIMULATED
@@ -13,13 +13,10 @@ from engine.cohort.table import SIMULATED
 T = TypeVar("T")
 
 
-class View(Tab, Generic[T]):
-    """`result` is what was drawn, or None once it has gone stale."""
-
+class View(ResultTab[T]):
     def __init__(self, cohort: Cohort, session: Session) -> None:
         super().__init__(session)
         self.cohort, self.settings = cohort, cohort.settings
-        self.result: T | None = None
         self.caption, self.cautions = Text(), Text(role="warning")
         self.follow(cohort, "table")
         self.follow(self.settings, "positive", "negative", "shuffle", "seed")
@@ -36,23 +33,13 @@ class View(Tab, Generic[T]):
     def splits(self) -> list[str]:
         return ["patient", "record"] if self.settings.by_record else ["patient"]
 
-    def show(self, result: T) -> None:
-        raise NotImplementedError
-
-    def draw(self, result: T) -> None:
-        self.result = result
-        self.show(result)
-
-    def refresh(self) -> None:
-        self.result = None
-        super().refresh()
-
     def fail(self, error: Exception) -> None:
         self.caption.show("")
         super().fail(error)
 
     def introduce(self, groups: Groups, *cautions: str) -> None:
-        self.caption.show(f"{groups.table.name}: {cohort_words(groups)}.")
+        source = "" if groups.table.name == SIMULATED else f"{groups.table.name}: "
+        self.caption.show(f"{source}{cohort_words(groups)}.")
         self.cautions.show("\n".join([*groups.warnings, *cautions]))
 
     def command(self, groups: Groups, **options: Any) -> list[str]:
