@@ -30,13 +30,6 @@ class Envelope:
     raw: bool = False
     exact: bool = True
 
-    def polyline(self) -> tuple[Floats, Floats]:
-        """Times, and values of shape (n, channels), of a line through every extreme."""
-        if self.raw:
-            return self.times_s, self.low
-        values = np.stack([self.low, self.high], axis=1).reshape(-1, self.low.shape[1])
-        return np.repeat(self.times_s, 2), values
-
 
 def envelope(
     record: Record, start: int, stop: int, pixels: int, channels: Sequence[str | int] | None = None

@@ -47,17 +47,8 @@ def require_format(name: str) -> None:
         raise InputError(f"{name}: the name must end in one of {', '.join(FORMATS)}")
 
 
-def export_files(record: Record, name: str) -> dict[str, bytes]:
-    """The files that `write` would make, by name."""
-    return finish(_files_steps(record, name))
-
-
-def export_download(record: Record, name: str) -> tuple[str, bytes]:
-    """One file to download and its name. The several files of WFDB come as a zip."""
-    return finish(export_steps(record, name))
-
-
 def export_steps(record: Record, name: str) -> Steps[tuple[str, bytes]]:
+    """One file to download and its name. The several files of WFDB come as a zip."""
     files = yield from _files_steps(record, name)
     if len(files) == 1:
         return files.popitem()

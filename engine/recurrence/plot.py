@@ -140,11 +140,6 @@ class RecurrencePlot:
         backend = get_backend(self.settings.backend)
         return density_steps(self.grid, x_edges, y_edges, relative, backend)
 
-    def recurring_share_steps(self, start: int, stop: int) -> Steps[Floats]:
-        """For each state j, the share of the states `start` to `stop` that it recurs with."""
-        image = yield from self.image_steps((start, stop), width=1, height=self.n_other)
-        return image.values[:, 0]
-
     def recurring_stretches(
         self, start: int, stop: int, *, min_share: float = 0.5
     ) -> list[tuple[int, float]]:

@@ -13,13 +13,19 @@ import wfdb
 from engine import InputError, Record, read, write
 from engine.records.cells import csv_text
 from engine.records.record import Annotations, Channel
-from engine.records.writing import export_files
+from engine.records.writing import export_steps
+from engine.steps import finish
 from tests.engine.records.test_arrays import DICOM
 from tests.engine.records.test_edf import sleep_study
 from tests.engine.records.text.writing import RR_MS, A, B, samples
 
 SUFFIXES = [".csv", ".hea", ".edf"]
 FORMULAS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", "\t=1", " =1", '"=1"', "a;=1", "a\n=1", "＝1"]
+
+
+def downloaded(record, name):
+    """A zip of ours is not compressed, so its text can be searched too."""
+    return finish(export_steps(record, name))[1]
 
 
 def assert_same(copy, record, suffix):
@@ -127,11 +133,11 @@ def test_no_name_or_birth_date_is_exported(tmp_path):
     for path in personal_files(tmp_path):
         record = read(path).excerpt(0, 3)
         for suffix in SUFFIXES:
-            content = b"".join(export_files(record, f"r{suffix}").values())
+            content = downloaded(record, f"r{suffix}")
             assert not [
                 w for w in (b"Erika", b"Muster", b".1964", b" 1964", b"19640812") if w in content
             ], path
-    assert b"# Age: 59" in export_files(read(tmp_path / "c"), "r.hea")["r.hea"]
+    assert b"# Age: 59" in downloaded(read(tmp_path / "c"), "r.hea")
 
 
 def starts_a_formula(text):
@@ -148,7 +154,7 @@ def test_no_formula_runs_in_a_spreadsheet(text):
     assert starts_a_formula(text)
     assert not starts_a_formula(csv_text([[text, text], [1, text]]))
     record = Record.from_array(np.ones(3), 1, channels=[text])
-    assert not starts_a_formula(export_files(record, "r.csv")["r.csv"].decode())
+    assert not starts_a_formula(downloaded(record, "r.csv").decode())
 
 
 def test_numbers_stay_numbers():
