@@ -40,7 +40,7 @@ def test_tabs_do_not_import_one_another():
     for path in folder.rglob("*.py"):
         own = path.relative_to(folder).parts[0].removesuffix(".py")
         used = {n.split(".")[2] for n in imports(path) if n.startswith("dashboard.tabs.")}
-        assert used <= {own, "base", "views"}, path
+        assert used <= {own, "base", "result", "views"}, path
 
 
 def test_importing_the_engine_loads_numpy_alone():
