@@ -31,13 +31,14 @@ class ChoiceCurves:
         self._shown: object = None
 
     def show_delay(self, choice: DelayChoice | None, delay: int) -> None:
-        curves = choice and (choice.lags, choice.mutual_information, choice.autocorrelation)
+        curves = (choice.lags, choice.mutual_information, choice.autocorrelation) if choice else ()
         self._show(choice, curves, delay)
 
     def show_dimension(self, choice: DimensionChoice | None, dim: int) -> None:
-        self._show(choice, choice and (choice.dims, choice.false_neighbours, choice.cao_e1), dim)
+        curves = (choice.dims, choice.false_neighbours, choice.cao_e1) if choice else ()
+        self._show(choice, curves, dim)
 
-    def _show(self, choice: object, curves: tuple[Any, ...] | None, marked: int) -> None:
+    def _show(self, choice: object, curves: tuple[Any, ...], marked: int) -> None:
         if choice is not self._shown:
             self._shown = choice
             self._source.data = dict(zip(self._source.data, curves or ([], [], []), strict=True))

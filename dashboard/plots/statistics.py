@@ -1,6 +1,7 @@
 """The Cohort tab's statistical charts."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
@@ -69,7 +70,7 @@ class Distances(Chart):
 
 class Roc(Chart):
     def __init__(self) -> None:
-        edges = {"x_range": (-0.02, 1.02), "y_range": (-0.02, 1.02)}
+        edges: dict[str, Any] = {"x_range": (-0.02, 1.02), "y_range": (-0.02, 1.02)}
         labels = ("1 − specificity", "Sensitivity")
         super().__init__(
             "cohort-roc", *labels, height=290, zoom="none", legend="bottom_right", **edges
@@ -113,7 +114,7 @@ class Learning(Chart):
     """The learning curves of one `rate`: sensitivity or specificity."""
 
     def __init__(self, rate: str) -> None:
-        edges = {"x_range": (0.07, 0.93), "y_range": (0, 1.03)}
+        edges: dict[str, Any] = {"x_range": (0.07, 0.93), "y_range": (0, 1.03)}
         labels = ("Share of the cohort in training", rate.title())
         super().__init__(
             f"cohort-{rate}", *labels, height=270, zoom="none", legend="bottom_right", **edges

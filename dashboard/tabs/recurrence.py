@@ -218,7 +218,7 @@ class RecurrenceTab(StudyTab):
         )
 
     def recipe(self) -> Recipe | None:
-        return self._result and measures_recipe(self.session, self._result.study)
+        return measures_recipe(self.session, self._result.study) if self._result else None
 
 
 def _image_steps(plot: RecurrencePlot, view: _View, distances: bool) -> Steps[Image]:

@@ -30,7 +30,7 @@ class Component(JSComponent):
     def set(self, **props: Any) -> None:
         merged = {**self.props, **props}
         if merged != self.props:
-            self.props: dict[str, Any] = merged
+            self.props = merged
 
     def send(self, **message: Any) -> None:
         """Pass a one-off message to the component's `receive`."""

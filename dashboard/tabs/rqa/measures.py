@@ -81,4 +81,4 @@ class MeasuresView(StudyTab):
         self._pins.offer(study, measures)
 
     def recipe(self) -> Recipe | None:
-        return self._study and measures_recipe(self.session, self._study)
+        return measures_recipe(self.session, self._study) if self._study else None

@@ -53,7 +53,7 @@ class SurrogatesView(StudyTab):
         plot.add_layout(self._band)
         tidy_legend(plot)
         plot.add_layout(plot.legend[0], "above")
-        own = ["surrogates", Field("count", half=True), Field("seed", half=True)]
+        own = [Field("surrogates"), Field("count", half=True), Field("seed", half=True)]
         self.arrange(
             [Controls(self._settings, own), self.form.controls],
             self._null,

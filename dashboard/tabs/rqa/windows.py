@@ -73,8 +73,8 @@ class WindowsView(StudyTab):
         self._caption = Text()
         self._table = Table("Windows", on_select=self._open, max_height=260, digits=4)
         show = Button("Show its recurrence plot", self._show_plot, "Go to the Recurrence tab.")
-        own = [Field("measure", half=True), Field("second_measure", half=True), "step_s", show]
-        self._controls = Controls(self._settings, own)
+        measures = [Field(name, half=True) for name in ("measure", "second_measure")]
+        self._controls = Controls(self._settings, [*measures, "step_s", show])
         self.arrange(
             [self._controls, self.form.controls],
             card("", self._caption, *self._figures),
