@@ -23,6 +23,7 @@ class Visitor:
         (token,) = re.findall(r'"token":"([^"]+)"', page.body.decode())
         request = HTTPRequest(f"ws{url.removeprefix('http')}ws", request_timeout=120)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # As browsers do.
         await self._socket.read_message()  # The server's word that it is ready to listen.
         self._reading = asyncio.create_task(self._read())
         self._send("PULL-DOC-REQ", {})

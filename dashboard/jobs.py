@@ -3,12 +3,13 @@
 import asyncio
 import logging
 import os
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import panel as pn
@@ -42,7 +43,9 @@ def limit_long_jobs(count: int) -> None:
 @cache
 def _workers(lane: str) -> ThreadPoolExecutor:
     """All users' jobs take turns on these threads. Long ones have a lane of their own."""
-    return ThreadPoolExecutor(_THREADS[lane], thread_name_prefix=f"heartloop-{lane}")
+    # Only on Linux is a priority a thread's own.
+    give_way = partial(os.nice, 10) if lane == "long" and sys.platform == "linux" else None
+    return ThreadPoolExecutor(_THREADS[lane], f"heartloop-{lane}", give_way)
 
 
 @dataclass(eq=False)

@@ -6,7 +6,7 @@ import panel as pn
 
 from dashboard.assets import STATIC, page_css, page_js
 from dashboard.library import Library
-from dashboard.server.upkeep import tidy_soon, warm_up_in_background
+from dashboard.server.upkeep import prepare, tidy_soon
 from dashboard.shell import create_app
 
 _ICON = f"data:image/svg+xml,{quote((STATIC / 'icon.svg').read_text().strip())}"
@@ -30,5 +30,5 @@ def serve_page(library: Library) -> pn.Column:
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
     pn.state.on_session_destroyed(tidy_soon)
-    warm_up_in_background()
+    prepare()
     return create_app(query, library)

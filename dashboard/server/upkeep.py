@@ -9,13 +9,19 @@ from functools import cache
 
 from engine.recurrence.backends import warm_up
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _TIDY_AFTER_S = 2.0
 _tidying: threading.Timer | None = None
 
 
 @cache
-def warm_up_in_background() -> None:
-    """Get numba's kernels ready. Until they are, small plots use the NumPy back end."""
+def prepare() -> None:
+    """Set the process up for serving. Until numba is ready, small plots use the NumPy back end."""
+    # With a heap for each thread, freed memory cannot all be given back. And mapping every
+    # working array anew costs more than the arithmetic on it.
+    _tell_glibc("mallopt", _M_ARENA_MAX, 1)
+    _tell_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
+    _tell_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
     threading.Thread(target=warm_up, name="heartloop-warm-up", daemon=True).start()
 
 
@@ -31,7 +37,10 @@ def tidy_soon(_: object) -> None:
 
 def _tidy() -> None:
     gc.collect()
+    _tell_glibc("malloc_trim", 0)
+
+
+def _tell_glibc(function: str, *arguments: int) -> None:
     if sys.platform == "linux":
-        # glibc keeps what is freed unless it is told otherwise. Other C libraries lack the call.
-        with suppress(AttributeError):
-            ctypes.CDLL(None).malloc_trim(0)
+        with suppress(AttributeError):  # Another C library.
+            getattr(ctypes.CDLL(None), function)(*arguments)

@@ -96,11 +96,11 @@ def _statistics(states: NDArray[np.float32], times: Ints, block: Ints, delay: in
     """For each dimension, sums over `block`: neighbours found, false ones, and Cao's a and a*."""
     too_soon = np.abs(times[block, None] - times) <= delay
     squares = np.where(too_soon, np.float32(np.inf), np.float32(0))
-    largest = squares.copy()
+    largest, step = squares.copy(), np.empty_like(squares)
     sums = []
     for known, following in pairwise(states):
         for coordinate in known:
-            step = np.square(coordinate[block, None] - coordinate)
+            np.square(np.subtract(coordinate[block, None], coordinate, out=step), out=step)
             squares += step
             np.maximum(largest, step, out=largest)
         near, jumps = _nearest(squares, following, block)
@@ -121,7 +121,9 @@ def _nearest(
     nearest = squares.argmin(axis=1)
     near = squares[rows, nearest]
     copied = np.flatnonzero(near <= _SAME**2)
-    others = np.where(squares[copied] > _SAME**2, squares[copied], np.float32(np.inf))
-    nearest[copied], near[copied] = others.argmin(axis=1), others.min(axis=1)
+    if len(copied):
+        others = squares[copied]
+        others[others <= _SAME**2] = np.inf
+        nearest[copied], near[copied] = others.argmin(axis=1), others.min(axis=1)
     found = np.isfinite(near)
     return near[found], np.square(following[:, block[found]] - following[:, nearest[found]])

@@ -24,15 +24,24 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked child inherits the pool but not its threads.
+
+    And one for each priority, which threads inherit, so that a long job in the background neither
+    fills the pool of the short ones nor takes their cores.
+    """
+    priority = os.getpriority(os.PRIO_PROCESS, 0) if hasattr(os, "getpriority") else 0
+    return _shared_pool(threads, os.getpid(), priority)
+
+
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked child inherits the pool but not its threads."""
+def _shared_pool(threads: int, process: int, priority: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, "heartloop-rqa")
 
 
 def together(work: Callable[[int], object], count: int) -> None:
     """Run `work(0)` to `work(count − 1)` at once. This thread does whatever no other has begun."""
-    pool = _pool(thread_count(), os.getpid())
+    pool = _pool(thread_count())
     others = [pool.submit(work, index) for index in range(1, count)]
     work(0)
     for index, future in enumerate(others, 1):
@@ -49,7 +58,7 @@ def in_order(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[
     if threads == 1 or len(first) < 3:
         yield from map(work, chain(first, tasks))
         return
-    pool = _pool(threads, os.getpid())
+    pool = _pool(threads)
     pending: deque[Future[Result]] = deque()
     try:
         for task in chain(first, tasks):
