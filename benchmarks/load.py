@@ -20,7 +20,7 @@ from tests.browser.driver import ROOT, free_port, listening
 _USERS, _PASSERS_BY = 20, 100
 _EVERY_S, _ROUNDS = 5.0, 8
 _LONE_CHANGES = 40
-_FORGOTTEN_AFTER_S = 20
+_FORGOTTEN_AFTER_S = 12
 _RECORD_S = 1805
 
 

@@ -13,8 +13,6 @@ from urllib.parse import urlsplit
 from engine.errors import InputError
 
 _USUAL_PORTS = range(5006, 5026)
-# How long a user's state outlives their connection, in case it comes back.
-_GRACE_MS = 10_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -114,7 +112,6 @@ def _listen(args: argparse.Namespace, access: Any, prefix: str, options: dict[st
                 title="Heartloop",
                 location=False,
                 check_unused_sessions_milliseconds=1000,
-                unused_session_lifetime_milliseconds=_GRACE_MS,
                 **options,
             )
         except OSError as error:

@@ -30,5 +30,9 @@ def serve_page(library: Library) -> pn.Column:
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
     pn.state.on_session_destroyed(tidy_soon)
+    if not pn.config.reconnect:
+        # A page that has closed cannot come back, so its jobs and files need not wait for it.
+        context = document.session_context
+        document.on_event("document_ready", lambda _: context.session.request_expiration())
     prepare()
     return create_app(query, library)

@@ -22,6 +22,8 @@ def prepare() -> None:
     _tell_glibc("mallopt", _M_ARENA_MAX, 1)
     _tell_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
     _tell_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
+    # A job waits this long after each NumPy call, if the event loop is busy meanwhile.
+    sys.setswitchinterval(0.001)
     threading.Thread(target=warm_up, name="heartloop-warm-up", daemon=True).start()
 
 
