@@ -13,8 +13,8 @@ from sklearn.linear_model import LogisticRegression
 
 import engine
 from benchmarks.harness import data_folder, print_table
-from engine.rhythm import prediction
-from engine.rhythm.pairs import pair_up, profile, shape_distance, which_terminates
+from engine.af import prediction
+from engine.af.pairs import pair_up, profile, shape_distance, which_terminates
 
 SETS = ("learning-set", "test-set-a", "test-set-b")
 # Records of different sets can be as alike as the two of one patient; hold those out together.

@@ -8,8 +8,8 @@ import numpy as np
 import wfdb
 
 from engine.arrays import Floats, Ints
-from engine.beats.delineation import MARKS
-from engine.records.record import BEAT_SYMBOLS
+from engine.beats.waves.delineation import MARKS
+from engine.record.record import BEAT_SYMBOLS
 
 MATCH_S = 0.15
 

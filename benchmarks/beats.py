@@ -15,8 +15,8 @@ from benchmarks.beat_labels import BeatScore, WaveScore
 from benchmarks.harness import best_time, data_folder, hardware, print_table
 from engine.arrays import Floats, Ints
 from engine.beats.analysis import find_beats
-from engine.beats.delineation import MARKS
-from engine.beats.detection import find_r_peaks
+from engine.beats.detection.r_peaks import find_r_peaks
+from engine.beats.waves.delineation import MARKS
 
 _LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 _LUDB_SD_MS = {"qrs_onset": 12, "qrs_offset": 14, "t_offset": 25}

@@ -8,10 +8,10 @@ import wfdb
 
 import engine
 from benchmarks.harness import best_time, hardware, peak_memory_mb, print_table
-from dashboard.library import Library
+from dashboard.session.library import Library
+from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.state import Session
-from dashboard.tabs.records.frames import Frames
+from dashboard.tabs.records.frames import FrameMaker
 from engine.steps import finish
 
 _FS, _VIEWS, _WINDOW_S = 360, 50, 10
@@ -31,7 +31,7 @@ def write_holter(folder: Path, hours: int) -> Path:
 def view_and_read_ms(path: Path) -> tuple[float, float]:
     """All that Python does for the traces of one view, and wfdb's time to read as much."""
     session = Session(Library([path]))
-    frames = Frames(session, session.settings(RecordsSettings))
+    frames = FrameMaker(session, session.settings(RecordsSettings))
     starts_s = np.linspace(0, session.record.duration_s - _WINDOW_S, _VIEWS).astype(int).tolist()
 
     def views() -> None:

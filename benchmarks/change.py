@@ -9,11 +9,11 @@ import numpy as np
 import engine
 from benchmarks.harness import best_time, data_folder, hardware, peak_memory_mb, print_table
 from engine.arrays import Floats, Ints
-from engine.beats.filtering import Filters
-from engine.dynamics.change import ChangeSettings, detect_changes
-from engine.dynamics.mesh import Reference, build_quadtree
-from engine.dynamics.plane import Grid, Plane
-from engine.records.record import Record
+from engine.change.detection import ChangeSettings, detect_changes
+from engine.change.mesh import MeshReference, build_quadtree
+from engine.change.plane import Plane, PlaneBins
+from engine.record.record import Record
+from engine.signal.filters import Filters
 
 _HOST_S, _SPLICE_S, _TRIALS_A_HOST = 600, 8, 5
 _METHODS = {
@@ -59,7 +59,7 @@ def splices(folder: Path) -> list[list[str]]:
 def mesh_speeds(record: Record) -> None:
     x, fs = record.signal(), round(record.require_fs())
     plane = Plane(record, record.channel_index(), Filters(), round(0.012 * fs))
-    bins = Grid(plane, (x.min(), x.max()), 9).bins(0, len(x))
+    bins = PlaneBins(plane, (x.min(), x.max()), 9).bins(0, len(x))
     tree = build_quadtree(bins[: 24 * fs], 9)
     starts = range(0, len(bins) - 8 * fs, 3 * fs)
 
@@ -68,7 +68,7 @@ def mesh_speeds(record: Record) -> None:
         return lambda window: np.corrcoef(counts, np.bincount(window, minlength=n_cells))
 
     def by_points(cells: Ints, n_cells: int) -> Callable[[Ints], object]:
-        reference = Reference(cells, np.ones(len(cells)), n_cells)
+        reference = MeshReference(cells, np.ones(len(cells)), n_cells)
         return lambda window: reference.correlation(window, np.ones(len(window)))
 
     def seconds(method: Callable[[Ints, int], Callable[[Ints], object]], quadtree: bool) -> float:

@@ -6,9 +6,9 @@ Run `python -m benchmarks.fit_presets` with HEARTLOOP_DATA set.
 import dataclasses
 
 from benchmarks.harness import data_folder, print_table
-from engine.records.reading import read
-from engine.vcg import presets
-from engine.vcg.fitting import fit_ecg_model
+from engine.reading import read
+from engine.simulator import presets
+from engine.simulator.fitting import fit_ecg_model
 
 RECORDS = {
     "healthy": "patient104/s0306lre",

@@ -3,8 +3,8 @@
 import numpy as np
 
 from benchmarks.harness import print_table
-from engine.dynamics.forecast import MODELS, forecast
-from engine.dynamics.lorenz import SNR_LEVELS_DB, lorenz_series
+from engine.datasets.noisy_lorenz import SNR_LEVELS_DB, lorenz_series
+from engine.forecasting.forecast import MODELS, forecast
 
 # The defaults were chosen on seeds 0 and 1.
 _SEEDS = range(2, 7)

@@ -8,8 +8,8 @@ import numpy as np
 import engine
 from benchmarks.harness import data_folder, print_table
 from dashboard.values import with_interval
-from engine.cohort.models import MODELS
-from engine.cohort.splits import SPLITS
+from engine.cohort.classifiers.models import MODELS
+from engine.cohort.classifiers.splits import SPLITS
 
 SEEDS = 20
 

@@ -14,7 +14,7 @@ import psutil
 
 from benchmarks.harness import data_folder, hardware, print_table
 from benchmarks.visitor import Visitor
-from engine.recurrence.backends import warm_up
+from engine.recurrence.backends.choice import warm_up
 from tests.browser.driver import ROOT, free_port, listening
 
 _USERS, _PASSERS_BY = 20, 100

@@ -15,13 +15,13 @@ import wfdb
 
 import engine
 from benchmarks.harness import best_time, hardware, peak_memory_mb, print_table
-from engine.records.envelope import envelope, overview
+from engine.record.envelope import envelope, overview
 
 FS = 360
 PIXELS = 1200
 HOURS = (3, 24)
 VIEWS_S = (10, 300)
-_IMPORTS = "import engine, edfio\nfrom engine.records.envelope import envelope, overview\n"
+_IMPORTS = "import engine, edfio\nfrom engine.record.envelope import envelope, overview\n"
 
 
 def write_records(folder: Path, hours: float) -> dict[str, Path]:

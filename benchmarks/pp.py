@@ -4,11 +4,11 @@ import numpy as np
 
 import engine
 from benchmarks.harness import data_folder, print_table
-from engine.records.record import BEAT_SYMBOLS
+from engine.record.record import BEAT_SYMBOLS
 from engine.rhythm.kinds import VENTRICULAR, kinds_from_symbols
 from engine.rhythm.tachograms import tachograms_steps
+from engine.simulator.presets import PRESETS
 from engine.steps import finish
-from engine.vcg.presets import PRESETS
 from tests.engine.rhythm.hearts import hidden_errors_ms, with_ectopy
 
 WITHIN_MS = 20

@@ -8,7 +8,7 @@ import engine
 from benchmarks import rqa_peers
 from benchmarks.harness import data_folder
 from engine.arrays import Floats
-from engine.records.generators import rossler
+from engine.datasets.generators import rossler
 
 NAMES = ("MIT-BIH", "PTB VCG", "Rössler", "White noise")
 RATE = 0.05

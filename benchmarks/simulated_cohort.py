@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.cohort.features import record_features
-from engine.cohort.settings import FeatureSettings
-from engine.cohort.simulated import members, simulated_record
-from engine.cohort.table import SIMULATED, SIMULATED_FILE, table_of
+from engine.cohort.features.measuring import record_features
+from engine.cohort.features.settings import FeatureSettings
+from engine.cohort.features.simulated import members, simulated_record
+from engine.cohort.features.table import SIMULATED, SIMULATED_FILE, table_of
 
 
 def main() -> None:

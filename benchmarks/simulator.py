@@ -8,13 +8,13 @@ import numpy as np
 import engine
 from benchmarks.harness import print_table
 from benchmarks.octants import ptb_records
-from engine.vcg.model import Model
-from engine.vcg.simulation import Simulation
+from engine.simulator.model import EcgModel
+from engine.simulator.simulation import Simulation
 
 CENTRES = (20, 30, 40, 60)
 
 
-def step_at_joins_mv(model: Model, simulation: Simulation) -> float:
+def step_at_joins_mv(model: EcgModel, simulation: Simulation) -> float:
     """The largest second difference outside the QRS complexes: a step shows in it, a slope not."""
     xyz = simulation.record.samples(channels=["vx", "vy", "vz"])
     bends = np.linalg.norm(np.diff(xyz, 2, axis=0), axis=1)

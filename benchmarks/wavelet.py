@@ -4,7 +4,7 @@ import numpy as np
 
 import engine
 from benchmarks.harness import data_folder, print_table
-from engine.dynamics.wavelets import TITLES
+from engine.wavelets.families import TITLES
 
 _MOST_RECORDS = 80
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 import panel as pn
 import param
 
-from dashboard.jobs import IN_BROWSER, explain
-from dashboard.library import Library
-from dashboard.state import Session
+from dashboard.session.jobs import IN_BROWSER, explain
+from dashboard.session.library import Library
+from dashboard.session.state import Session
 from dashboard.tabs import TABS
-from dashboard.tabs.base import Tab
+from dashboard.tabs.common.base import Tab
 from dashboard.ui.component import Component
 from dashboard.ui.layout import stack
 from dashboard.ui.window_bar import WindowBar
 
 if TYPE_CHECKING:
     from dashboard.lessons.player import Player
-    from dashboard.sharing.desk import Desk
+    from dashboard.sharing.menu import ShareMenu
 
 
 class Shell:
@@ -58,10 +58,10 @@ class Shell:
         return Player(self)
 
     @cached_property
-    def _desk(self) -> "Desk":
-        from dashboard.sharing.desk import Desk
+    def _share_menu(self) -> "ShareMenu":
+        from dashboard.sharing.menu import ShareMenu
 
-        return Desk(self)
+        return ShareMenu(self)
 
     def connect(self) -> None:
         """Start the work, which waits for the page because it needs the page's size."""
@@ -147,7 +147,9 @@ class Shell:
             self.header.send(answer=question.get("id"), **content)
 
         try:
-            (self.lessons if question["ask"] == "lesson" else self._desk).handle(question, answer)
+            (self.lessons if question["ask"] == "lesson" else self._share_menu).handle(
+                question, answer
+            )
         except Exception as error:
             answer(error=explain(error))
 

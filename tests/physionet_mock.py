@@ -17,7 +17,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
 
-BUNDLED = Path(__file__).parents[1] / "engine/records/bundled"
+BUNDLED = Path(__file__).parents[1] / "engine/datasets/bundled"
 _INVALID = -32768
 
 

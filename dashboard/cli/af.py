@@ -8,12 +8,12 @@ from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import key_value_table, with_progress
 from dashboard.cli.rhythm import add_annotations_option
-from engine.dynamics.wavelets import Wavelet
+from engine.af.pairs import PAPER_RATE_HZ, Profile, pair_up, profile, which_terminates
+from engine.af.termination import CANCELLATIONS, af_termination_steps
+from engine.af.thresholding import WAVELETS, as_wavelet
 from engine.errors import InputError
-from engine.records.catalog import catalog
-from engine.rhythm.pairs import PAPER_RATE_HZ, Profile, pair_up, profile, which_terminates
-from engine.rhythm.termination import CANCELLATIONS, af_termination_steps
-from engine.rhythm.thresholding import WAVELETS, as_wavelet
+from engine.io.catalog import catalog
+from engine.wavelets.families import Wavelet
 
 _KEYS = ("opf_hz", "pff_hz", "pfl_hz", "published", "published_path", "predicted", "probability_t")
 _CONTEXT = ("predictors", "cancellation", "wavelet", "leads", "notices")

@@ -8,9 +8,9 @@ from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
 from engine.beats.analysis import COLUMNS, record_beats_steps
-from engine.beats.delineation import MARKS
+from engine.beats.waves.delineation import MARKS
 from engine.errors import InputError
-from engine.records.record import Record
+from engine.record.record import Record
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ import argparse
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, fraction, natural_float, positive_float
 from dashboard.cli.output import table, with_progress
-from engine.dynamics.change import BASELINES, MAX_BITS, ChangeSettings, detect_changes_steps
-from engine.dynamics.mesh import MEASURES, MESHES
-from engine.records.record import Record
+from engine.change.detection import BASELINES, MAX_BITS, ChangeSettings, detect_changes_steps
+from engine.change.mesh import MEASURES, MESHES
+from engine.record.record import Record
 
 _EVENTS_SHOWN = 20
 

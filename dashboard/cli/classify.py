@@ -8,24 +8,24 @@ from dashboard.cli.classify_text import render_applied, render_record, render_st
 from dashboard.cli.inputs import Result, each_file
 from dashboard.cli.options import add_reader_options, answers_from, natural_int, positive_int
 from dashboard.cli.output import with_progress
-from engine.cohort.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
-from engine.cohort.classifier_file import load_classifier
-from engine.cohort.components import principal_components
-from engine.cohort.groups import OTHERS, Groups, choose_groups
-from engine.cohort.models import DEFAULT_MODEL, MODELS, model_features
-from engine.cohort.rules import tree_of
-from engine.cohort.scores import Performance
-from engine.cohort.splits import RECORD_WARNING, SPLITS
-from engine.cohort.statistics import comparison_steps
-from engine.cohort.table import SIMULATED, FeatureTable, read_feature_table
-from engine.cohort.validation import (
+from engine.cohort.classifiers.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
+from engine.cohort.classifiers.classifier_file import load_classifier
+from engine.cohort.classifiers.models import DEFAULT_MODEL, MODELS, model_features
+from engine.cohort.classifiers.rules import tree_of
+from engine.cohort.classifiers.scores import Performance
+from engine.cohort.classifiers.splits import RECORD_WARNING, SPLITS
+from engine.cohort.classifiers.validation import (
     DEFAULT_FOLDS,
     DEFAULT_REPEATS,
     learning_steps,
     validation_steps,
 )
+from engine.cohort.features.table import SIMULATED, FeatureTable, read_feature_table
+from engine.cohort.statistics.components import principal_components
+from engine.cohort.statistics.differences import comparison_steps
+from engine.cohort.statistics.groups import OTHERS, Groups, choose_groups
 from engine.errors import InputError
-from engine.records.reading import read_steps
+from engine.reading import read_steps
 
 _COMPONENTS = 6
 _REASONS = 5

@@ -9,11 +9,11 @@ import numpy as np
 from dashboard.cli.inputs import Result
 from dashboard.cli.output import table
 from dashboard.values import show, with_interval
-from engine.cohort.published import CURVES, TREE
-from engine.cohort.rules import outline
-from engine.cohort.statistics import Difference
-from engine.cohort.tasks import one_line
-from engine.cohort.validation import LearningCurve
+from engine.cohort.classifiers.published import CURVES, TREE
+from engine.cohort.classifiers.rules import outline
+from engine.cohort.classifiers.validation import LearningCurve
+from engine.cohort.features.tasks import one_line
+from engine.cohort.statistics.differences import GroupDifference
 
 _RATES = ("sensitivity", "specificity", "auc")
 _LOADINGS = 6
@@ -68,7 +68,7 @@ def render_applied(result: Result) -> str:
     return "\n\n".join([predictions, scores, _cautions(result)])
 
 
-def _differences(found: Sequence[Difference]) -> str:
+def _differences(found: Sequence[GroupDifference]) -> str:
     rows = [
         (
             each.feature,

@@ -8,8 +8,8 @@ from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
 from engine.errors import InputError
-from engine.records.catalog import record_files, upload_path
-from engine.records.writing import require_format, write_steps
+from engine.io.catalog import record_files, upload_path
+from engine.io.writing import require_format, write_steps
 
 _NAME = "{name}"
 

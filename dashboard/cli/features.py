@@ -15,9 +15,9 @@ from dashboard.cli.options import (
 )
 from dashboard.cli.output import print_json, table, with_progress
 from dashboard.cli.vcg import add_source_options
-from engine.cohort.batch import table_steps
-from engine.cohort.settings import FeatureSettings
-from engine.cohort.tasks import Outcome, one_line
+from engine.cohort.features.batch import table_steps
+from engine.cohort.features.settings import FeatureSettings
+from engine.cohort.features.tasks import Outcome, one_line
 from engine.errors import InputError
 
 

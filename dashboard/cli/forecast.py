@@ -6,9 +6,9 @@ from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options, natural_float, natural_int, positive_int
 from dashboard.cli.output import table, with_progress
 from engine.arrays import Floats
-from engine.dynamics.forecast import MAX_HORIZON, MODELS, forecast_steps
-from engine.dynamics.lorenz import SNR_LEVELS_DB, lorenz_series
-from engine.recurrence.series import series_steps
+from engine.datasets.noisy_lorenz import SNR_LEVELS_DB, lorenz_series
+from engine.forecasting.forecast import MAX_HORIZON, MODELS, forecast_steps
+from engine.series import series_steps
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table
-from engine.records.diagnoses import diagnosis
-from engine.records.record import Record
+from engine.io.diagnoses import diagnosis
+from engine.record.record import Record
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

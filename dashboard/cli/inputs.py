@@ -8,8 +8,8 @@ from typing import Any
 from dashboard.cli.options import answers_from, filters_from
 from dashboard.cli.output import key_value_table, print_json, with_progress
 from engine.errors import InputError
-from engine.records.reading import read_steps
-from engine.records.record import Record
+from engine.reading import read_steps
+from engine.record.record import Record
 
 Result = Mapping[str, Any]
 

@@ -6,17 +6,12 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import TypeVar
 
-from engine.beats.filtering import BASELINE_HZ, Filters
-from engine.records.limits import MAX_FS_HZ
-from engine.records.questions import DECIMALS, INTERVAL_UNITS, KINDS, TIME_UNITS, UNITS, Answers
+from dashboard.filter_flags import FILTER_FLAGS
+from engine.record.limits import MAX_FS_HZ
+from engine.record.questions import DECIMALS, INTERVAL_UNITS, KINDS, TIME_UNITS, UNITS, Answers
+from engine.signal.filters import BASELINE_HZ, Filters
 
 N = TypeVar("N", int, float)
-
-_FILTER_FLAGS = {
-    "mains_hz": ("--notch", "remove mains hum and its harmonics"),
-    "low_hz": ("--high-pass", "keep what is above this frequency"),
-    "high_hz": ("--low-pass", "keep what is below this frequency"),
-}
 
 
 def _checked(
@@ -80,7 +75,7 @@ def add_filter_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--remove-baseline", action="store_true", help=f"high-pass at {BASELINE_HZ:g} Hz"
     )
-    for flag, meaning in _FILTER_FLAGS.values():
+    for flag, meaning in FILTER_FLAGS.values():
         group.add_argument(flag, type=positive_float, metavar="HZ", help=meaning)
 
 
@@ -93,15 +88,6 @@ def filters_from(args: argparse.Namespace) -> Filters:
     return Filters(
         bool(given("remove_baseline")), given("notch"), given("high_pass"), given("low_pass")
     )
-
-
-def filter_flags(filters: Filters) -> list[str]:
-    """The words that ask the command line for `filters`."""
-    words = ["--remove-baseline"] * filters.baseline
-    for name, (flag, _) in _FILTER_FLAGS.items():
-        if (hz := getattr(filters, name)) is not None:
-            words += [flag, str(hz).removesuffix(".0")]
-    return words
 
 
 def _unit(text: str) -> str:

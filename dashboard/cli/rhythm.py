@@ -6,11 +6,11 @@ from typing import Any
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES, rhythm_steps
-from engine.rhythm.comparison import COMPARED, RQA_MEASURES, comparison_steps
 from engine.rhythm.glossary import ECTOPY, HRV, hrv_rows, reasons
+from engine.rhythm.recurrence import COMPARED, RQA_MEASURES, comparison_steps
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

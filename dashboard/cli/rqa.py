@@ -12,16 +12,17 @@ from dashboard.values import jsonable
 from engine.errors import InputError
 from engine.phase.delay import choose_delay
 from engine.phase.dimension import choose_dimension
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.recurrence.analysis import measure_steps
-from engine.recurrence.backends import get_backend
+from engine.recurrence.backends.choice import get_backend
 from engine.recurrence.measures import MEASURES, RQA
-from engine.recurrence.series import Series, series_steps
-from engine.recurrence.settings import Settings
+from engine.recurrence.series import Series
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.recurrence.surrogates import DEFAULT_COUNT, surrogate_steps
 from engine.recurrence.sweep import sweep_steps
 from engine.recurrence.windows import time_spans, windows_steps
+from engine.series import series_steps
 from engine.steps import Steps
 
 _LINES = ("diagonal", "vertical", "white")
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     )
 
 
-def _analyse(record: Record, args: argparse.Namespace, settings: Settings) -> Steps[Result]:
+def _analyse(record: Record, args: argparse.Namespace, settings: RQASettings) -> Steps[Result]:
     series = yield from _series(record, args, args.channel, args.start)
     result: dict[str, Any] = {"signal": series.name, "unit": series.unit}
     cross = joint = None
@@ -95,7 +96,7 @@ def _other_series(record: Record, args: argparse.Namespace) -> Steps[Series]:
 
 
 def _measure(
-    series: Series, signals: Signals, settings: Settings, args: argparse.Namespace
+    series: Series, signals: Signals, settings: RQASettings, args: argparse.Namespace
 ) -> Steps[dict[str, Any]]:
     if args.window is not None:
         spans = time_spans(series, args.window, args.step, signals.shared_samples)

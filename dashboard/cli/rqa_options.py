@@ -14,10 +14,10 @@ from dashboard.cli.options import (
 from engine.errors import InputError
 from engine.recurrence import settings as known
 from engine.recurrence.conventions import CONVENTIONS
-from engine.recurrence.series import SERIES
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.surrogates import DEFAULT_COUNT, METHODS
 from engine.recurrence.sweep import DEFAULT_RADII
+from engine.series import SERIES
 
 # Options that mean nothing without one of some others.
 _NEEDS = {
@@ -114,7 +114,7 @@ def _add_analyses(parser: argparse.ArgumentParser) -> None:
     add("--embedding-curves", action="store_true", help="add the curves behind delay and dim")
 
 
-def settings_from(args: argparse.Namespace) -> Settings:
+def settings_from(args: argparse.Namespace) -> RQASettings:
     """The preset, overridden by the options given. Wrong usage ends the program."""
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and all(getattr(args, each) is None for each in needed):
@@ -123,11 +123,13 @@ def settings_from(args: argparse.Namespace) -> Settings:
         args.usage_error("--annotations needs --series rr, nn or pp")
     if args.source is not None and args.series != "vcg":
         args.usage_error("--source needs --series vcg")
-    given = {f.name: v for f in fields(Settings) if (v := getattr(args, f.name)) is not None}
+    given = {f.name: v for f in fields(RQASettings) if (v := getattr(args, f.name)) is not None}
     if given.keys() & known.RULES:
         given = dict.fromkeys(known.RULES) | given
     try:
-        settings = replace(known.PRESETS.get(args.preset, Settings(dim=None, delay=None)), **given)
+        settings = replace(
+            known.PRESETS.get(args.preset, RQASettings(dim=None, delay=None)), **given
+        )
     except InputError as error:
         args.usage_error(str(error))
     if settings.dim is None and args.series == "vcg":

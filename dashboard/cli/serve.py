@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from dashboard.cli.options import positive_int
 from engine.errors import InputError
 
 _USUAL_PORTS = range(5006, 5026)
@@ -31,7 +32,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="what users type, such as https://lab.example.org/heartloop/ behind a proxy",
     )
-    add("--long-jobs", type=_count, metavar="N", help="how many compute at once; others take turns")
+    add(
+        "--long-jobs",
+        type=positive_int,
+        metavar="N",
+        help="how many compute at once; others take turns",
+    )
     add(
         "--allow-user", action="append", default=[], metavar="NAME", help="admit only these (OAuth)"
     )
@@ -50,9 +56,9 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error("every --url must have the same path")
     prefix = prefixes.pop()
 
-    from dashboard.jobs import limit_long_jobs
     from dashboard.lessons.files import read_lesson
     from dashboard.server.access import Access
+    from dashboard.session.jobs import limit_long_jobs
 
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s", force=True)
     access = Access(
@@ -92,8 +98,8 @@ def run(args: argparse.Namespace) -> int:
 def _listen(args: argparse.Namespace, access: Any, prefix: str, options: dict[str, Any]) -> Any:
     from panel.io.server import get_server
 
-    from dashboard.library import Library
     from dashboard.server.page import serve_page
+    from dashboard.session.library import Library
 
     library = Library([path.resolve() for path in args.paths], lessons=args.lessons)
     ports = [args.port] if args.port else list(_USUAL_PORTS)
@@ -119,14 +125,8 @@ def _listen(args: argparse.Namespace, access: Any, prefix: str, options: dict[st
                 raise
 
 
-def _count(word: str) -> int:
-    if not word.isdecimal() or int(word) < 1:
-        raise argparse.ArgumentTypeError(f"{word!r} is not a whole number above 0")
-    return int(word)
-
-
 def _port(word: str) -> int:
-    if _count(word) > 65_535:
+    if positive_int(word) > 65_535:
         raise argparse.ArgumentTypeError("the highest port is 65535")
     return int(word)
 

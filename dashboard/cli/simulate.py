@@ -8,14 +8,14 @@ from dashboard.cli.options import add_input_options, natural_float, natural_int,
 from dashboard.cli.output import with_progress
 from dashboard.cli.vcg import add_source_options
 from engine.errors import InputError
-from engine.records.catalog import record_files
-from engine.records.record import Record
-from engine.records.writing import FORMATS, write_steps
-from engine.vcg.comparison import compare_simulation
-from engine.vcg.fitting import fit_steps
-from engine.vcg.model import CENTRES_RANGE, DEFAULT_CENTRES, Model
-from engine.vcg.presets import PRESETS, load_ecg_model
-from engine.vcg.simulation import LIMITS, MATRICES, simulate_ecg
+from engine.io.catalog import record_files
+from engine.io.writing import FORMATS, write_steps
+from engine.record.record import Record
+from engine.simulator.comparison import compare_simulation
+from engine.simulator.fitting import fit_steps
+from engine.simulator.model import CENTRES_RANGE, DEFAULT_CENTRES, EcgModel
+from engine.simulator.presets import PRESETS, load_ecg_model
+from engine.simulator.simulation import LIMITS, MATRICES, simulate_ecg
 from engine.vcg.source import requested_source
 
 # Each is the flag, `simulate_ecg`'s keyword, what the value is, and the help.
@@ -117,7 +117,7 @@ def _check_usage(args: argparse.Namespace) -> None:
             args.usage_error(f"{flag} must be from {low:g} to {high:g}")
 
 
-def _fit(file: str, args: argparse.Namespace) -> Model:
+def _fit(file: str, args: argparse.Namespace) -> EcgModel:
     if file.lower().endswith(".json"):
         return load_ecg_model(Path(file), centres=args.centres)
     record = open_record(file, args)
@@ -139,11 +139,11 @@ def _compared(file: str, simulated: Record, args: argparse.Namespace) -> Result:
     }
 
 
-def _load(args: argparse.Namespace) -> Model:
+def _load(args: argparse.Namespace) -> EcgModel:
     return load_ecg_model(args.preset or args.model, centres=args.centres)
 
 
-def _save(model: Model, path: Path) -> None:
+def _save(model: EcgModel, path: Path) -> None:
     """A slip of the hand, such as `--model record.hea`, must not cost the user a file."""
     if path.is_file() and path.stat().st_size:
         try:

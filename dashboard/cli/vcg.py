@@ -5,7 +5,7 @@ import argparse
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import table, with_progress
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.vcg.features import vcg_features_steps
 from engine.vcg.leads import TRANSFORMS
 from engine.vcg.reference import about

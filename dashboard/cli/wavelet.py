@@ -7,10 +7,10 @@ from pathlib import Path
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import table, with_progress
-from engine.dynamics.matching import MAX_MOMENTS, match_wavelet_steps
-from engine.dynamics.pattern import Placement
-from engine.dynamics.wavelets import MAX_DEGREE
-from engine.records.record import Record
+from engine.record.record import Record
+from engine.wavelets.families import MAX_DEGREE
+from engine.wavelets.matching import MAX_MOMENTS, match_wavelet_steps
+from engine.wavelets.pattern import Placement
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.sharing.parameters import checked, from_text, quoted
-from dashboard.sharing.scenes import Scene
+from dashboard.sharing.view_state import ViewState
 from engine.errors import InputError
 
 VERSION = 1
@@ -37,7 +37,7 @@ class Step:
 
     title: str
     text: str
-    scene: Scene
+    view_state: ViewState
     point: Sequence[str]
     marks: Sequence[Mark]
     zoom: tuple[Pair, Pair] | None
@@ -69,7 +69,7 @@ def _lesson(table: dict[str, Any]) -> Lesson:
     if version > VERSION:
         raise InputError(f"Version {version} needs a newer Heartloop. This reads up to {VERSION}.")
     _only(table, "version", "title", "summary", "state", "steps")
-    shared, steps = _scene(table), []
+    shared, steps = _view_state(table), []
     for number, step in enumerate(_list(table, "steps", dict), 1):
         try:
             steps.append(_step(step, shared))
@@ -80,7 +80,7 @@ def _lesson(table: dict[str, Any]) -> Lesson:
     return Lesson(_text(table, "title"), _text(table, "summary", ""), steps)
 
 
-def _step(table: dict[str, Any], shared: Scene) -> Step:
+def _step(table: dict[str, Any], shared: ViewState) -> Step:
     _only(table, "title", "text", "state", "point", "marks", "zoom")
     zoom = None
     if "zoom" in table:
@@ -92,7 +92,7 @@ def _step(table: dict[str, Any], shared: Scene) -> Step:
     return Step(
         _text(table, "title"),
         _text(table, "text"),
-        {**shared, **_scene(table)},
+        {**shared, **_view_state(table)},
         _list(table, "point", str),
         [_mark(each) for each in _list(table, "marks", dict)],
         zoom,
@@ -109,7 +109,7 @@ def _mark(table: dict[str, Any]) -> Mark:
     return Mark(_text(table, "plot", "recurrence"), shape, x, y, _text(table, "label", ""))
 
 
-def _scene(table: dict[str, Any]) -> dict[str, Any]:
+def _view_state(table: dict[str, Any]) -> dict[str, Any]:
     """Text is read as in a link, which gives TOML a way to say `auto`."""
     return {
         name: from_text(name, value) if isinstance(value, str) else checked(name, value)

@@ -3,18 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import panel as pn
 
 from dashboard.lessons.files import OWN, Lesson, Step, read_lesson
+from dashboard.sharing.host import Host
 from dashboard.sharing.parameters import quoted
-from dashboard.sharing.scenes import Scene, capture, stage
 from dashboard.sharing.screen import visible_parts
+from dashboard.sharing.view_state import ViewState, capture, restore
 from engine.errors import InputError
-
-if TYPE_CHECKING:
-    from dashboard.shell import Shell
 
 
 def lesson_paths(others: Sequence[Path]) -> dict[str, Path]:
@@ -30,11 +28,11 @@ def lesson_paths(others: Sequence[Path]) -> dict[str, Path]:
 
 
 class Player:
-    def __init__(self, shell: "Shell") -> None:
-        self._shell, self._session = shell, shell.session
-        self._paths = lesson_paths(shell.session.library.lessons)
+    def __init__(self, host: Host) -> None:
+        self._host, self._session = host, host.session
+        self._paths = lesson_paths(host.session.library.lessons)
         self._step: Step | None = None
-        self._before: Scene | None = None
+        self._before: ViewState | None = None
         self._turn = 0
         self._session.param.watch(lambda *_: self._mark(None), ["raw", "channel"])
 
@@ -47,7 +45,7 @@ class Player:
             before = self._before
             self.close()
             if message.get("restore") and before is not None:
-                stage(self._shell, before, self._tell)
+                restore(self._host, before, self._tell)
         else:
             answer(lessons=[self._describe(key) for key in self._paths])
             return
@@ -69,13 +67,13 @@ class Player:
         def staged(more: list[str]) -> None:
             self._tell(problems + more)
             then()
-            self._shell.when_idle(lambda: self._point_out(step))
+            self._host.when_idle(lambda: self._point_out(step))
 
-        stage(self._shell, step.scene, staged)
+        restore(self._host, step.view_state, staged)
 
     def close(self) -> None:
         self._step = self._before = None
-        self._shell.header.set(lesson=None, marks=[])
+        self._host.header.set(lesson=None, marks=[])
 
     def _describe(self, key: str) -> dict[str, str]:
         try:
@@ -87,7 +85,7 @@ class Player:
     def _show(self, key: str, lesson: Lesson, index: int) -> None:
         step = lesson.steps[index]
         self._turn += 1
-        self._shell.header.set(
+        self._host.header.set(
             lesson={
                 "key": key,
                 "title": lesson.title,
@@ -108,11 +106,11 @@ class Player:
 
     def _mark(self, step: Step | None) -> None:
         """None takes the marks away, which on another record or lead would point at nothing."""
-        self._shell.header.set(marks=[asdict(mark) for mark in step.marks] if step else [])
+        self._host.header.set(marks=[asdict(mark) for mark in step.marks] if step else [])
 
     def _zoom(self, step: Step) -> None:
         """Show the step's part of the recurrence plot, or all of it."""
-        tab = self._shell.tab
+        tab = self._host.tab
         panes = (part for part in visible_parts(tab) if isinstance(part, pn.pane.Bokeh))
         for plot in [plot for pane in panes for plot in pane.object.select({"name": "recurrence"})]:
             axes = (plot.x_range, plot.y_range)

@@ -7,8 +7,8 @@ from dashboard.plots.attractor import extent, frame, with_unit
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
 from dashboard.plots.rhythm_axes import low_figure
 from dashboard.plots.thinning import thinned
-from engine.rhythm.spectra import ATRIAL_BAND_HZ, FREQUENCIES_HZ
-from engine.rhythm.termination import GOES_ON_ABOVE_HZ, STOPS_BELOW_HZ, Termination
+from engine.af.spectra import ATRIAL_BAND_HZ, FREQUENCIES_HZ
+from engine.af.termination import GOES_ON_ABOVE_HZ, STOPS_BELOW_HZ, AfTermination
 
 _PARTS = (("signal", "Signal", BLUE), ("ventricular", "QRST", PURPLE), ("atrial", "Atrial", GREEN))
 _SHOWN_S = 10.0
@@ -93,7 +93,7 @@ class AtrialPlots:
         plot.js_on_event("tap", CustomJS(args=arguments, code=_GO_THERE))
         tidy_legend(plot)
 
-    def show(self, found: Termination, column: int, unit: str) -> None:
+    def show(self, found: AfTermination, column: int, unit: str) -> None:
         """`column` is the index among `found.leads` of the lead to draw."""
         minute = found.activity.last_minute
         parts = {key: getattr(minute, key)[:, column] for key, _, _ in _PARTS}

@@ -9,7 +9,7 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, HoverTool, R
 from dashboard.plots.attractor import as_columns, extent, frame, label_axes, trajectory
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, RED, new_figure, tidy_legend
 from engine.arrays import Floats
-from engine.dynamics.change import Changes
+from engine.change.detection import Changes
 
 # A drag changes an annotation at every pixel. Python hears of it once, when the pointer lifts.
 _ON_RELEASE = """

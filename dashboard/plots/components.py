@@ -8,7 +8,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, TapToo
 
 from dashboard.plots.base import BLUE, GREEN, ORANGE, new_figure, tidy_legend
 from engine.arrays import Floats
-from engine.cohort.groups import Groups
+from engine.cohort.statistics.groups import Groups
 
 _SIDES = ((True, "positive", "triangle", ORANGE), (False, "negative", "circle", BLUE))
 

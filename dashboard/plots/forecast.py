@@ -22,7 +22,7 @@ from dashboard.plots.base import (
 )
 from dashboard.plots.thinning import thinned
 from engine.arrays import Floats
-from engine.dynamics.forecast import MODELS, Forecast, Surroundings
+from engine.forecasting.forecast import MODELS, Forecast, Surroundings
 
 _COLOURS = dict(zip(MODELS, (ORANGE, GREY, PURPLE, GREEN, SKY), strict=True))
 _MARKERS = dict(zip(MODELS, ("circle", "x", "triangle", "square", "diamond"), strict=True))

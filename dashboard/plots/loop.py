@@ -11,7 +11,7 @@ from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from dashboard.ui.component import Component
 from engine.arrays import Floats, Ints
 from engine.vcg import attributes
-from engine.vcg.trajectory import Trajectory
+from engine.vcg.trajectory import VcgTrajectory
 from engine.vcg.vectors import Vectors
 
 _BODY_AXES = [["right", "X left"], ["head", "Y foot"], ["front", "Z back"]]
@@ -36,7 +36,12 @@ class LoopPlayer(Viewer):
         self._view = Component("loop", props={"brush": []})
 
     def show(
-        self, path: Trajectory, vectors: Vectors | None, unit: str, colour: str, fixed_scale: bool
+        self,
+        path: VcgTrajectory,
+        vectors: Vectors | None,
+        unit: str,
+        colour: str,
+        fixed_scale: bool,
     ) -> None:
         step = -(-len(path.xyz) // _MOST_POINTS)
         bins, palette, scale = _colouring(path, unit, colour, fixed_scale)
@@ -66,7 +71,7 @@ class LoopPlayer(Viewer):
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class OrbitLayer:
     """Part of an `Orbit`. `size` is a line's width or a dot's radius. A plane lists its corners."""
 
     kind: Literal["line", "dots", "plane"]
@@ -84,7 +89,7 @@ class Orbit(Viewer):
         super().__init__()
         self._view = Component("orbit", props={"title": title, "height": height})
 
-    def show(self, layers: Sequence[Layer]) -> None:
+    def show(self, layers: Sequence[OrbitLayer]) -> None:
         sent = [vars(each) | {"path": _flat(each.points), "points": None} for each in layers]
         self._view.bulk = {"axes": _BODY_AXES, "layers": sent}
 
@@ -96,14 +101,14 @@ def _flat(points: Floats) -> Any:
     return points.astype(np.float32).ravel()
 
 
-def _axes(path: Trajectory) -> list[list[str]]:
+def _axes(path: VcgTrajectory) -> list[list[str]]:
     if path.source.anatomical:
         return _BODY_AXES
     return _LAG_AXES if path.source.name == "lag" else _PLAIN_AXES
 
 
 def _colouring(
-    path: Trajectory, unit: str, colour: str, fixed: bool
+    path: VcgTrajectory, unit: str, colour: str, fixed: bool
 ) -> tuple[Ints, list[str], dict[str, Any]]:
     """Each sample's place in a palette, the palette, and the legend."""
     if colour == "octant":

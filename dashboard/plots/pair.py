@@ -7,8 +7,8 @@ from bokeh.models import ColumnDataSource
 
 from dashboard.plots.attractor import with_unit
 from dashboard.plots.base import BLUE, ORANGE, new_figure, tidy_legend
-from engine.rhythm.pairs import BEAT_TIMES_S, Pair
-from engine.rhythm.termination import Termination
+from engine.af.pairs import BEAT_TIMES_S, AfPair
+from engine.af.termination import AfTermination
 
 _LOOKS = {"S": (BLUE, "solid"), "T": (ORANGE, "dashed")}
 _BINS = 24
@@ -32,7 +32,7 @@ class PairPlots:
         tidy_legend(self.beats)
         tidy_legend(self.intervals)
 
-    def show(self, pair: Pair, found: Sequence[Termination], unit: str) -> None:
+    def show(self, pair: AfPair, found: Sequence[AfTermination], unit: str) -> None:
         intervals_ms = [1000 * np.diff(each.beats_s) for each in found]
         edges = np.histogram_bin_edges(np.concatenate(intervals_ms), _BINS)
         for group, profile, values in zip(pair.groups, pair.profiles, intervals_ms, strict=True):

@@ -12,7 +12,7 @@ from engine.vcg.leads import TWELVE_LEADS
 SHEET_S = 10.0
 
 
-class Sheet(Viewer):
+class TwelveLeadSheet(Viewer):
     def __init__(self) -> None:
         super().__init__()
         self._view = Component("sheet")

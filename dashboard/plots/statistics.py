@@ -8,13 +8,13 @@ from bokeh.events import Tap
 from bokeh.models import HoverTool, NumeralTickFormatter
 
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE
-from dashboard.plots.layers import Chart, holoviews
-from engine.cohort.classifier import Reason
-from engine.cohort.names import with_unit
-from engine.cohort.published import Published
-from engine.cohort.scores import Performance
-from engine.cohort.statistics import Difference
-from engine.cohort.validation import LearningCurve
+from dashboard.plots.holoviews_chart import Chart, holoviews
+from engine.cohort.classifiers.classifier import Reason
+from engine.cohort.classifiers.published import Published
+from engine.cohort.classifiers.scores import Performance
+from engine.cohort.classifiers.validation import LearningCurve
+from engine.cohort.features.names import with_unit
+from engine.cohort.statistics.differences import GroupDifference
 
 GROUP_COLOURS = (ORANGE, BLUE)
 SPLIT_COLOURS = {"patient": GREEN, "record": PURPLE}
@@ -22,13 +22,13 @@ SIGNIFICANT_Q = 0.05
 _REASONS_SHOWN = 10
 
 
-class Histograms(Chart):
+class GroupHistograms(Chart):
     def __init__(self) -> None:
         super().__init__("cohort-histograms", "", "", height=250, zoom="none", legend="above")
         self.figure.y_range.start = 0
         self.figure.yaxis.formatter = NumeralTickFormatter(format="0%")
 
-    def compare(self, found: Difference, labels: Sequence[str], unit: str) -> None:
+    def compare(self, found: GroupDifference, labels: Sequence[str], unit: str) -> None:
         hv = holoviews()
         sides = zip(("positive", "negative"), found.counts, labels, GROUP_COLOURS, strict=True)
         self.show(
@@ -53,7 +53,7 @@ class Distances(Chart):
         self.figure.add_tools(HoverTool(tooltips=tips, visible=False))
         self.figure.on_event(Tap, lambda tap: on_rank(round(tap.x) - 1))
 
-    def rank(self, found: Sequence[Difference]) -> None:
+    def rank(self, found: Sequence[GroupDifference]) -> None:
         hv, bars = holoviews(), {}
         for key, label, colour in ((True, "q < 0.05", PURPLE), (False, "Could be chance", GREY)):
             rows = [

@@ -6,7 +6,7 @@ from typing import Any
 from bokeh.models import ColumnDataSource
 
 from dashboard.plots.base import GREY, new_figure
-from engine.cohort.rules import Node
+from engine.cohort.classifiers.rules import Node
 
 # Dark text on these reads in both themes, and in a saved picture.
 _QUESTION, _POSITIVE, _NEGATIVE, _INK = "#e6eaf0", "#ffd98c", "#b5d9f5", "#1b2430"

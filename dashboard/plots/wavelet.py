@@ -10,11 +10,11 @@ from bokeh.palettes import Viridis256
 from dashboard.plots.attractor import as_columns, extent, frame, label_axes, trajectory, with_unit
 from dashboard.plots.base import BLUE, GREY, ORANGE, RED, new_figure, tidy_legend
 from engine.arrays import Floats
-from engine.dynamics.matching import WaveletMatch
-from engine.dynamics.pattern import Attractor, Placement
-from engine.dynamics.strands import spread_evenly
-from engine.dynamics.wavelets import TITLES
 from engine.phase.poincare import sample_at
+from engine.signal.windows import spread_evenly
+from engine.wavelets.families import TITLES
+from engine.wavelets.matching import WaveletMatch
+from engine.wavelets.pattern import Attractor, Placement
 
 _MOST_STRANDS = 80
 _MOST_COLUMNS = 2000

@@ -5,8 +5,8 @@ from urllib.parse import quote
 import panel as pn
 
 from dashboard.assets import STATIC, page_css, page_js
-from dashboard.library import Library
 from dashboard.server.upkeep import prepare, tidy_soon
+from dashboard.session.library import Library
 from dashboard.shell import create_app
 
 _ICON = f"data:image/svg+xml,{quote((STATIC / 'icon.svg').read_text().strip())}"

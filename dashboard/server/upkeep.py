@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from functools import cache
 
-from engine.recurrence.backends import warm_up
+from engine.recurrence.backends.choice import warm_up
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _TIDY_AFTER_S = 2.0

@@ -2,11 +2,11 @@
 
 import param
 
-from engine.dynamics.change import MAX_BITS, ChangeSettings
-from engine.dynamics.forecast import MAX_HORIZON, MAX_NEIGHBOURS, MAX_PAST
-from engine.dynamics.lorenz import SNR_LEVELS_DB
-from engine.dynamics.matching import MAX_MOMENTS
-from engine.dynamics.wavelets import MAX_DEGREE, TITLES
+from engine.change.detection import MAX_BITS, ChangeSettings
+from engine.datasets.noisy_lorenz import SNR_LEVELS_DB
+from engine.forecasting.forecast import MAX_HORIZON, MAX_NEIGHBOURS, MAX_PAST
+from engine.wavelets.families import MAX_DEGREE, TITLES
+from engine.wavelets.matching import MAX_MOMENTS
 
 _USUAL = ChangeSettings()
 

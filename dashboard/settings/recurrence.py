@@ -4,8 +4,8 @@ from typing import Any
 
 import param
 
-from engine.recurrence.series import SERIES
-from engine.recurrence.settings import DEFAULT_RATE, PRESETS, Settings
+from engine.recurrence.settings import DEFAULT_RATE, PRESETS, RQASettings
+from engine.series import SERIES
 
 INTERVAL_SERIES = ("rr", "nn", "pp")
 DISPLAY = ("colouring", "form", "match")
@@ -167,9 +167,9 @@ class RecurrenceSettings(param.Parameterized):
         doc="A stretch lights up if this share of its states recur in step with the selected one.",
     )
 
-    def to_engine(self) -> Settings:
+    def to_engine(self) -> RQASettings:
         names = (*_IN_PRESETS, *_COUNTING, self.rule)
-        return Settings(**{name: getattr(self, name) for name in names})
+        return RQASettings(**{name: getattr(self, name) for name in names})
 
     def choose_series(self, series: str) -> None:
         """Change the signal. A trajectory is a state space as it stands, so it is not embedded."""
@@ -188,9 +188,9 @@ class RecurrenceSettings(param.Parameterized):
         return None
 
 
-_STARTS = {"automatic": Settings(dim=None, delay=None), **PRESETS}
+_STARTS = {"automatic": RQASettings(dim=None, delay=None), **PRESETS}
 
 
-def _values(preset: Settings) -> dict[str, Any]:
+def _values(preset: RQASettings) -> dict[str, Any]:
     rule, value = preset.rule
     return {"rule": rule, rule: value, **{name: getattr(preset, name) for name in _IN_PRESETS}}

@@ -2,10 +2,10 @@
 
 import param
 
+from engine.af.termination import CANCELLATIONS
+from engine.af.thresholding import WAVELETS
 from engine.rhythm.analysis import MEASURED_SERIES
 from engine.rhythm.tachograms import SERIES
-from engine.rhythm.termination import CANCELLATIONS
-from engine.rhythm.thresholding import WAVELETS
 
 
 def _by_title(titles: dict[str, str]) -> dict[str, str]:

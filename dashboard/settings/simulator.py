@@ -2,9 +2,9 @@
 
 import param
 
-from engine.vcg.model import CENTRES_RANGE
-from engine.vcg.presets import PRESETS
-from engine.vcg.simulation import LIMITS
+from engine.simulator.model import CENTRES_RANGE
+from engine.simulator.presets import PRESETS
+from engine.simulator.simulation import LIMITS
 
 LONGEST_S = 1800
 ENGINE_OPTIONS = tuple(LIMITS)

@@ -4,12 +4,12 @@ import re
 import shlex
 from dataclasses import fields
 
-from dashboard.cli.options import filter_flags
-from dashboard.recipes import Recipe
+from dashboard.filter_flags import filter_flags
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.simulator import SimulatorSettings
-from dashboard.sharing.scenes import channel_word
-from dashboard.state import Session
-from engine.beats.filtering import Filters
+from dashboard.sharing.view_state import channel_word
+from engine.signal.filters import Filters
 
 
 def python_code(session: Session, recipe: Recipe) -> str:

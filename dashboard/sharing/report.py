@@ -9,12 +9,12 @@ from typing import Any
 from bokeh.models import ColumnDataSource
 
 from dashboard.assets import STATIC
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.sharing.code import applied_filters, caveats, command_line, python_code
 from dashboard.sharing.screen import visible_parts
-from dashboard.state import Session
 from dashboard.tabs import TABS
-from dashboard.tabs.base import Tab
+from dashboard.tabs.common.base import Tab
 from dashboard.ui.component import Component
 from dashboard.values import show
 

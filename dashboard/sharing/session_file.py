@@ -1,4 +1,4 @@
-"""The session file: a scene, the pinned rows, and the names and hashes of their records."""
+"""The session file: a view state, the pinned rows, and the names and hashes of their records."""
 
 import json
 import math
@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from dashboard.sharing.parameters import all_checked
-from dashboard.sharing.scenes import Scene
+from dashboard.sharing.view_state import ViewState
 from engine.errors import InputError
 
 FORMAT, VERSION = "heartloop-session", 1
@@ -25,7 +25,7 @@ class KnownRecord:
 
 @dataclass(frozen=True)
 class Saved:
-    scene: Scene
+    view_state: ViewState
     pinned: Sequence[dict[str, Any]]
     records: Sequence[KnownRecord]
 
@@ -35,7 +35,7 @@ def to_json(saved: Saved) -> str:
         "format": FORMAT,
         "version": VERSION,
         "records": [asdict(each) for each in saved.records],
-        "state": saved.scene,
+        "state": saved.view_state,
         "pinned": saved.pinned,
     }
     return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
@@ -74,9 +74,9 @@ def _saved(content: dict[str, Any]) -> Saved:
         plain = isinstance(row, dict) and all(map(_is_cell, row.values()))
         _require(plain, "A pinned row is not a row of numbers and text.")
     known = [_known(each) for each in records]
-    scene = all_checked(state)
-    _require(scene.get("record") in [each.key for each in known], "Its record is not listed.")
-    return Saved(scene, pinned, known)
+    view_state = all_checked(state)
+    _require(view_state.get("record") in [each.key for each in known], "Its record is not listed.")
+    return Saved(view_state, pinned, known)
 
 
 def _known(item: Any) -> KnownRecord:

@@ -2,53 +2,58 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dashboard.entry import split_key
-from dashboard.sharing.scenes import Opened, Scene, capture, record_steps, set_place, stage
+from dashboard.session.entry import split_key
+from dashboard.session.state import Session
+from dashboard.sharing.host import Host
 from dashboard.sharing.session_file import KnownRecord, Saved
-from dashboard.state import Session
+from dashboard.sharing.view_state import (
+    Opened,
+    ViewState,
+    capture,
+    record_steps,
+    restore,
+    set_place,
+)
 from engine.errors import InputError
-from engine.records.fingerprint import fingerprint
-from engine.records.record import Record
+from engine.record.fingerprint import fingerprint
+from engine.record.record import Record
 from engine.steps import Steps
-
-if TYPE_CHECKING:
-    from dashboard.shell import Shell
 
 
 class Sessions:
-    def __init__(self, shell: "Shell") -> None:
-        self._shell, self._session = shell, shell.session
+    def __init__(self, host: Host) -> None:
+        self._host, self._session = host, host.session
         self._inherited: dict[str, KnownRecord] = {}
-        self._awaited: tuple[KnownRecord, Scene] | None = None
+        self._awaited: tuple[KnownRecord, ViewState] | None = None
         # Last, so that the window is not moved under the other watchers.
         self._session.param.watch(self._on_record, "raw", precedence=1)
 
     def saving_steps(self) -> Steps[Saved]:
         """The session as it is now. Only the hashes are left to the steps."""
-        scene, pinned = capture(self._session), list(self._session.pinned)
+        view_state, pinned = capture(self._session), list(self._session.pinned)
         names = {row.get("record") for row in pinned}
-        pinned_keys = {key: name for key, name in self._shell.pinned_from.items() if name in names}
+        pinned_keys = {key: name for key, name in self._host.pinned_from.items() if name in names}
         earlier = {key: each for key, each in self._inherited.items() if each.name in names}
 
         def steps() -> Steps[Saved]:
             records = {}
-            for key in dict.fromkeys([*_keys(scene), *pinned_keys]):
+            for key in dict.fromkeys([*_keys(view_state), *pinned_keys]):
                 yield 0.0
                 records[key] = yield from _known_steps(self._session, key, pinned_keys.get(key))
-            return Saved(scene, pinned, list((earlier | records).values()))
+            return Saved(view_state, pinned, list((earlier | records).values()))
 
         return steps()
 
     def open(self, saved: Saved, file_name: str) -> None:
         known = {each.key: each for each in saved.records}
-        wanted, warnings = known[saved.scene["record"]], []
+        wanted, warnings = known[saved.view_state["record"]], []
         found: list[Opened] = []
 
         def opening() -> Steps[Opened]:
             found.append((yield from _finding_steps(self._session, wanted)))
-            for each in (known[key] for key in _keys(saved.scene) if key in known):
+            for each in (known[key] for key in _keys(saved.view_state) if key in known):
                 now = fingerprint(found[0][1]) if each is wanted else None
                 now = now or (yield from _known_steps(self._session, each.key, None)).hash
                 if now is None:
@@ -62,33 +67,36 @@ class Sessions:
 
         def done(problems: list[str]) -> None:
             self._session.pinned = list(saved.pinned)
-            self._shell.pinned_from.clear()
+            self._host.pinned_from.clear()
             self._inherited = known
-            self._awaited = None if found else (wanted, saved.scene)
+            self._awaited = None if found else (wanted, saved.view_state)
             lines = [*problems, *warnings]
             self._session.notify(
                 "\n".join([f"Opened {file_name}.", *lines]), "warning" if lines else "info"
             )
 
         self._awaited = None
-        stage(self._shell, saved.scene, done, opening=opening())
+        restore(self._host, saved.view_state, done, opening=opening())
 
     def _on_record(self, *_: Any) -> None:
         """Give a record that was missing its saved window, when it turns up."""
         if self._awaited is None or self._session.raw.remote:
             return
-        wanted, scene = self._awaited
+        wanted, view_state = self._awaited
         if _is_same(self._session.raw, wanted):
             self._awaited = None
-            lines = [f"{wanted.name} is at its saved window.", *set_place(self._session, scene)]
+            lines = [
+                f"{wanted.name} is at its saved window.",
+                *set_place(self._session, view_state),
+            ]
             self._session.notify("\n".join(lines))
 
 
-def _keys(scene: Mapping[str, Any]) -> list[str]:
-    """The scene's record, and those that its settings name."""
+def _keys(view_state: Mapping[str, Any]) -> list[str]:
+    """The view state's record, and those that its settings name."""
     return [
         key
-        for name, key in scene.items()
+        for name, key in view_state.items()
         if (name == "record" or name.endswith("_record")) and isinstance(key, str) and key
     ]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from engine.records.cache import user_cache
+from engine.io.physionet.cache import user_cache
 
 _LONGEST_WAIT_S = 3600
 

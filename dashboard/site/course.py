@@ -7,14 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from dashboard.entry import Entry
-from dashboard.library import file_entries
+from dashboard.session.entry import Entry
+from dashboard.session.library import file_entries
 from dashboard.site.errors import BuildError
 from dashboard.site.packs import Packs
 from dashboard.site.runtime import say
 from engine.errors import InputError
-from engine.records.catalog import catalog, record_files
-from engine.records.questions import AmbiguousInput
+from engine.io.catalog import catalog, record_files
+from engine.record.questions import AmbiguousInput
 
 _KEYS_TOLD = 12
 

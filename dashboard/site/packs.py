@@ -15,7 +15,7 @@ from dashboard.site.cache import digest
 _PACK_BYTES = 1_000_000
 
 
-class Entry(NamedTuple):
+class PackedFile(NamedTuple):
     pack: str
     offset: int
     packed_size: int  # Equal to `size` if, and only if, the file is stored as it is.
@@ -27,12 +27,12 @@ class Packs:
     """The packs in a folder, and where each file lies in them."""
 
     folder: Path
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, PackedFile] = field(default_factory=dict)
 
     @classmethod
     def load(cls, folder: Path) -> "Packs":
         entries = json.loads((folder / "entries.json").read_text())
-        return cls(folder, {path: Entry(*entry) for path, entry in entries.items()})
+        return cls(folder, {path: PackedFile(*entry) for path, entry in entries.items()})
 
     def save(self) -> None:
         (self.folder / "entries.json").write_text(json.dumps(self.entries))
@@ -64,7 +64,7 @@ class Packs:
     def _write(self, label: str, pack: bytes, places: dict[str, tuple[int, int, int]]) -> None:
         name = f"{label}.{digest(pack)}.bin"
         (self.folder / name).write_bytes(pack)
-        self.entries |= {path: Entry(name, *place) for path, place in places.items()}
+        self.entries |= {path: PackedFile(name, *place) for path, place in places.items()}
 
 
 def index(*layers: Packs) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dashboard.library import OPENING_START_S
+from dashboard.session.library import OPENING_START_S
 from dashboard.settings.recurrence import RecurrenceSettings
 from engine.arrays import Floats
-from engine.records.samples import DEFAULT_SAMPLE, SAMPLES, load_sample
+from engine.datasets.samples import DEFAULT_SAMPLE, SAMPLES, load_sample
 from engine.recurrence.plot import RecurrencePlot, recurrence_plot
 from engine.steps import finish
 from engine.vcg.trajectory import vcg_trajectory

@@ -9,15 +9,15 @@ import numpy as np
 from dashboard.plots.embedding import ChoiceCurves
 from dashboard.plots.overlay import Overlay
 from dashboard.plots.recurrence import MARGIN_PX, Box, Interval, RecurrenceFigure, Trace
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.recurrence import DISPLAY
-from dashboard.state import Session
-from dashboard.study.axis import Axis, axes_of
-from dashboard.study.brush import Highlight, highlight_steps
-from dashboard.study.recipe import measures_recipe
-from dashboard.study.study import Study, study_steps
-from dashboard.study.tab import StudyTab
-from dashboard.study.words import describe, headline_tiles
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.axis import Axis, axes_of
+from dashboard.tabs.common.recurrence.brush import Highlight, highlight_steps
+from dashboard.tabs.common.recurrence.recipe import measures_recipe
+from dashboard.tabs.common.recurrence.summary import describe, headline_tiles
+from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.text import Text, Tiles
@@ -35,7 +35,7 @@ _HOW_TO_BRUSH = "Drag along the signal, or drag or click in the plot, to compare
 
 
 @dataclass(frozen=True)
-class _View:
+class _Extent:
     """`whole` is what the plot can show, and `visible` the part that the user has zoomed to."""
 
     x: Axis
@@ -47,21 +47,21 @@ class _View:
 
 
 @dataclass(frozen=True)
-class _Result:
-    study: Study
+class _PlotResult:
+    analysis: RecurrenceAnalysis
     measures: RQA
-    view: _View
+    view: _Extent
     image: Image
     distances: bool
     highlight: Highlight | None
 
 
-class RecurrenceTab(StudyTab):
+class RecurrenceTab(RecurrenceView):
     label = "Drawing the recurrence plot"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, [Field(name, segmented=True) for name in ("colouring", "form")])
-        self._result: _Result | None = None
+        self._result: _PlotResult | None = None
         self._figure = RecurrenceFigure(lambda _: self.refresh(), self._on_stretch, self._on_box)
         self._figure.resize(self._side_px())
         self._tiles, self._summary, self._brushed = Tiles(), Text(), Text(_HOW_TO_BRUSH)
@@ -101,48 +101,48 @@ class RecurrenceTab(StudyTab):
         beside = 640 if width >= 1240 else 260 if width >= 920 else 0
         return int(np.clip(min(height - 126, width - beside - 82) - MARGIN_PX, 280, 1400))
 
-    def compute(self) -> Steps[_Result]:
-        study = yield from study_steps(self.session)
-        measures = yield from part(study.rqa_steps(), 0, 0.7)
-        plot = yield from study.plot_steps()
-        view, distances = self._view_of(study), self.chosen.colouring == "distance"
+    def compute(self) -> Steps[_PlotResult]:
+        analysis = yield from analysis_steps(self.session)
+        measures = yield from part(analysis.rqa_steps(), 0, 0.7)
+        plot = yield from analysis.plot_steps()
+        view, distances = self._view_of(analysis), self.chosen.colouring == "distance"
         work = partial(_image_steps, plot, view, distances)
-        image = yield from part(study.memo.steps("image", (plot, view, distances), work), 0.7, 1)
+        image = yield from part(analysis.memo.steps("image", (plot, view, distances), work), 0.7, 1)
         highlight = yield from part(
             highlight_steps(self.session.brush, plot, view.x, view.y, self.chosen.match), 1, 1
         )
-        return _Result(study, measures, view, image, distances, highlight)
+        return _PlotResult(analysis, measures, view, image, distances, highlight)
 
-    def _view_of(self, study: Study) -> _View:
-        x, y = axes_of(study)
+    def _view_of(self, analysis: RecurrenceAnalysis) -> _Extent:
+        x, y = axes_of(analysis)
         relative = self.chosen.form == "relative"
         whole = (x.extent, y.extent)
         if relative:
-            behind = x.extent[1] - x.extent[0] if study.signals.kind == "cross" else x.step / 2
+            behind = x.extent[1] - x.extent[0] if analysis.signals.kind == "cross" else x.step / 2
             whole = (x.extent, (-behind, y.extent[1] - y.extent[0]))
         kept = self._result is not None and self._result.view.whole == whole
         visible = self._figure.visible if kept else whole
-        return _View(x, y, relative, whole, visible, self._side_px())
+        return _Extent(x, y, relative, whole, visible, self._side_px())
 
-    def draw(self, result: _Result) -> None:
+    def draw(self, result: _PlotResult) -> None:
         before, self._result, view = self._result, result, result.view
         if before is None or before.view != view:
             self._draw_axes(view, before is None or before.view.whole != view.whole)
         if before is None or before.image is not result.image:
             self._draw_image(result)
         if before is None or (before.highlight, before.view) != (result.highlight, view):
-            self._draw_highlight(result.highlight, view, result.study.signals.kind)
-        self.form.show(result.study)
+            self._draw_highlight(result.highlight, view, result.analysis.signals.kind)
+        self.form.show(result.analysis)
         self._tiles.show(headline_tiles(result.measures))
         estimate = (
             "" if result.image.exact else " Colours are estimates from a sample of the pairs."
         )
-        self._summary.show(describe(result.study, result.measures) + estimate)
+        self._summary.show(describe(result.analysis, result.measures) + estimate)
         # The curves follow, so that the plot does not wait for them.
         draw_curves = partial(self._draw_curves, result.measures)
-        self.session.jobs.start(self._delay, _curves_steps(result.study), draw_curves, self.fail)
+        self.session.jobs.start(self._delay, _curves_steps(result.analysis), draw_curves, self.fail)
 
-    def _draw_axes(self, view: _View, zoom_out: bool) -> None:
+    def _draw_axes(self, view: _Extent, zoom_out: bool) -> None:
         self._figure.resize(view.side_px)
         basis = f"1 1 {view.side_px + MARGIN_PX + 56}px"
         self._plot_card.styles = {**self._plot_card.styles, "flex": basis}
@@ -155,7 +155,7 @@ class RecurrenceTab(StudyTab):
             upright = replace(upright, position_label=label)
         self._figure.show_traces(view.x.trace(view.visible[0], view.side_px), upright)
 
-    def _draw_image(self, result: _Result) -> None:
+    def _draw_image(self, result: _PlotResult) -> None:
         image, view = result.image, result.view
         left, right = (view.x.edge(int(image.x_edges[end])) for end in (0, -1))
         bottom, top = (
@@ -165,10 +165,10 @@ class RecurrenceTab(StudyTab):
         if not result.distances:
             self._figure.show_density(image.values, ((left, right), (bottom, top)))
             return
-        unit = "radii" if result.study.signals.kind == "joint" else view.x.series.unit
+        unit = "radii" if result.analysis.signals.kind == "joint" else view.x.series.unit
         self._figure.show_distances(image.values, ((left, right), (bottom, top)), unit)
 
-    def _draw_highlight(self, found: Highlight | None, view: _View, kind: str) -> None:
+    def _draw_highlight(self, found: Highlight | None, view: _Extent, kind: str) -> None:
         x, y = view.x, view.y
         chosen, partners = ([found.chosen], found.partners) if found else ([], ())
         outlines = found.outlines(x, y, relative=view.relative) if found else []
@@ -196,7 +196,7 @@ class RecurrenceTab(StudyTab):
             return
         view = self._result.view
         stretch = (view.x, view.y)[axis].to_seconds(interval)
-        if axis == 1 and self._result.study.signals.kind == "cross":
+        if axis == 1 and self._result.analysis.signals.kind == "cross":
             self.session.brush = ((self.session.brush or (stretch,))[0], stretch)
         else:
             self.session.brush = (stretch,)
@@ -218,10 +218,10 @@ class RecurrenceTab(StudyTab):
         )
 
     def recipe(self) -> Recipe | None:
-        return measures_recipe(self.session, self._result.study) if self._result else None
+        return measures_recipe(self.session, self._result.analysis) if self._result else None
 
 
-def _image_steps(plot: RecurrencePlot, view: _View, distances: bool) -> Steps[Image]:
+def _image_steps(plot: RecurrencePlot, view: _Extent, distances: bool) -> Steps[Image]:
     low, high = view.visible[1]
     lags = (round(low / view.x.step), round(high / view.x.step) + 1)
     return plot.image_steps(
@@ -234,15 +234,17 @@ def _image_steps(plot: RecurrencePlot, view: _View, distances: bool) -> Steps[Im
     )
 
 
-def _curves_steps(study: Study) -> Steps[tuple[DelayChoice | None, DimensionChoice | None]]:
+def _curves_steps(
+    analysis: RecurrenceAnalysis,
+) -> Steps[tuple[DelayChoice | None, DimensionChoice | None]]:
     def if_possible(steps: Steps[T]) -> Steps[T | None]:
         try:
             return (yield from steps)
         except InputError:  # A flat or very short signal has a plot, but no curves.
             return None
 
-    delay = yield from if_possible(study.delay_steps())
-    return delay, (yield from if_possible(study.dimension_steps()))
+    delay = yield from if_possible(analysis.delay_steps())
+    return delay, (yield from if_possible(analysis.dimension_steps()))
 
 
 def _caption(found: Highlight, unit: str) -> str:

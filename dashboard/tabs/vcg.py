@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from dashboard.plots.loop import LoopPlayer
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import WINDOW, Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.vcg import VcgSettings
-from dashboard.state import WINDOW, Session
-from dashboard.tabs.base import Tab
+from dashboard.tabs.common.base import Tab
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card
 from dashboard.ui.table import Table
@@ -18,7 +18,7 @@ from engine.steps import Steps, part
 from engine.vcg.features import vcg_features_steps
 from engine.vcg.reference import about
 from engine.vcg.source import available_sources, choose_source
-from engine.vcg.trajectory import Trajectory, trajectory_steps
+from engine.vcg.trajectory import VcgTrajectory, trajectory_steps
 from engine.vcg.vectors import Vectors, loop_vectors
 
 _LONGEST_LOOP_S = 30
@@ -39,8 +39,8 @@ _NOT_ANATOMICAL_NOTE = (
 
 
 @dataclass(frozen=True, eq=False)
-class _Loop:
-    path: Trajectory
+class _LoopResult:
+    path: VcgTrajectory
     vectors: Vectors
     features: dict[str, float]
     unit: str
@@ -52,7 +52,7 @@ class VcgTab(Tab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._settings = session.settings(VcgSettings)
-        self._loop: _Loop | None = None
+        self._loop: _LoopResult | None = None
         self._player, self._tiles = LoopPlayer(), Tiles()
         self._heading, self._remarks, self._caveat = Text(role="heading"), Text(), Text()
         self._table = Table("VCG features", max_height=520)
@@ -99,7 +99,7 @@ class VcgTab(Tab):
     def _source_name(self) -> str:
         return self._loop.path.source.name if self._loop else ""
 
-    def compute(self) -> Steps[_Loop]:
+    def compute(self) -> Steps[_LoopResult]:
         session, settings = self.session, self._settings
         record, start_s, duration_s = session.record, session.start_s, session.duration_s
         source = choose_source(
@@ -116,9 +116,9 @@ class VcgTab(Tab):
         measuring = vcg_features_steps(record, source, start_s=start_s, duration_s=duration_s)
         found = yield from part(measuring, share, 1)
         unit = record.channels[source.channels[0]].unit
-        return _Loop(path, loop_vectors(path), found.features, unit)
+        return _LoopResult(path, loop_vectors(path), found.features, unit)
 
-    def draw(self, result: _Loop) -> None:
+    def draw(self, result: _LoopResult) -> None:
         self._loop, source = result, result.path.source
         self._paint()
         self._heading.show(source.description)
@@ -157,7 +157,7 @@ class VcgTab(Tab):
             "statistics of the vector's length.",
         )
 
-    def _remarks_on(self, loop: _Loop) -> list[str]:
+    def _remarks_on(self, loop: _LoopResult) -> list[str]:
         source, asked = loop.path.source, self._settings.source
         lacking = asked not in ("auto", source.name)
         remarks = {
@@ -184,17 +184,17 @@ class VcgTab(Tab):
         self.session.tab = "recurrence"
 
 
-def _unit(name: str, loop: _Loop) -> str:
+def _unit(name: str, loop: _LoopResult) -> str:
     return about(name).unit.replace("mV", loop.unit or "unit")
 
 
-def _tile(name: str, loop: _Loop) -> tuple[str, str | None, str]:
+def _tile(name: str, loop: _LoopResult) -> tuple[str, str | None, str]:
     value, unit = loop.features[name], _unit(name, loop)
     text = f"{value:.{2 if name.endswith('mag') else 0}f}{'' if unit == '°' else ' '}{unit}"
     return about(name).title, text.strip() if math.isfinite(value) else None, about(name).meaning
 
 
-def _row(name: str, loop: _Loop) -> list[Any]:
+def _row(name: str, loop: _LoopResult) -> list[Any]:
     described = about(name)
     comparable = loop.path.source.anatomical or described.unit == "ms"
     published = [

@@ -7,10 +7,10 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from dashboard.jobs import IN_BROWSER, explain
-from dashboard.state import Session
+from dashboard.session.jobs import IN_BROWSER, explain
+from dashboard.session.state import Session
+from dashboard.session.uploads import Uploads
 from dashboard.ui.component import Component
-from dashboard.uploads import Uploads
 
 _WHERE = (
     "Your files never leave this computer."

@@ -7,7 +7,7 @@ from panel.viewable import Viewer
 
 from dashboard.ui.component import Component
 from dashboard.values import jsonable, show
-from engine.records.cells import csv_text
+from engine.io.csv_cells import csv_text
 
 
 class Table(Viewer):

@@ -5,9 +5,9 @@ from typing import Any
 import param
 from panel.viewable import Viewer
 
-from dashboard.state import WINDOW, Session
+from dashboard.session.state import WINDOW, Session
 from dashboard.ui.controls import Button, Controls, Field
-from engine.beats.filtering import Filters
+from engine.signal.filters import Filters
 
 
 class WindowBar(Viewer):

@@ -1,1 +1,1 @@
-"""Filters, R peaks, wave boundaries and beat types, in NumPy alone."""
+"""The beats of an ECG, with their waves and types, in NumPy alone."""

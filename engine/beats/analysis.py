@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import as_ecg, clean, require_ecg_rate
-from engine.beats.delineation import MARKS, delineate_steps
-from engine.beats.detection import detect
+from engine.beats.detection.r_peaks import detect
 from engine.beats.stretches import stretches
+from engine.beats.waves.delineation import MARKS, delineate_steps
 from engine.errors import InputError
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.steps import Steps, finish, part
 
 WIDE_QRS_S = 0.12

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.spectrum import as_leads, bridge_gaps
-from engine.beats.windows import cut
 from engine.errors import InputError
+from engine.signal.spectrum import as_leads, bridge_gaps
+from engine.signal.windows import cut
 
 LOWEST_FS = 50
 _MOST_LEADS = 32

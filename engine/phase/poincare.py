@@ -42,7 +42,7 @@ class Section:
 
 
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class CycleEnsemble:
     """Cycles resampled to a common phase. `starts` and `lengths` are in fractional samples."""
 
     phase_rad: Floats
@@ -103,7 +103,7 @@ def choose_section(trajectory: Floats, *, min_gap: float = 0.0) -> Section:
 
 def ensemble(
     values: Floats, times: Floats, *, n_phases: int = 256, tolerance: float | None = 0.3
-) -> Ensemble:
+) -> CycleEnsemble:
     """Stretch each cycle of `values`, (n,) or (n, dim), between crossing `times` to [0, 2π].
 
     Cycles with gaps are left out, as are those whose length differs from the median by more than
@@ -118,7 +118,7 @@ def ensemble(
     whole = np.isfinite(cycles).all(axis=tuple(range(1, cycles.ndim)))
     if not whole.any():
         raise InputError("the Poincaré section cuts no whole cycle; move it or lengthen the window")
-    return Ensemble(2 * np.pi * fractions, cycles[whole], starts[whole], lengths[whole])
+    return CycleEnsemble(2 * np.pi * fractions, cycles[whole], starts[whole], lengths[whole])
 
 
 def sample_at(values: Floats, times: Floats) -> Floats:

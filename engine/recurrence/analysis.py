@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from engine.recurrence.measures import RQA
 from engine.recurrence.plot import plot_steps
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
@@ -54,7 +54,7 @@ def rqa(
     With `cross`, state j comes from that signal. With `joint`, a pair must recur in that signal
     too, which gets its own radius by the same rule; the longer signal is cut to the shorter.
     """
-    settings = Settings(
+    settings = RQASettings(
         dim=dim,
         delay=delay,
         radius=radius,
@@ -76,7 +76,7 @@ def rqa(
 
 def rqa_steps(
     x: ArrayLike,
-    settings: Settings,
+    settings: RQASettings,
     *,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
@@ -86,7 +86,7 @@ def rqa_steps(
     return (yield from measure_steps(signals, signals.resolve(settings)))
 
 
-def measure_steps(signals: Signals, settings: Settings) -> Steps[RQA]:
+def measure_steps(signals: Signals, settings: RQASettings) -> Steps[RQA]:
     """`rqa_steps` for settings that `signals.resolve` has filled in."""
     rule_share = {"radius": 0, "radius_fraction": 0.05, "rate": 0.5, "neighbours": 0.8}
     share = 0.8 if settings.fraction_of == "mean" else rule_share[settings.rule[0]]

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.recurrence.analysis import measure_steps
 from engine.recurrence.measures import MEASURES
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, part
 
@@ -16,7 +16,7 @@ _KEYS = ("n", "radius", *MEASURES)
 
 
 def batch_steps(
-    jobs: Iterable[tuple[Signals, Settings]], count: int, *, forgiving: bool = False
+    jobs: Iterable[tuple[Signals, RQASettings]], count: int, *, forgiving: bool = False
 ) -> Steps[dict[str, Floats]]:
     """An array for `n`, `radius` and each measure, with an entry for each of `count` jobs.
 

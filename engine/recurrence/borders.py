@@ -3,14 +3,16 @@
 import numpy as np
 
 from engine.arrays import Ints
-from engine.recurrence.grid import Grid
-from engine.recurrence.settings import Settings
+from engine.recurrence.matrix import RecurrenceMatrix
+from engine.recurrence.settings import RQASettings
 from engine.steps import Steps, part
 
 _PAIRS_AT_ONCE = 1 << 16
 
 
-def corrected_steps(grid: Grid, histogram: Ints, theiler: int, settings: Settings) -> Steps[Ints]:
+def corrected_steps(
+    grid: RecurrenceMatrix, histogram: Ints, theiler: int, settings: RQASettings
+) -> Steps[Ints]:
     """The histogram of diagonal lines with its border lines corrected.
 
     A border line touches the border at both ends, or with `border_lines="either"` at one or both.
@@ -33,7 +35,7 @@ def corrected_steps(grid: Grid, histogram: Ints, theiler: int, settings: Setting
     return corrected
 
 
-def _border_lines(grid: Grid, diagonals: Ints, *, either: bool) -> Steps[Ints]:
+def _border_lines(grid: RecurrenceMatrix, diagonals: Ints, *, either: bool) -> Steps[Ints]:
     columns, rows = np.maximum(-diagonals, 0), np.maximum(diagonals, 0)
     sizes = np.minimum(grid.width - columns, grid.height - rows)
     heads = yield from part(_run_lengths(grid, columns, rows, sizes, 1), 0, 0.5)
@@ -46,7 +48,9 @@ def _border_lines(grid: Grid, diagonals: Ints, *, either: bool) -> Steps[Ints]:
     return lengths[lengths > 0]
 
 
-def _run_lengths(grid: Grid, columns: Ints, rows: Ints, sizes: Ints, way: int) -> Steps[Ints]:
+def _run_lengths(
+    grid: RecurrenceMatrix, columns: Ints, rows: Ints, sizes: Ints, way: int
+) -> Steps[Ints]:
     """How far each diagonal recurs without a break from a point, for at most `sizes` cells."""
     lengths = np.zeros_like(sizes)
     alive, turns = np.flatnonzero(sizes), 0

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.recurrence.backends import Backend
+from engine.recurrence.backends.choice import Backend
 from engine.recurrence.borders import corrected_steps
 from engine.recurrence.conventions import CONVENTIONS
-from engine.recurrence.grid import Grid, LineCounts
+from engine.recurrence.matrix import LineCounts, RecurrenceMatrix
 from engine.recurrence.measures import longest, quotient
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.steps import Steps, part
 
 
@@ -25,7 +25,9 @@ class Histograms:
     """The recurrence rate of each distance from the identity that TREND uses."""
 
 
-def histograms_steps(grid: Grid, settings: Settings, backend: Backend) -> Steps[Histograms]:
+def histograms_steps(
+    grid: RecurrenceMatrix, settings: RQASettings, backend: Backend
+) -> Steps[Histograms]:
     convention = CONVENTIONS[settings.convention]
     theiler = min(settings.theiler or 0, max(grid.width, grid.height))
     blank = theiler if convention.window_everywhere else 0
@@ -56,7 +58,7 @@ def _trimmed(histogram: Ints) -> Ints:
     return histogram[: longest(histogram) + 1].copy()
 
 
-def _identity_lines(grid: Grid, bins: int) -> Ints:
+def _identity_lines(grid: RecurrenceMatrix, bins: int) -> Ints:
     along = np.arange(min(grid.width, grid.height), dtype=np.int64)
     edges = np.flatnonzero(np.diff(grid.recurs(along, along), prepend=False, append=False))
     return np.bincount(edges[1::2] - edges[::2], minlength=bins).astype(np.int64)
@@ -70,7 +72,7 @@ def _border_gaps(counts: LineCounts, height: int) -> Ints:
     return found.astype(np.int64)
 
 
-def _by_lag(by_diagonal: Ints, grid: Grid) -> tuple[Ints, Ints]:
+def _by_lag(by_diagonal: Ints, grid: RecurrenceMatrix) -> tuple[Ints, Ints]:
     """The recurrent points and all the cells at each distance from the identity."""
     upward, downward = by_diagonal[grid.height - 1 :: -1], by_diagonal[grid.height - 1 :]
     points = np.zeros(max(grid.width, grid.height), np.int64)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.recurrence.backends import Backend
-from engine.recurrence.bits import bit_range, shear
+from engine.recurrence.backends.bits import bit_range, shear
+from engine.recurrence.backends.choice import Backend
 from engine.recurrence.distances import costs, to_distance
-from engine.recurrence.grid import BAND, BLOCK, Grid, Words, bands_in
+from engine.recurrence.matrix import BAND, BLOCK, RecurrenceMatrix, Words, bands_in
 from engine.steps import Steps
 
 _TILE_WORDS = 1 << 16
@@ -42,7 +42,7 @@ def pixel_edges(start: int, stop: int, pixels: int) -> Ints:
 
 
 def density_steps(
-    grid: Grid, x_edges: Ints, y_edges: Ints, relative: bool, backend: Backend
+    grid: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, backend: Backend
 ) -> Steps[Image]:
     """The share of each pixel's pairs that recur, from every one of them."""
     left, right = int(x_edges[0]), int(x_edges[-1])
@@ -70,7 +70,7 @@ def density_steps(
     return Image(values, x_edges, y_edges)
 
 
-def _tiles(grid: Grid, lags: tuple[int, int] | None) -> Iterator[Tile]:
+def _tiles(grid: RecurrenceMatrix, lags: tuple[int, int] | None) -> Iterator[Tile]:
     total = bands_in(grid.height)
     for band in range(0, total, _TILE_BANDS):
         count = min(_TILE_BANDS, total - band)
@@ -130,7 +130,7 @@ def _cells(x_edges: Ints, y_edges: Ints, height: int, relative: bool) -> Ints:
 
 
 def distance_steps(
-    grid: Grid, x_edges: Ints, y_edges: Ints, relative: bool, scales: list[Floats]
+    grid: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, scales: list[Floats]
 ) -> Steps[Image]:
     """The mean distance in each pixel: the largest over the layers, each divided by its scale."""
     pairs = int(x_edges[-1] - x_edges[0]) * int(y_edges[-1] - y_edges[0])

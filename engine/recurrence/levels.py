@@ -45,7 +45,7 @@ class Unembedded:
         return (self.dim - 1) * self.delay
 
 
-class Ladder(NamedTuple):
+class RadiusLevels(NamedTuple):
     """Ascending `limits`, and a table of levels by a cost's *key*.
 
     A key is the upper 32 bits of a cost, shifted right by `shift`, less `first_key`, and kept
@@ -60,7 +60,7 @@ class Ladder(NamedTuple):
     least_by_key: Levels
 
 
-def make_ladder(limits: Floats) -> Ladder:
+def make_ladder(limits: Floats) -> RadiusLevels:
     tops = (np.maximum(limits, 0).view(np.int64) >> 32) & 0x7FFFFFFF
     # Without the limits of 0, which would stretch the table over a thousand octaves.
     lowest = int(tops[min(int(np.searchsorted(tops, 1)), len(tops) - 1)])
@@ -71,10 +71,10 @@ def make_ladder(limits: Floats) -> Ladder:
     least = np.repeat(np.arange(len(limits) + 1, dtype=np.uint8), widths)
     by_key = least.copy()
     by_key[keys] = UNSURE
-    return Ladder(limits, shift, first_key, by_key, least)
+    return RadiusLevels(limits, shift, first_key, by_key, least)
 
 
-def _levels(cost: Floats, ladder: Ladder) -> Levels:
+def _levels(cost: Floats, ladder: RadiusLevels) -> Levels:
     keys = (cost.view(np.uint64) >> np.uint64(32 + ladder.shift)).view(np.int64)
     keys -= ladder.first_key
     found: Levels = ladder.by_key.take(keys.astype(np.intp, copy=False), mode="clip")
@@ -83,7 +83,7 @@ def _levels(cost: Floats, ladder: Ladder) -> Levels:
     return found
 
 
-def level_counter(signals: Unembedded, ladder: Ladder, shortest: int) -> LevelCounter:
+def level_counter(signals: Unembedded, ladder: RadiusLevels, shortest: int) -> LevelCounter:
     span, side = signals.span, len(ladder.limits) + 1
     width, height = (each.shape[1] - span for each in signals.layers[0])
     magnitude, combine = operations(signals.norm)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 
 MEASURES = {
     "rr": ("RR", "Recurrence rate: the share of pairs of states that recur."),
@@ -61,7 +61,7 @@ class RQA:
     backend: str
     n_other: int
     joint_radius: float
-    settings: Settings = field(repr=False)
+    settings: RQASettings = field(repr=False)
     diagonal_histogram: Ints = field(repr=False)
     vertical_histogram: Ints = field(repr=False)
     white_histogram: Ints = field(repr=False)

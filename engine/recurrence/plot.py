@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
 from engine.phase.embedding import require_whole
-from engine.recurrence.backends import get_backend
+from engine.recurrence.backends.choice import get_backend
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import to_limit
-from engine.recurrence.grid import Grid, Layer
 from engine.recurrence.histograms import histograms_steps
 from engine.recurrence.images import Image, density_steps, distance_steps, pixel_edges
+from engine.recurrence.matrix import Layer, RecurrenceMatrix
 from engine.recurrence.measures import RQA, line_statistics, longest, quotient, slope
 from engine.recurrence.radii import radii_steps
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
@@ -30,8 +30,8 @@ class RecurrencePlot:
     """
 
     kind: str
-    settings: Settings
-    grid: Grid = field(repr=False)
+    settings: RQASettings
+    grid: RecurrenceMatrix = field(repr=False)
     radii: tuple[Floats, ...] = field(repr=False)
     """The radius of each state i; a joint plot has a second array, for the other signal."""
 
@@ -197,7 +197,7 @@ def _cut(span: tuple[int, int] | None, low: int, high: int) -> tuple[int, int]:
 
 def recurrence_plot(
     x: ArrayLike,
-    settings: Settings,
+    settings: RQASettings,
     *,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
@@ -208,7 +208,7 @@ def recurrence_plot(
 
 def recurrence_plot_steps(
     x: ArrayLike,
-    settings: Settings,
+    settings: RQASettings,
     *,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
@@ -217,7 +217,7 @@ def recurrence_plot_steps(
     return (yield from plot_steps(signals, signals.resolve(settings)))
 
 
-def plot_steps(signals: Signals, settings: Settings) -> Steps[RecurrencePlot]:
+def plot_steps(signals: Signals, settings: RQASettings) -> Steps[RecurrencePlot]:
     """The plot for settings that `signals.resolve` has filled in."""
     backend = get_backend(settings.backend)
     strict = CONVENTIONS[settings.convention].strict
@@ -230,4 +230,6 @@ def plot_steps(signals: Signals, settings: Settings) -> Steps[RecurrencePlot]:
         limits = to_limit(distinct, settings.norm, strict=strict)
         layers.append(Layer(columns, rows, np.broadcast_to(limits, radii[-1].shape), settings.norm))
     symmetric = signals.kind != "cross" and settings.neighbours is None
-    return RecurrencePlot(signals.kind, settings, Grid(tuple(layers), symmetric), tuple(radii))
+    return RecurrencePlot(
+        signals.kind, settings, RecurrenceMatrix(tuple(layers), symmetric), tuple(radii)
+    )

@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.recurrence.backends import Backend
+from engine.recurrence.backends.choice import Backend
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import costs, to_distance
 from engine.recurrence.selection import ranked_cost
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.steps import Steps
 
 _PAIRS_PER_TABLE = 1 << 15
@@ -18,7 +18,7 @@ _PAIRS_PER_TASK = 1 << 21
 
 
 def radii_steps(
-    columns: Floats, rows: Floats, settings: Settings, backend: Backend
+    columns: Floats, rows: Floats, settings: RQASettings, backend: Backend
 ) -> Steps[Floats]:
     """The radius of each column. States that hold a NaN take no part in finding it."""
     rule, value = settings.rule

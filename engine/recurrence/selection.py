@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.recurrence.backends import Backend
+from engine.recurrence.backends.choice import Backend
 from engine.recurrence.distances import cost_table, costs
-from engine.recurrence.grid import BAND, Grid, Layer, bands_in
+from engine.recurrence.matrix import BAND, Layer, RecurrenceMatrix, bands_in
 from engine.recurrence.ordering import in_tree_order
 from engine.steps import Steps, part
 
@@ -100,7 +100,9 @@ def _bracket(
 def _survey(
     first: Floats, second: Floats, norm: str, low: float, high: float, backend: Backend
 ) -> Steps[_Tally]:
-    grid = Grid((Layer(first, second, np.full(first.shape[1], high), norm),), first is second)
+    grid = RecurrenceMatrix(
+        (Layer(first, second, np.full(first.shape[1], high), norm),), first is second
+    )
     survey, tasks = backend.surveyor(grid, low, high), list(_strips(grid))
     shell = _Tally(0, 0, 0, 0, [])
     found = backend.map(lambda strip: survey(*strip[:2]), tasks)
@@ -116,7 +118,7 @@ def _survey(
     return shell
 
 
-def _strips(grid: Grid) -> Iterator[tuple[int, int, float]]:
+def _strips(grid: RecurrenceMatrix) -> Iterator[tuple[int, int, float]]:
     """Cut the matrix, or its triangle: (first band, bands, fraction then done)."""
     band, total = 0, bands_in(grid.height)
     while band < total:

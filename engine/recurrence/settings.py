@@ -19,7 +19,7 @@ DEFAULT_RATE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class RQASettings:
     """The keywords of `rqa`, which describes them, as one checked and hashable value."""
 
     dim: int | None = 1
@@ -73,7 +73,6 @@ class Settings:
         return "rate", DEFAULT_RATE
 
 
-RQASettings = Settings
 """The name under which `engine` exports it."""
 
 
@@ -94,9 +93,9 @@ def _check_rule(name: str, value: object) -> None:
 
 PRESETS = {
     # Waves of an ECG as they show in a recurrence plot.
-    "waves": Settings(dim=5, delay=4, radius_fraction=0.1),
+    "waves": RQASettings(dim=5, delay=4, radius_fraction=0.1),
     # Iwaniec and Iwaniec, on 6 s of signal.
-    "iwaniec": Settings(dim=None, delay=None, neighbours=0.1),
+    "iwaniec": RQASettings(dim=None, delay=None, neighbours=0.1),
     # Balogh et al., on 1,024 intervals.
-    "balogh": Settings(dim=10, delay=4, radius_fraction=0.15),
+    "balogh": RQASettings(dim=10, delay=4, radius_fraction=0.15),
 }

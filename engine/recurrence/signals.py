@@ -10,10 +10,10 @@ from engine.errors import InputError
 from engine.phase.delay import choose_delay
 from engine.phase.dimension import choose_dimension
 from engine.phase.embedding import as_channels, embed
-from engine.recurrence.backends import get_backend
+from engine.recurrence.backends.choice import get_backend
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.levels import Unembedded
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Signals:
     def window(self, start: int, stop: int) -> "Signals":
         return Signals(self.kind, tuple(table[start:stop] for table in self.tables))
 
-    def resolve(self, settings: Settings) -> Settings:
+    def resolve(self, settings: RQASettings) -> RQASettings:
         """Fill in whatever was left automatic. The embedding is chosen from the first signal."""
         x, dim, delay = self.tables[0], settings.dim, settings.delay
         if delay is None:
@@ -59,11 +59,11 @@ class Signals:
         backend = get_backend(settings.backend).name
         return replace(settings, dim=dim, delay=delay, theiler=theiler, backend=backend)
 
-    def states(self, settings: Settings) -> list[tuple[Floats, Floats]]:
+    def states(self, settings: RQASettings) -> list[tuple[Floats, Floats]]:
         """For each layer of the plot, the states of its columns and of its rows."""
         return self._layers([_states(table, settings) for table in self.tables])
 
-    def unembedded(self, settings: Settings) -> Unembedded:
+    def unembedded(self, settings: RQASettings) -> Unembedded:
         samples = [np.ascontiguousarray(_as_read(table, settings).T) for table in self.tables]
         return Unembedded(
             self._layers(samples), settings.dim or 1, settings.delay or 1, settings.norm
@@ -73,14 +73,14 @@ class Signals:
         return [(arrays[0], arrays[1])] if self.kind == "cross" else [(x, x) for x in arrays]
 
 
-def _as_read(table: Floats, settings: Settings) -> Floats:
+def _as_read(table: Floats, settings: RQASettings) -> Floats:
     if not CONVENTIONS[settings.convention].float32_input:
         return table
     with np.errstate(over="ignore"):
         return as_channels(table.astype(np.float32))
 
 
-def _states(table: Floats, settings: Settings) -> Floats:
+def _states(table: Floats, settings: RQASettings) -> Floats:
     states = embed(_as_read(table, settings), settings.dim or 1, settings.delay or 1).T
     if states.shape[1] < 2:
         raise InputError(f"{len(table)} samples are too short to embed: they give a single state")

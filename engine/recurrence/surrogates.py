@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.phase.embedding import require_whole
 from engine.recurrence.analysis import measure_steps
 from engine.recurrence.measures import MEASURES, RQA
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
@@ -44,7 +44,7 @@ class SurrogateTest:
 
 def rqa_surrogates(
     x: ArrayLike,
-    settings: Settings,
+    settings: RQASettings,
     *,
     method: str = "iaaft",
     count: int = DEFAULT_COUNT,
@@ -65,7 +65,7 @@ def rqa_surrogates(
 
 def surrogate_steps(
     signals: Signals,
-    settings: Settings,
+    settings: RQASettings,
     method: str = "iaaft",
     count: int = DEFAULT_COUNT,
     seed: int = 0,

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
-from engine.recurrence.backends import Backend, get_backend
+from engine.recurrence.backends.choice import Backend, get_backend
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import costs, to_distance, to_limit
 from engine.recurrence.levels import MOST_LIMITS, Unembedded, make_ladder
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.radii import largest_distance, whole_states
-from engine.recurrence.settings import RULES, Settings
+from engine.recurrence.settings import RULES, RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
@@ -33,12 +33,12 @@ class RadiusSweep:
     n: int
     radii: Floats
     measures: dict[str, Floats]
-    settings: Settings
+    settings: RQASettings
 
 
 def rqa_sweep(
     x: ArrayLike,
-    settings: Settings,
+    settings: RQASettings,
     *,
     radii: int | Sequence[float] | Floats = DEFAULT_RADII,
     all_measures: bool = False,
@@ -57,7 +57,7 @@ def rqa_sweep(
 
 def sweep_steps(
     signals: Signals,
-    settings: Settings,
+    settings: RQASettings,
     radii: int | Sequence[float] | Floats = DEFAULT_RADII,
     *,
     all_measures: bool = False,
@@ -112,7 +112,7 @@ def _log_spaced(
 
 
 def _shared_steps(
-    signals: Unembedded, radii: Floats, settings: Settings, backend: Backend
+    signals: Unembedded, radii: Floats, settings: RQASettings, backend: Backend
 ) -> Steps[dict[str, Floats]]:
     convention = CONVENTIONS[settings.convention]
     limits, place = np.unique(

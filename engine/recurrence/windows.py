@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.phase.embedding import require_whole
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.series import Series
-from engine.recurrence.settings import Settings
+from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish
 
@@ -31,12 +31,12 @@ class WindowedRQA:
     n: Floats
     radius: Floats
     measures: dict[str, Floats]
-    settings: Settings
+    settings: RQASettings
 
 
 def rqa_windows(
     x: ArrayLike | Series,
-    settings: Settings,
+    settings: RQASettings,
     *,
     window: float,
     step: float | None = None,
@@ -92,7 +92,7 @@ def _offsets(room: float, step: float) -> Floats:
     return np.arange(math.floor(room / step + 1e-9) + 1, dtype=np.float64) * step
 
 
-def windows_steps(signals: Signals, settings: Settings, spans: Ints) -> Steps[WindowedRQA]:
+def windows_steps(signals: Signals, settings: RQASettings, spans: Ints) -> Steps[WindowedRQA]:
     """`rqa_windows` for resolved settings, and `spans` in shape (windows, 2)."""
     jobs = ((signals.window(start, stop), settings) for start, stop in spans.tolist())
     table = yield from batch_steps(jobs, len(spans), forgiving=True)

@@ -1,1 +1,1 @@
-"""Tachograms, heart-rate variability and atrial activity."""
+"""Tachograms, P-P intervals and heart-rate variability."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.rhythm.ectopy import Ectopy, ectopic_intervals, measure_ectopy
 from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
 from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps

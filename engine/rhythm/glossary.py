@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from engine.rhythm.analysis import MEASURED_SERIES
-from engine.rhythm.comparison import TachogramRqa
 from engine.rhythm.hrv import MSE_SCALES, Hrv
+from engine.rhythm.recurrence import TachogramRqa
 
 HRV = {
     "n": ("Intervals", "How many intervals are present."),

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats
-from engine.beats.windows import running_quantile
-from engine.rhythm.snippets import align, cut, span, unit_shapes
-from engine.rhythm.sources import Stretch, is_irregular
+from engine.rhythm.sources import FilteredLeads, is_irregular
+from engine.signal.snippets import align, cut, span, unit_shapes
+from engine.signal.windows import running_quantile
 
 Kinds = NDArray[np.str_]
 NORMAL, VENTRICULAR, SUPRAVENTRICULAR, OTHER = "N", "V", "S", "X"
@@ -29,7 +29,7 @@ def kinds_from_symbols(symbols: Iterable[str]) -> Kinds:
     return np.array([_OF_SYMBOL.get(symbol, OTHER) for symbol in symbols], dtype="U1")
 
 
-def kinds_from_shape(stretch: Stretch, beats_s: Floats, widths: Kinds) -> Kinds:
+def kinds_from_shape(stretch: FilteredLeads, beats_s: Floats, widths: Kinds) -> Kinds:
     """Kinds from each beat's likeness to the usual one, its timing and its width (N, W or X).
 
     Width alone, as in Balogh et al., would call every beat of a bundle branch block ectopic. A
@@ -51,7 +51,7 @@ def kinds_from_shape(stretch: Stretch, beats_s: Floats, widths: Kinds) -> Kinds:
     return np.where(ventricular, VENTRICULAR, np.where(very_odd, OTHER, NORMAL))
 
 
-def _unlikeness(stretch: Stretch, beats_s: Floats, models: Bools) -> Floats:
+def _unlikeness(stretch: FilteredLeads, beats_s: Floats, models: Bools) -> Floats:
     """One less the correlation of each complex with the commonest shape among the `models`."""
     x, centres, offsets = stretch.values, stretch.position(beats_s), span(*_QRS_S, stretch.fs)
     snippets = cut(x, centres[models][:: models.sum() // 200 + 1], offsets)

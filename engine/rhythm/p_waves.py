@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.windows import running_quantile
-from engine.rhythm.snippets import cut, span, summit
-from engine.rhythm.sources import Stretch
+from engine.rhythm.sources import FilteredLeads
+from engine.signal.snippets import cut, span, summit
+from engine.signal.windows import running_quantile
 
 _HALF_S = 0.08
 _SEARCH_S = 0.05
@@ -30,7 +30,7 @@ class PWaves:
 
 
 def time_p_waves(
-    stretch: Stretch, beats_s: Floats, normal: Bools, lead_s: float, clear_s: float
+    stretch: FilteredLeads, beats_s: Floats, normal: Bools, lead_s: float, clear_s: float
 ) -> PWaves:
     """Match the average P wave to each `normal` beat, over all leads.
 

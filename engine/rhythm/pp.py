@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats
-from engine.rhythm.hidden import HiddenP, recover_steps
+from engine.rhythm.hidden_p import HiddenP, recover_steps
 from engine.rhythm.kinds import EARLY, LONG, NORMAL, VENTRICULAR, Kinds, sinus_cycle_ms
 from engine.rhythm.p_waves import PWaves
-from engine.rhythm.sources import Stretch
+from engine.rhythm.sources import FilteredLeads
 from engine.steps import Steps
 
 MEASURED, RECOVERED, MISSING = "measured", "recovered", "missing"
@@ -32,7 +32,7 @@ class PIntervals:
 
 
 def p_intervals_steps(
-    stretch: Stretch, beats_s: Floats, kinds: Kinds, waves: PWaves, sinus: Bools
+    stretch: FilteredLeads, beats_s: Floats, kinds: Kinds, waves: PWaves, sinus: Bools
 ) -> Steps[PIntervals]:
     """Join the P waves of the `sinus` beats and those recovered from ventricular beats."""
     p_s = np.where(sinus, waves.times_s, np.nan)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.beats.spectrum import Spectrum, band_gain, bridge_gaps
-from engine.beats.windows import running_quantile
 from engine.errors import InputError
-from engine.records.record import Annotations, Record
+from engine.record.record import Annotations, Record
+from engine.signal.spectrum import Spectrum, band_gain, bridge_gaps
+from engine.signal.windows import running_quantile
 
 _MOST_LEADS = 12
 _LOWEST_RATE_HZ = 50
@@ -45,7 +45,7 @@ def window_s(record: Record, start_s: float, duration_s: float | None) -> tuple[
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class FilteredLeads:
     """Filtered leads of shape (n, leads) from `origin_s` on, with their gaps bridged.
 
     `gaps_s` are the times of the first lead's missing samples.
@@ -66,7 +66,7 @@ def read_stretch(
     times_s: tuple[float, float],
     band_hz: tuple[float, float],
     rate_hz: float,
-) -> Stretch:
+) -> FilteredLeads:
     """A stretch of a record, band-passed and resampled to about `rate_hz`."""
     fs = record.require_fs()
     start = min(max(round(times_s[0] * fs), 0), record.n_samples - 1)
@@ -75,7 +75,7 @@ def read_stretch(
     # Without its offset a flat lead filters to exactly zero, not to rounding noise.
     spectrum = Spectrum(table - np.median(table, axis=0), fs, 2 / band_hz[0], rate_hz)
     values = np.ascontiguousarray(spectrum.filtered(band_gain(spectrum.hz, *band_hz)).T)
-    return Stretch(values, spectrum.rate, start / fs, (gaps / fs) + start / fs)
+    return FilteredLeads(values, spectrum.rate, start / fs, (gaps / fs) + start / fs)
 
 
 def is_irregular(intervals: Floats) -> Bools:

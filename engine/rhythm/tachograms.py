@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.records.record import BEAT_SYMBOLS, Annotations, Record
-from engine.rhythm.hidden import HiddenP
+from engine.record.record import BEAT_SYMBOLS, Annotations, Record
+from engine.rhythm.hidden_p import HiddenP
 from engine.rhythm.kinds import (
     NORMAL,
     SUPRAVENTRICULAR,

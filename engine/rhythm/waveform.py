@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.beats.analysis import Beats, record_beats_steps
-from engine.records.record import Record
-from engine.rhythm.hidden import HiddenP
+from engine.record.record import Record
+from engine.rhythm.hidden_p import HiddenP
 from engine.rhythm.kinds import (
     NORMAL,
     Kinds,
@@ -19,7 +19,7 @@ from engine.rhythm.kinds import (
 from engine.rhythm.p_waves import time_p_waves
 from engine.rhythm.pp import MISSING, p_intervals_steps
 from engine.rhythm.sources import (
-    Stretch,
+    FilteredLeads,
     read_stretch,
 )
 from engine.steps import Steps, part
@@ -81,7 +81,7 @@ def read_waveform_steps(
 
 
 def _read_block(
-    draft: Draft, stretch: Stretch, marks: Beats, wide: slice, own: range
+    draft: Draft, stretch: FilteredLeads, marks: Beats, wide: slice, own: range
 ) -> Steps[None]:
     """Fill in the beats `own`, from a stretch that holds the beats `wide` around them."""
     beats_s, rr_ms = draft.beats_s[wide], draft.rr_ms[wide.start : wide.stop - 1]

@@ -1,1 +1,1 @@
-"""Lead transforms, the vectorcardiogram's loop and features, and the simulator."""
+"""Lead transforms, and the vectorcardiogram's loop and features."""

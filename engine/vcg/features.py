@@ -7,11 +7,11 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.steps import Steps, finish, part
 from engine.vcg.attributes import angle_deg, octant, phase_angle_deg
-from engine.vcg.source import Source, requested_source
-from engine.vcg.trajectory import Trajectory, blocks, trajectory_steps, usual_beats
+from engine.vcg.source import VcgSource, requested_source
+from engine.vcg.trajectory import VcgTrajectory, blocks, trajectory_steps, usual_beats
 from engine.vcg.vectors import loop_vectors, median
 
 FEATURE_NAMES = (
@@ -48,9 +48,9 @@ def vcg_features(
 
 
 def vcg_features_steps(
-    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
+    record: Record, source: VcgSource, *, start_s: float = 0.0, duration_s: float | None = None
 ) -> Steps[VcgFeatures]:
-    tally = _Tally()
+    tally = _FeatureSums()
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
         tally.add((yield from part(steps, before, after)))
@@ -59,7 +59,7 @@ def vcg_features_steps(
     return VcgFeatures(source.name, tally.features())
 
 
-def intervals_ms(path: Trajectory) -> Floats:
+def intervals_ms(path: VcgTrajectory) -> Floats:
     """The interval after each beat but the last, and NaN where a gap in the signal lies in it."""
     if path.beats is None:
         return np.empty(0)
@@ -68,7 +68,7 @@ def intervals_ms(path: Trajectory) -> Floats:
 
 
 @dataclass
-class _Tally:
+class _FeatureSums:
     """What the features need, gathered block by block."""
 
     rr_ms: list[float] = field(default_factory=list)
@@ -80,7 +80,7 @@ class _Tally:
     squares: Floats = field(default_factory=lambda: np.zeros(8))
     maxima: Floats = field(default_factory=lambda: np.zeros(8))
 
-    def add(self, path: Trajectory) -> None:
+    def add(self, path: VcgTrajectory) -> None:
         points = path.xyz[np.isfinite(path.xyz).all(axis=1)]
         octants, sizes = octant(points).astype(np.intp), np.linalg.norm(points, axis=1)
         self.counts += np.bincount(octants, minlength=8)
@@ -114,7 +114,7 @@ class _Tally:
         return dict(zip(FEATURE_NAMES, values, strict=True))
 
 
-def _st_areas(path: Trajectory, j_points: Floats, rr_ms: float) -> Floats:
+def _st_areas(path: VcgTrajectory, j_points: Floats, rr_ms: float) -> Floats:
     """The area under |v| from each J point, over 80 ms or less as the heart rate rises."""
     rate_bpm = 60_000 / rr_ms
     span_ms = 60 if rate_bpm > 120 else 64 if rate_bpm > 110 else 72 if rate_bpm > 100 else 80

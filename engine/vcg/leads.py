@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
-from engine.records.record import Record
+from engine.record.record import Record
 
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 FRANK_LEADS = ("vx", "vy", "vz")

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.phase.delay import choose_delay
-from engine.records.record import Record
+from engine.record.record import Record
 from engine.vcg.leads import TRANSFORMS, eight_lead_channels, frank_channels
 
 SOURCES = ("frank", "kors", "inverse-dower", "channels", "lag")
@@ -20,7 +20,7 @@ _ECG_DELAY_S = 0.012
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class VcgSource:
     """A recipe for X, Y and Z: `channels` times `matrix`, or one channel at three lags.
 
     `is_ecg` says whether to look for beats in it.
@@ -65,7 +65,7 @@ def choose_source(
     channel: str | int | None = None,
     delay_samples: int | None = None,
     start_s: float = 0.0,
-) -> Source:
+) -> VcgSource:
     """The named source, or by default the Frank leads, else Kors' transform, else lags.
 
     `channel` and `delay_samples` matter only for lags. The delay defaults to 12 ms for an ECG, and
@@ -83,10 +83,10 @@ def choose_source(
     if name in TRANSFORMS and (eight := eight_lead_channels(record)):
         method = "Kors' regression" if name == "kors" else "the inverse Dower matrix"
         description = f"12 leads through {method}"
-        return Source(name, description, tuple(eight[0]), eight[1] @ TRANSFORMS[name])
+        return VcgSource(name, description, tuple(eight[0]), eight[1] @ TRANSFORMS[name])
     if name != "lag" and (xyz := frank_channels(record)):
         description = f"{'Frank leads' if name == 'frank' else 'Channels'} X, Y and Z"
-        return Source(name, description, tuple(xyz), np.eye(3), is_ecg=name == "frank")
+        return VcgSource(name, description, tuple(xyz), np.eye(3), is_ecg=name == "frank")
     return _lag_source(record, index, delay_samples, start_s)
 
 
@@ -96,7 +96,7 @@ def requested_source(
     channel: str | int | None,
     delay_samples: int | None,
     start_s: float,
-) -> Source:
+) -> VcgSource:
     """`choose_source` for a script or a command, where naming a lead or a delay asks for lags."""
     one_lead = channel is not None or delay_samples is not None
     name = source or ("lag" if one_lead else None)
@@ -105,7 +105,7 @@ def requested_source(
     )
 
 
-def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> Source:
+def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> VcgSource:
     fs, is_ecg = record.require_fs(), _is_ecg(record, channel)
     if delay is None and is_ecg:
         delay = max(round(_ECG_DELAY_S * fs), 1)
@@ -115,7 +115,7 @@ def _lag_source(record: Record, channel: int, delay: int | None, start_s: float)
         raise InputError(f"{record.name}: a delay of {delay} samples does not fit the record")
     lead = record.channels[channel].name
     description = f"Lag reconstruction of {lead}, delay {round(1000 * delay / fs, 1):g} ms"
-    return Source("lag", description, (channel,), np.eye(1), delay, is_ecg)
+    return VcgSource("lag", description, (channel,), np.eye(1), delay, is_ecg)
 
 
 def _choose_delay(x: Floats) -> int:

@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.beats.analysis import Beats, find_beats_steps
-from engine.beats.filtering import band_pass
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
-from engine.records.record import Record
+from engine.record.record import Record
+from engine.signal.filters import band_pass
 from engine.steps import Steps, finish
-from engine.vcg.source import Source, requested_source
+from engine.vcg.source import VcgSource, requested_source
 
 _CONTEXT_S = 4
 _BLOCK_S = 120
@@ -21,7 +21,7 @@ _PR_SEGMENT_S = (0.025, 0.005)
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class VcgTrajectory:
     """`xyz` has shape (n, 3), and starts at sample `start` of its record.
 
     `beats` are in rows of `xyz`. They are None for a signal that is no ECG, which is left raw.
@@ -30,7 +30,7 @@ class Trajectory:
     xyz: Floats
     fs: float
     start: int
-    source: Source
+    source: VcgSource
     beats: Beats | None
 
     @property
@@ -46,7 +46,7 @@ def vcg_trajectory(
     delay_samples: int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
-) -> Trajectory:
+) -> VcgTrajectory:
     """The heart vector over a window: `xyz` in mV (X left, Y down, Z back), `fs` and `times_s`.
 
     `source` is `frank`, `kors`, `inverse-dower`, or `lag` for one `channel` at three lags
@@ -62,8 +62,8 @@ def vcg_trajectory(
 
 
 def trajectory_steps(
-    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
-) -> Steps[Trajectory]:
+    record: Record, source: VcgSource, *, start_s: float = 0.0, duration_s: float | None = None
+) -> Steps[VcgTrajectory]:
     fs, (start, stop) = record.require_fs(), record.span(start_s, duration_s)
     context = round(_CONTEXT_S * fs)
     first = max(start - context, 0)
@@ -78,11 +78,11 @@ def trajectory_steps(
         beats = beats.select((beats.r_peak >= 0) & (beats.r_peak < len(xyz)))
     if len(xyz) < 3:
         raise InputError(f"{record.name}: the window is too short for a trajectory")
-    return Trajectory(xyz, fs, start, source, beats)
+    return VcgTrajectory(xyz, fs, start, source, beats)
 
 
 def raw_states(
-    record: Record, source: Source, *, start_s: float = 0.0, duration_s: float | None = None
+    record: Record, source: VcgSource, *, start_s: float = 0.0, duration_s: float | None = None
 ) -> Floats:
     """A window's (n, 3) trajectory with no filter and no change of origin."""
     return source.states(source.read(record, *record.span(start_s, duration_s)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.beats.analysis import Beats
-from engine.vcg.trajectory import Trajectory, usual_beats
+from engine.vcg.trajectory import VcgTrajectory, usual_beats
 
 _INITIAL_QRS_S = 0.02
 # The end of the QRS loop, and an elevated J point, are no part of the T loop.
@@ -36,7 +36,7 @@ def usual_marks(beats: Beats, origins: Floats) -> tuple[float, float, float]:
     return onset, offset, end if end > offset else max(onset + _USUAL_QT_S * beats.fs, offset + 2)
 
 
-def loop_vectors(path: Trajectory) -> Vectors:
+def loop_vectors(path: VcgTrajectory) -> Vectors:
     """The Q, R and T vectors of the median of the prevailing beats.
 
     The dissertation does not say where the Q loop ends. We take the remotest point before the R

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.records.samples import load_sample
+from engine.datasets.samples import load_sample
 
 
 def show(app, view):

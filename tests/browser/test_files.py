@@ -14,8 +14,8 @@ import wfdb
 import engine
 from tests.browser.browsing import leads, sent, show
 from tests.browser.uploads import FS, ROWS, TIMES_S, WAVE
-from tests.engine.records.text.test_workbooks import saved
-from tests.engine.records.text.writing import RR_MS, START
+from tests.engine.io.tabular.test_workbooks import saved
+from tests.engine.io.tabular.writing import RR_MS, START
 
 
 def add(app, *paths):

@@ -8,7 +8,7 @@ import wfdb
 from playwright.sync_api import expect
 
 import engine
-from engine.records.samples import load_sample
+from engine.datasets.samples import load_sample
 from tests.browser.canvases import picture, pixels
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "simulator-model-v1.json"

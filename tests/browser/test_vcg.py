@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from engine.records.samples import load_sample
+from engine.datasets.samples import load_sample
 from tests.browser.canvases import picture, pixels
 
 

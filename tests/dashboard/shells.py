@@ -2,9 +2,9 @@
 
 from urllib.parse import parse_qsl
 
+from dashboard.session.state import Session
 from dashboard.sharing.screen import visible_parts
 from dashboard.shell import Shell
-from dashboard.state import Session
 
 
 class Driven(Shell):

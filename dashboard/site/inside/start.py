@@ -14,15 +14,15 @@ from bokeh.document import Document
 from bokeh.io.doc import set_curdoc
 from pyodide.ffi import to_js
 
-from dashboard.entry import Entry
-from dashboard.library import Library
+from dashboard.session.entry import Entry
+from dashboard.session.library import Library
 from dashboard.shell import create_app
 from dashboard.site.inside.bridge import Bridge, Message, Send
 from dashboard.ui.component import Component
 from engine.errors import InputError
-from engine.records.questions import Answers
-from engine.records.reading import read_steps
-from engine.records.record import Record
+from engine.reading import read_steps
+from engine.record.questions import Answers
+from engine.record.record import Record
 from engine.steps import Steps
 
 _COURSE = Path(__file__).parents[3] / "course"

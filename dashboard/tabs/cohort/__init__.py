@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
+from dashboard.session.state import Session
 from dashboard.settings.cohort import CohortSettings
-from dashboard.state import Session
-from dashboard.tabs.base import Tab
 from dashboard.tabs.cohort.classifier import ClassifierView
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.tabs.cohort.differences import DifferencesView
 from dashboard.tabs.cohort.learning import LearningView
 from dashboard.tabs.cohort.overview import OverviewView
 from dashboard.tabs.cohort.record import RecordView
-from dashboard.tabs.views import ViewsTab
+from dashboard.tabs.common.base import Tab
+from dashboard.tabs.common.views import ViewsTab
 
 
 class CohortTab(ViewsTab):

@@ -2,28 +2,28 @@
 
 from dataclasses import dataclass
 
-from dashboard.plots.layers import holoviews
+from dashboard.plots.holoviews_chart import holoviews
 from dashboard.plots.statistics import Roc
 from dashboard.plots.tree import TreePlot
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
-from dashboard.tabs.cohort.view import View, cohort_words
+from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from dashboard.values import with_interval
-from engine.cohort.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
-from engine.cohort.classifier_file import classifier_to_json
-from engine.cohort.groups import Groups
-from engine.cohort.models import MODELS
-from engine.cohort.names import about
-from engine.cohort.published import TREE
-from engine.cohort.rules import tree_of
-from engine.cohort.scores import Performance
-from engine.cohort.splits import RECORD_WARNING
-from engine.cohort.validation import validation_steps
+from engine.cohort.classifiers.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
+from engine.cohort.classifiers.classifier_file import classifier_to_json
+from engine.cohort.classifiers.models import MODELS
+from engine.cohort.classifiers.published import TREE
+from engine.cohort.classifiers.rules import tree_of
+from engine.cohort.classifiers.scores import Performance
+from engine.cohort.classifiers.splits import RECORD_WARNING
+from engine.cohort.classifiers.validation import validation_steps
+from engine.cohort.features.names import about
+from engine.cohort.statistics.groups import Groups
 from engine.steps import Steps, part
 
 _RATES = {"Sensitivity": "sensitivity", "Specificity": "specificity", "AUC": "auc"}
@@ -43,7 +43,7 @@ class _Study:
     classifier: Classifier
 
 
-class ClassifierView(View[_Study]):
+class ClassifierView(CohortView[_Study]):
     label = "Cross-validating"
 
     def __init__(self, cohort: Cohort, session: Session) -> None:

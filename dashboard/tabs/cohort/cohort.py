@@ -5,12 +5,12 @@ from pathlib import PurePosixPath
 
 import param
 
-from dashboard.entry import Entry
+from dashboard.session.entry import Entry
+from dashboard.session.state import Session
 from dashboard.settings.cohort import CohortSettings
-from dashboard.state import Session
-from engine.cohort.groups import OTHERS, Groups, choose_groups, label_counts
-from engine.cohort.simulated import simulated_record
-from engine.cohort.table import SIMULATED, FeatureTable, read_feature_table
+from engine.cohort.features.simulated import simulated_record
+from engine.cohort.features.table import SIMULATED, FeatureTable, read_feature_table
+from engine.cohort.statistics.groups import OTHERS, Groups, choose_groups, label_counts
 from engine.errors import InputError
 
 

@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from dashboard.plots.layers import holoviews
-from dashboard.plots.statistics import Distances, Histograms
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.plots.holoviews_chart import holoviews
+from dashboard.plots.statistics import Distances, GroupHistograms
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
-from dashboard.tabs.cohort.view import View, cohort_words
+from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
-from engine.cohort.groups import Groups
-from engine.cohort.names import about
-from engine.cohort.statistics import Difference, comparison_steps
+from engine.cohort.features.names import about
+from engine.cohort.statistics.differences import GroupDifference, comparison_steps
+from engine.cohort.statistics.groups import Groups
 from engine.steps import Steps
 
 _TIPS = {
@@ -32,7 +32,7 @@ _RECORD_CAUTION = (
 )
 
 
-class DifferencesView(View[tuple[Groups, list[Difference]]]):
+class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
     label = "Comparing the groups"
 
     def __init__(self, cohort: Cohort, session: Session) -> None:
@@ -40,7 +40,7 @@ class DifferencesView(View[tuple[Groups, list[Difference]]]):
         self._table = Table(
             "Differences", on_select=self._choose, searchable=True, max_height=500, digits=3
         )
-        self._histograms, self._distances = Histograms(), Distances(self._choose)
+        self._histograms, self._distances = GroupHistograms(), Distances(self._choose)
         self._heading, self._meaning = Text(role="heading"), Text()
         controls = Controls(self.settings, ["features", Field("unit", segmented=True), "shuffle"])
         charts = (
@@ -55,13 +55,13 @@ class DifferencesView(View[tuple[Groups, list[Difference]]]):
         self.follow(self.settings, "features", "unit")
         self.settings.param.watch(self._show_feature, "feature")
 
-    def compute(self) -> Steps[tuple[Groups, list[Difference]]]:
+    def compute(self) -> Steps[tuple[Groups, list[GroupDifference]]]:
         groups, settings = self.cohort.groups(), self.settings
         found = yield from comparison_steps(groups, settings.features, settings.unit)
         holoviews()
         return groups, found
 
-    def show(self, result: tuple[Groups, list[Difference]]) -> None:
+    def show(self, result: tuple[Groups, list[GroupDifference]]) -> None:
         groups, found = result
         repeated = self.settings.unit == "record" and groups.patient_counts != groups.record_counts
         self.introduce(groups, *[_RECORD_CAUTION] * repeated)

@@ -1,20 +1,20 @@
 """The Learning curves view: what more patients in training would bring."""
 
-from dashboard.plots.layers import holoviews
+from dashboard.plots.holoviews_chart import holoviews
 from dashboard.plots.statistics import Learning
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
-from dashboard.tabs.cohort.view import View, cohort_words
+from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
-from engine.cohort.groups import Groups
-from engine.cohort.models import MODELS
-from engine.cohort.published import CURVES
-from engine.cohort.splits import RECORD_WARNING
-from engine.cohort.validation import LearningCurve, learning_steps
+from engine.cohort.classifiers.models import MODELS
+from engine.cohort.classifiers.published import CURVES
+from engine.cohort.classifiers.splits import RECORD_WARNING
+from engine.cohort.classifiers.validation import LearningCurve, learning_steps
+from engine.cohort.statistics.groups import Groups
 from engine.steps import Steps, part
 
 _COLUMNS = {
@@ -28,7 +28,7 @@ _COLUMNS = {
 }
 
 
-class LearningView(View[tuple[Groups, list[LearningCurve]]]):
+class LearningView(CohortView[tuple[Groups, list[LearningCurve]]]):
     label = "Training on parts of the cohort"
 
     def __init__(self, cohort: Cohort, session: Session) -> None:

@@ -7,18 +7,18 @@ import numpy as np
 import param
 
 from dashboard.plots.components import ComponentsPlot
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort, closeness
 from dashboard.tabs.cohort.sources import Sources
-from dashboard.tabs.cohort.view import View, cohort_words
+from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
-from engine.cohort.components import Components, principal_components
-from engine.cohort.groups import OTHERS, Groups, label_counts
-from engine.cohort.names import about
+from engine.cohort.features.names import about
+from engine.cohort.statistics.components import PrincipalComponents, principal_components
+from engine.cohort.statistics.groups import OTHERS, Groups, label_counts
 from engine.errors import InputError
 from engine.steps import Steps
 
@@ -34,7 +34,7 @@ class _Menus(param.Parameterized):
     negative = param.Selector(label="Negative group", doc="The label to tell it from.", **_CLOSED)
 
 
-class OverviewView(View[tuple[Groups, Components]]):
+class OverviewView(CohortView[tuple[Groups, PrincipalComponents]]):
     label = "Finding the components"
 
     def __init__(self, cohort: Cohort, session: Session) -> None:
@@ -68,12 +68,12 @@ class OverviewView(View[tuple[Groups, Components]]):
         self._fill_menus()
         super().refresh()
 
-    def compute(self) -> Steps[tuple[Groups, Components]]:
+    def compute(self) -> Steps[tuple[Groups, PrincipalComponents]]:
         yield 0.0
         groups = self.cohort.groups()
         return groups, principal_components(groups, features=self.settings.features)
 
-    def show(self, result: tuple[Groups, Components]) -> None:
+    def show(self, result: tuple[Groups, PrincipalComponents]) -> None:
         groups, found = result
         self.introduce(groups)
         axes = self._axes(found)
@@ -127,7 +127,7 @@ class OverviewView(View[tuple[Groups, Components]]):
             takes_record=False,
         )
 
-    def _axes(self, found: Components) -> list[int]:
+    def _axes(self, found: PrincipalComponents) -> list[int]:
         wanted = (self.settings.x_component, self.settings.y_component)
         return [min(number, len(found.explained)) - 1 for number in wanted]
 

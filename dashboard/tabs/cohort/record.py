@@ -3,23 +3,28 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from dashboard.plots.layers import holoviews
+from dashboard.plots.holoviews_chart import holoviews
 from dashboard.plots.statistics import Reasons
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort, closeness
 from dashboard.tabs.cohort.sources import read_upload
-from dashboard.tabs.cohort.view import View, cohort_words
+from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.file_drop import FileDrop
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
-from engine.cohort.classifier import NOT_FOR_DIAGNOSIS, Classifier, Verdict, train_classifier
-from engine.cohort.classifier_file import load_classifier
-from engine.cohort.groups import Groups
-from engine.cohort.models import MODELS
-from engine.cohort.names import about
+from engine.cohort.classifiers.classifier import (
+    NOT_FOR_DIAGNOSIS,
+    Classifier,
+    Verdict,
+    train_classifier,
+)
+from engine.cohort.classifiers.classifier_file import load_classifier
+from engine.cohort.classifiers.models import MODELS
+from engine.cohort.features.names import about
+from engine.cohort.statistics.groups import Groups
 from engine.steps import Steps
 
 _TIPS = {
@@ -39,7 +44,7 @@ class _Judged:
     verdict: Verdict
 
 
-class RecordView(View[_Judged]):
+class RecordView(CohortView[_Judged]):
     label = "Measuring the record"
 
     def __init__(self, cohort: Cohort, session: Session) -> None:

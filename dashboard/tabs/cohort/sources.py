@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 
 from panel.viewable import Viewer
 
-from dashboard.entry import Entry
-from dashboard.jobs import at_once, explain
+from dashboard.session.entry import Entry
+from dashboard.session.jobs import at_once, explain
 from dashboard.tabs.cohort.cohort import Cohort, simulated_table
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.file_drop import FileDrop
 from dashboard.ui.layout import stack
-from engine.cohort.features import record_features_steps
-from engine.cohort.labels import Identity, Labels, identify, some
-from engine.cohort.settings import FeatureSettings
-from engine.cohort.table import FeatureTable, read_feature_table, table_of
+from engine.cohort.features.labels import Identity, Labels, identify, some
+from engine.cohort.features.measuring import record_features_steps
+from engine.cohort.features.settings import FeatureSettings
+from engine.cohort.features.table import FeatureTable, read_feature_table, table_of
 from engine.errors import InputError
 from engine.steps import Steps, part
 

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from dashboard.state import Session
+from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
-from dashboard.tabs.result import ResultTab
+from dashboard.tabs.common.result import ResultTab
 from dashboard.ui.text import Text
-from engine.cohort.groups import Groups
-from engine.cohort.table import SIMULATED
+from engine.cohort.features.table import SIMULATED
+from engine.cohort.statistics.groups import Groups
 
 T = TypeVar("T")
 
 
-class View(ResultTab[T]):
+class CohortView(ResultTab[T]):
     def __init__(self, cohort: Cohort, session: Session) -> None:
         super().__init__(session)
         self.cohort, self.settings = cohort, cohort.settings

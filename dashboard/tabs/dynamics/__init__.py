@@ -1,11 +1,11 @@
 """The Dynamics tab: change detection, the matched wavelet and the forecast."""
 
+from dashboard.session.state import Session
 from dashboard.settings.dynamics import DynamicsSettings
-from dashboard.state import Session
+from dashboard.tabs.common.views import ViewsTab
 from dashboard.tabs.dynamics.change import ChangeView
 from dashboard.tabs.dynamics.forecast import ForecastView
 from dashboard.tabs.dynamics.wavelet import WaveletView
-from dashboard.tabs.views import ViewsTab
 
 
 class DynamicsTab(ViewsTab):

@@ -4,15 +4,15 @@ import dataclasses
 from typing import Any
 
 from dashboard.plots.change import DistancePlot, MeshPlots
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.dynamics.exports import columns_as_csv, command_words
-from dashboard.tabs.dynamics.view import View
+from dashboard.tabs.dynamics.view import DynamicsView
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
-from engine.dynamics.change import Changes, ChangeSettings, detect_changes_steps
+from engine.change.detection import Changes, ChangeSettings, detect_changes_steps
 from engine.steps import Steps
 
 _REFERENCE = ("reference_start_s", "reference_s")
@@ -26,7 +26,7 @@ _TIPS = {
 }
 
 
-class ChangeView(View[Changes]):
+class ChangeView(DynamicsView[Changes]):
     label = "Sliding the window"
 
     def __init__(self, session: Session) -> None:

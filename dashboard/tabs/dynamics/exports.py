@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.values import jsonable
 from engine.arrays import Floats
-from engine.records.cells import csv_text
+from engine.io.csv_cells import csv_text
 
 
 def command_words(options: Mapping[str, object]) -> list[str]:

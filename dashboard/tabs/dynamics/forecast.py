@@ -7,17 +7,17 @@ import numpy as np
 
 from dashboard.plots.attractor import with_unit
 from dashboard.plots.forecast import AheadPlot, Course, EdgePlots, ErrorPlot, SeriesPlot
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.dynamics.exports import command_words, keywords
-from dashboard.tabs.dynamics.view import View
+from dashboard.tabs.dynamics.view import DynamicsView
 from dashboard.ui.controls import Controls, Field, Fold
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
-from engine.dynamics.forecast import MODELS, Forecast, forecast_steps
-from engine.dynamics.lorenz import lorenz_series
-from engine.recurrence.series import series_steps
+from engine.datasets.noisy_lorenz import lorenz_series
+from engine.forecasting.forecast import MODELS, Forecast, forecast_steps
+from engine.series import series_steps
 from engine.steps import Steps, part
 
 _TACHOGRAMS = ("rr", "nn", "pp")
@@ -34,13 +34,13 @@ _TIPS = {
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
+class _ForecastResult:
     course: Course
     unit: str
     found: Forecast
 
 
-class ForecastView(View[_Outcome]):
+class ForecastView(DynamicsView[_ForecastResult]):
     label = "Forecasting"
 
     def __init__(self, session: Session) -> None:
@@ -96,7 +96,7 @@ class ForecastView(View[_Outcome]):
         if self._windowed() or (other_lead and self.settings.series != "lorenz"):
             self.refresh()
 
-    def compute(self) -> Steps[_Outcome]:
+    def compute(self) -> Steps[_ForecastResult]:
         settings = self.settings
         course, unit, usual = yield from part(self._course_steps(), 0.0, 0.3)
         steps = forecast_steps(
@@ -108,7 +108,7 @@ class ForecastView(View[_Outcome]):
             dim=settings.forecast_dim,
             delay=settings.forecast_delay,
         )
-        return _Outcome(course, unit, (yield from part(steps, 0.3, 1.0)))
+        return _ForecastResult(course, unit, (yield from part(steps, 0.3, 1.0)))
 
     def _course_steps(self) -> Steps[tuple[Course, str, int]]:
         """The series, its unit, and a horizon that suits it."""
@@ -130,7 +130,7 @@ class ForecastView(View[_Outcome]):
         usual = min(max(round(_USUAL_S * fs), _USUAL_STEPS), _MOST_USUAL_STEPS)
         return Course(x, session.start_s, 1 / fs, "Time (s)", label), unit, usual
 
-    def show(self, result: _Outcome) -> None:
+    def show(self, result: _ForecastResult) -> None:
         found = result.found
         self._series.show(result.course, found.past)
         self._errors.show(found.rmse, with_unit("RMS error", result.unit))

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from dashboard.plots.wavelet import DegreePlot, EntropyPlot, PatternPlot, Scalogram, SectionPlot
-from dashboard.recipes import Recipe
-from dashboard.state import WINDOW, Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import WINDOW, Session
 from dashboard.tabs.dynamics.exports import command_words, keywords
-from dashboard.tabs.dynamics.view import View
+from dashboard.tabs.dynamics.view import DynamicsView
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
-from engine.dynamics.matching import FITTED_S, WaveletMatch, attractor_of, match_wavelet_steps
-from engine.dynamics.pattern import Attractor, Placement
-from engine.dynamics.wavelets import TITLES, standard_wavelets
 from engine.errors import InputError
 from engine.steps import Steps
+from engine.wavelets.families import TITLES, standard_wavelets
+from engine.wavelets.matching import FITTED_S, WaveletMatch, attractor_of, match_wavelet_steps
+from engine.wavelets.pattern import Attractor, Placement
 
 _SECTION = ("section_angle_deg", "section_level")
 _TIPS = {
@@ -27,7 +27,7 @@ _TIPS = {
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
+class _WaveletResult:
     """A section that fails leaves the attractor on screen, so that another can be placed."""
 
     attractor: Attractor
@@ -36,7 +36,7 @@ class _Outcome:
     problem: str = ""
 
 
-class WaveletView(View[_Outcome]):
+class WaveletView(DynamicsView[_WaveletResult]):
     label = "Matching the wavelet"
 
     def __init__(self, session: Session) -> None:
@@ -91,7 +91,7 @@ class WaveletView(View[_Outcome]):
     def _match(self) -> WaveletMatch | None:
         return self.result.match if self.result else None
 
-    def compute(self) -> Steps[_Outcome]:
+    def compute(self) -> Steps[_WaveletResult]:
         session, settings = self.session, self.settings
         fs, delay = session.record.require_fs(), settings.wavelet_delay
         x = session.record.signal(
@@ -109,10 +109,10 @@ class WaveletView(View[_Outcome]):
                 delay=attractor.delay,
             )
         except InputError as error:
-            return _Outcome(attractor, placement, problem=f"{session.record.name}: {error}.")
-        return _Outcome(attractor, placement, match)
+            return _WaveletResult(attractor, placement, problem=f"{session.record.name}: {error}.")
+        return _WaveletResult(attractor, placement, match)
 
-    def show(self, result: _Outcome) -> None:
+    def show(self, result: _WaveletResult) -> None:
         session, match = self.session, result.match
         unit = session.record.channels[session.channel].unit
         self._section.show(result.attractor, result.placement, unit)

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from panel.viewable import Viewer
 
-from dashboard.jobs import explain
-from dashboard.recipes import Recipe
+from dashboard.session.jobs import explain
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.state import Session
 from dashboard.tabs.records.frames import Frame
-from dashboard.tabs.records.shelf import length_text
+from dashboard.tabs.records.record_list import length_text
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.beats.analysis import COLUMNS, Beats, record_beats_steps
-from engine.records.navigation import MEANINGS
+from engine.beats.navigation import MEANINGS
 from engine.steps import Steps
 
 MAX_MARKED_S = 120

@@ -5,12 +5,12 @@ from functools import partial
 
 import param
 
+from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.state import Session
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from engine.errors import InputError
-from engine.records.record import Record
-from engine.records.writing import FORMATS, export_steps
+from engine.io.writing import FORMATS, export_steps
+from engine.record.record import Record
 from engine.steps import Steps
 
 # A download passes through the page in one piece.

@@ -5,10 +5,10 @@ from typing import Any
 
 import param
 
-from dashboard.state import Session
+from dashboard.session.state import Session
 from dashboard.ui.controls import Controls, Field, Fold
-from engine.beats.filtering import Filters
 from engine.errors import InputError
+from engine.signal.filters import Filters
 
 _NAMES = [each.name for each in fields(Filters)]
 _MAINS = {"Off": None, "50 Hz": 50.0, "60 Hz": 60.0}

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.state import Session
-from dashboard.tabs.records.labels import Labels, annotation_index
-from engine.records.envelope import Envelope, envelope_steps, overview_steps
-from engine.records.navigation import typical_span_mv
-from engine.records.record import Record
+from dashboard.tabs.records.labels import ShownAnnotations, annotation_index
+from engine.beats.navigation import typical_span_mv
+from engine.record.envelope import Envelope, envelope_steps, overview_steps
+from engine.record.record import Record
 from engine.steps import Steps
 
 MAX_LEADS_SHOWN = 32
@@ -30,11 +30,11 @@ class Frame:
     start_s: float
     duration_s: float
     leads: list[int]
-    labels: Labels
+    labels: ShownAnnotations
     drawing: dict[str, Any]
 
 
-class Frames:
+class FrameMaker:
     """Makes the frames of one session, and keeps what stays the same from window to window."""
 
     def __init__(self, session: Session, settings: RecordsSettings) -> None:
@@ -64,7 +64,7 @@ class Frames:
         # One more sample to each side carries the trace to the paper's edge.
         start, stop = max(start - 1, 0), min(stop + 1, record.n_samples)
         traces = yield from envelope_steps(record, start, stop, bins, leads)
-        labels = Labels.choose(raw, channel, self._settings, self._index)
+        labels = ShownAnnotations.choose(raw, channel, self._settings, self._index)
         strips = self._strips
         if (raw, channel) not in strips:
             strips = self._strips = {(raw, channel): (yield from _overview(raw, channel))}

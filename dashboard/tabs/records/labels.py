@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.jobs import explain
+from dashboard.session.jobs import explain
 from dashboard.settings.records import RecordsSettings
 from engine.arrays import Floats
+from engine.beats.navigation import ANY, MEANINGS, NOTE, AnnotationIndex, counts_per_bin
 from engine.errors import InputError
-from engine.records.navigation import ANY, MEANINGS, NOTE, AnnotationIndex, counts_per_bin
-from engine.records.record import Record
+from engine.record.record import Record
 
 NONE = "none"
 DETECTED = {
@@ -33,7 +33,7 @@ def annotation_index(record: Record, annotator: str) -> AnnotationIndex:
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class ShownAnnotations:
     """The settings' choices, resolved for one record. `problems` say which sets did not load."""
 
     annotators: list[str]
@@ -51,7 +51,7 @@ class Labels:
         channel: int,
         settings: RecordsSettings,
         load: Callable[[Record, str], AnnotationIndex],
-    ) -> "Labels":
+    ) -> "ShownAnnotations":
         names, lead = list(record.annotations), record.channels[channel]
         # LUDB has an annotator for each lead, named after it.
         wishes = (settings.annotator, "atr", lead.name.lower(), *names, NONE)

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import param
 
-from dashboard.jobs import at_once
-from dashboard.state import Session
-from dashboard.tabs.records.shelf import Shelf
+from dashboard.session.jobs import at_once
+from dashboard.session.state import Session
+from dashboard.tabs.records.record_list import RecordList
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from engine.errors import InputError
-from engine.records import physionet
+from engine.io.physionet import download as physionet
 
 T = TypeVar("T")
 
@@ -25,9 +25,9 @@ class PhysioNetForm(param.Parameterized):
     )
     known = param.Selector(label="Databases", doc="The databases that PhysioNet lists.")
 
-    def __init__(self, session: Session, shelf: Shelf) -> None:
+    def __init__(self, session: Session, record_list: RecordList) -> None:
         super().__init__()
-        self._session, self._shelf = session, shelf
+        self._session, self._record_list = session, record_list
         items: list[Field | Button] = [
             Field("database", half=True),
             Field("record", half=True),
@@ -53,7 +53,7 @@ class PhysioNetForm(param.Parameterized):
             for name in names:
                 with suppress(InputError):
                     entries.append(self._session.library.find(f"{prefix}/{name}"))
-            self._shelf.list_remote(entries)
+            self._record_list.list_remote(entries)
             said = f"{len(entries):,} records are at the top of the list."
             if folders := [name for name in names if name.endswith("/")]:
                 said += f" Those in folders such as {folders[0]} open by their full names."

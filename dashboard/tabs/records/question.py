@@ -4,10 +4,10 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from dashboard.state import Asking, Session
+from dashboard.session.state import Asking, Session
 from dashboard.ui.component import Component
 from engine.errors import InputError
-from engine.records.record import Record
+from engine.record.record import Record
 
 
 class QuestionCard(Viewer):

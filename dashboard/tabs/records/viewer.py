@@ -5,15 +5,15 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from dashboard.jobs import at_once
+from dashboard.session.jobs import at_once
+from dashboard.session.state import WINDOW, Session
 from dashboard.settings.records import MAX_GAIN, MIN_GAIN, RecordsSettings
-from dashboard.state import WINDOW, Session
 from dashboard.tabs.records.frames import Frame
 from dashboard.tabs.records.labels import DETECTED
 from dashboard.ui.component import Component
 from dashboard.values import jsonable
 from engine.beats.analysis import Beats
-from engine.records.navigation import neighbour, neighbour_beat_steps
+from engine.beats.navigation import neighbour, neighbour_beat_steps
 
 _CHOICES = ("annotator", "second_annotator", "find", "columns", "marks")
 # A beat found in one stretch may lie a sample off in the next, and must not be found twice.

@@ -2,14 +2,14 @@
 
 from functools import partial
 
+from dashboard.session.state import Session
 from dashboard.settings.rhythm import RhythmSettings
-from dashboard.state import Session
+from dashboard.tabs.common.views import ViewsTab
 from dashboard.tabs.rhythm.af import AfView
 from dashboard.tabs.rhythm.intervals import Shared
 from dashboard.tabs.rhythm.pair import PairView
 from dashboard.tabs.rhythm.tachograms import TachogramsView
 from dashboard.tabs.rhythm.variability import VariabilityView
-from dashboard.tabs.views import ViewsTab
 
 
 class RhythmTab(ViewsTab):

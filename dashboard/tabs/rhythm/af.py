@@ -3,17 +3,17 @@
 from typing import Any
 
 from dashboard.plots.atrial import AtrialPlots
-from dashboard.recipes import Recipe
-from dashboard.state import Session
-from dashboard.tabs.rhythm.view import View
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
+from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.text import Text, Tiles
 from dashboard.values import jsonable
-from engine.records.cells import csv_text
+from engine.af.termination import AfTermination, af_termination_steps
+from engine.af.thresholding import WAVELETS, legendre_coefficients
+from engine.io.csv_cells import csv_text
 from engine.rhythm.sources import ecg_leads
-from engine.rhythm.termination import Termination, af_termination_steps
-from engine.rhythm.thresholding import WAVELETS, legendre_coefficients
 from engine.steps import Steps
 
 _VERDICTS = {"T": "T: stops", "N": "N: goes on"}
@@ -22,7 +22,7 @@ af = engine.af_termination(record{keywords})
 print(af.opf_hz, af.pff_hz, af.pfl_hz, af.published, af.predicted, af.probability_t)"""
 
 
-class AfView(View[Termination]):
+class AfView(RhythmView[AfTermination]):
     label = "Cancelling the QRST"
 
     def __init__(self, session: Session) -> None:
@@ -49,7 +49,7 @@ class AfView(View[Termination]):
         self.follow(settings, "cancellation", "wavelet", "all_leads")
         session.param.watch(self._on_wavelet, "wavelet")
 
-    def compute(self) -> Steps[Termination]:
+    def compute(self) -> Steps[AfTermination]:
         source = self.source
         steps = af_termination_steps(
             source.record,
@@ -62,7 +62,7 @@ class AfView(View[Termination]):
         )
         return (yield from steps)
 
-    def show(self, result: Termination) -> None:
+    def show(self, result: AfTermination) -> None:
         record, channel = self.session.record, self.session.channel
         leads = ecg_leads(record, self._channel())
         column = leads.index(channel) if channel in leads else 0
@@ -112,7 +112,7 @@ class AfView(View[Termination]):
         if (self.settings.cancellation, self.settings.wavelet) == ("wavelet", "matched"):
             self.refresh()
 
-    def _remark_on(self, found: Termination, names: list[str]) -> list[str]:
+    def _remark_on(self, found: AfTermination, names: list[str]) -> list[str]:
         remarks = []
         if len(found.leads) > 1:
             weights = zip(found.activity.last_minute.weights.tolist(), names, strict=True)
@@ -137,7 +137,7 @@ class AfView(View[Termination]):
             self._controls.download("atrial-frequency.csv", text)
 
 
-def _tiles(found: Termination) -> list[tuple[str, str, str]]:
+def _tiles(found: AfTermination) -> list[tuple[str, str, str]]:
     return [
         ("Predicted", _VERDICTS[found.predicted], "Our verdict, from a logistic model."),
         (

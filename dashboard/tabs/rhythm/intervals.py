@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.rhythm import RhythmSettings
-from dashboard.state import Session
-from dashboard.tabs.rhythm.view import Source
+from dashboard.tabs.rhythm.view import BeatSource
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.values import jsonable
-from engine.records.cells import csv_text
+from engine.io.csv_cells import csv_text
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, rhythm_steps
-from engine.rhythm.comparison import preset_window_s
+from engine.rhythm.recurrence import preset_window_s
 from engine.steps import Steps
 
 _PYTHON = """\
@@ -31,9 +31,9 @@ class Shared:
     """The last analysis, so that changing the view does not repeat it."""
 
     def __init__(self) -> None:
-        self._last: tuple[Source, Rhythm] | None = None
+        self._last: tuple[BeatSource, Rhythm] | None = None
 
-    def steps(self, source: Source) -> Steps[Rhythm]:
+    def steps(self, source: BeatSource) -> Steps[Rhythm]:
         last = self._last
         if last is not None and last[0] == source:
             return last[1]
@@ -44,7 +44,7 @@ class Shared:
         return found
 
 
-def rhythm_recipe(source: Source, python: str = "", methods: str = "") -> Recipe:
+def rhythm_recipe(source: BeatSource, python: str = "", methods: str = "") -> Recipe:
     return Recipe(
         ["rhythm", *source.flags],
         _PYTHON.format(keywords=source.keywords) + python,
@@ -54,7 +54,7 @@ def rhythm_recipe(source: Source, python: str = "", methods: str = "") -> Recipe
 
 
 def onward_controls(
-    session: Session, shown: Callable[[], tuple[Source, Rhythm] | None]
+    session: Session, shown: Callable[[], tuple[BeatSource, Rhythm] | None]
 ) -> Controls:
     """Buttons that save the tachograms, or open one in the Recurrence or the RQA tab."""
     settings = session.settings(RhythmSettings)

@@ -5,19 +5,19 @@ from typing import Any
 
 import param
 
-from dashboard.entry import Entry
 from dashboard.plots.pair import PairPlots
-from dashboard.recipes import Recipe
-from dashboard.state import Session
-from dashboard.tabs.rhythm.view import View
+from dashboard.session.entry import Entry
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
+from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
+from engine.af.pairs import PAPER_RATE_HZ, AfPair, af_pair
+from engine.af.termination import AfTermination, af_termination_steps
 from engine.errors import InputError
-from engine.records.record import Record
-from engine.rhythm.pairs import PAPER_RATE_HZ, Pair, af_pair
-from engine.rhythm.termination import Termination, af_termination_steps
+from engine.record.record import Record
 from engine.steps import Steps, part
 
 _TIPS = {
@@ -39,11 +39,11 @@ for each in pair.profiles:
 class _Compared:
     other: Entry
     names: tuple[str, str]
-    found: tuple[Termination, Termination]
-    pair: Pair
+    found: tuple[AfTermination, AfTermination]
+    pair: AfPair
 
 
-class PairView(View[_Compared]):
+class PairView(RhythmView[_Compared]):
     label = "Comparing the pair"
     other_record = param.Selector(
         label="Other record", doc="Another minute of AF from the same patient."
@@ -84,7 +84,7 @@ class PairView(View[_Compared]):
         other = yield from part(entry.open_steps(), 0, 0.1)
         other = other if other.fs is None else other.filtered(session.filters)
 
-        def analyse(record: Record) -> Steps[Termination]:
+        def analyse(record: Record) -> Steps[AfTermination]:
             return af_termination_steps(
                 record,
                 start_s=source.start_s,

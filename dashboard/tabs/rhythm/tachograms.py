@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.jobs import at_once
 from dashboard.plots.hidden_p import SearchPlots, StripPlot
 from dashboard.plots.tachogram import TachogramPlots
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.jobs import at_once
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import Shared, onward_controls, rhythm_recipe, rounded
-from dashboard.tabs.rhythm.view import View
+from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.text import Text, Tiles
@@ -26,7 +26,7 @@ _STRIP_S = 6.0
 _NEAR_S = 0.3
 
 
-class TachogramsView(View[Rhythm]):
+class TachogramsView(RhythmView[Rhythm]):
     label = "Finding beats and P waves"
 
     def __init__(self, session: Session, shared: Shared) -> None:

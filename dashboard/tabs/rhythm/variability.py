@@ -1,17 +1,17 @@
 """The Variability view: each tachogram's Poincaré plot, fluctuations, entropies and RQA."""
 
 from dashboard.plots.variability import VariabilityPlots
-from dashboard.recipes import Recipe
-from dashboard.state import Session
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import Shared, onward_controls, rhythm_recipe
-from dashboard.tabs.rhythm.view import View
+from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm
-from engine.rhythm.comparison import COMPARED, RQA_MEASURES, TachogramRqa, comparison_steps
 from engine.rhythm.glossary import ECTOPY, TIPS, hrv_rows, reasons
+from engine.rhythm.recurrence import COMPARED, RQA_MEASURES, TachogramRqa, comparison_steps
 from engine.steps import Steps, part
 
 Measured = tuple[Rhythm, dict[str, TachogramRqa]]
@@ -32,7 +32,7 @@ _RQA_METHODS = (
 )
 
 
-class VariabilityView(View[Measured]):
+class VariabilityView(RhythmView[Measured]):
     label = "Measuring the variability"
 
     def __init__(self, session: Session, shared: Shared) -> None:

@@ -5,18 +5,18 @@ from typing import Any, TypeVar
 
 import param
 
+from dashboard.session.state import Session
 from dashboard.settings.rhythm import RhythmSettings
-from dashboard.state import Session
-from dashboard.tabs.result import ResultTab
+from dashboard.tabs.common.result import ResultTab
 from dashboard.ui.controls import Button, Controls, Field, Item
-from engine.records.record import Record
+from engine.record.record import Record
 
 T = TypeVar("T")
 _MINUTE_S = 60.0
 
 
 @dataclass(frozen=True)
-class Source:
+class BeatSource:
     """Where the beats come from. Without `duration_s` it is the whole record."""
 
     record: Record
@@ -47,7 +47,7 @@ class Source:
         return "Beats were detected automatically." if self.record.fs else ""
 
 
-class View(ResultTab[T]):
+class RhythmView(ResultTab[T]):
     annotations = param.Selector(
         label="Beats from", doc="Find the beats with our detector, or read them from annotations."
     )
@@ -84,14 +84,14 @@ class View(ResultTab[T]):
         return self._controls
 
     @property
-    def source(self) -> Source:
+    def source(self) -> BeatSource:
         session, settings = self.session, self.settings
         whole = settings.whole_record
         start_s, duration_s = (0.0, None) if whole else (session.start_s, session.duration_s)
         labels = (
             settings.annotations if settings.annotations in session.record.annotations else None
         )
-        return Source(session.record, session.channel, start_s, duration_s, labels)
+        return BeatSource(session.record, session.channel, start_s, duration_s, labels)
 
     def mirror(self, *_: Any) -> None:
         """Bring the menus whose choices depend on the record up to date."""

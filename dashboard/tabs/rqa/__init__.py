@@ -1,12 +1,12 @@
 """The RQA tab."""
 
+from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
-from dashboard.state import Session
+from dashboard.tabs.common.views import ViewsTab
 from dashboard.tabs.rqa.measures import MeasuresView
 from dashboard.tabs.rqa.surrogates import SurrogatesView
 from dashboard.tabs.rqa.sweep import SweepView
 from dashboard.tabs.rqa.windows import WindowsView
-from dashboard.tabs.views import ViewsTab
 
 
 class RqaTab(ViewsTab):

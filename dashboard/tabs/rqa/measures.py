@@ -4,12 +4,12 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
 
 from dashboard.plots.base import BLUE, GREEN, ORANGE, new_figure
-from dashboard.recipes import Recipe
-from dashboard.state import Session
-from dashboard.study.recipe import measures_recipe
-from dashboard.study.study import Study, study_steps
-from dashboard.study.tab import StudyTab
-from dashboard.study.words import describe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.recipe import measures_recipe
+from dashboard.tabs.common.recurrence.summary import describe
+from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.tabs.rqa.pins import Pins
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
@@ -24,12 +24,12 @@ _HISTOGRAMS = {
 }
 
 
-class MeasuresView(StudyTab):
+class MeasuresView(RecurrenceView):
     label = "Measuring"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._study: Study | None = None
+        self._analysis: RecurrenceAnalysis | None = None
         self._table, self._summary = Table("Measures", max_height=520), Text()
         self._pins = Pins(session)
         self._lines = {
@@ -61,15 +61,15 @@ class MeasuresView(StudyTab):
             self._pins,
         )
 
-    def compute(self) -> Steps[tuple[Study, RQA]]:
-        study = yield from study_steps(self.session)
-        return study, (yield from study.rqa_steps())
+    def compute(self) -> Steps[tuple[RecurrenceAnalysis, RQA]]:
+        analysis = yield from analysis_steps(self.session)
+        return analysis, (yield from analysis.rqa_steps())
 
-    def draw(self, result: tuple[Study, RQA]) -> None:
-        study, measures = result
-        self._study = study
-        self.form.show(study)
-        self._summary.show(describe(study, measures))
+    def draw(self, result: tuple[RecurrenceAnalysis, RQA]) -> None:
+        analysis, measures = result
+        self._analysis = analysis
+        self.form.show(analysis)
+        self._summary.show(describe(analysis, measures))
         self._table.show(
             ["Measure", "Value", "Meaning"],
             [(name, getattr(measures, key), meaning) for key, (name, meaning) in MEASURES.items()],
@@ -78,7 +78,7 @@ class MeasuresView(StudyTab):
             counts = getattr(measures, f"{key}_histogram")
             lengths = np.flatnonzero(counts[1:]) + 1
             source.data = {"length": lengths.astype(float), "count": counts[lengths].astype(float)}
-        self._pins.offer(study, measures)
+        self._pins.offer(analysis, measures)
 
     def recipe(self) -> Recipe | None:
-        return measures_recipe(self.session, self._study) if self._study else None
+        return measures_recipe(self.session, self._analysis) if self._analysis else None

@@ -5,9 +5,9 @@ from typing import Any
 
 from panel.viewable import Viewer
 
+from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
-from dashboard.state import Session
-from dashboard.study.study import Study
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card
 from dashboard.ui.table import Table
@@ -70,15 +70,15 @@ class Pins(Viewer):
         session.param.watch(self._show, "pinned")
         self._show()
 
-    def offer(self, study: Study, measures: RQA) -> None:
+    def offer(self, analysis: RecurrenceAnalysis, measures: RQA) -> None:
         """Make this the window that the button pins."""
-        first, other = study.origins[0], study.origins[-1]
-        settings = asdict(study.settings)
-        rule, value = study.settings.rule
-        paired = len(study.origins) > 1
+        first, other = analysis.origins[0], analysis.origins[-1]
+        settings = asdict(analysis.settings)
+        rule, value = analysis.settings.rule
+        paired = len(analysis.origins) > 1
         row = {
             "record": first.record.name,
-            "signal": study.series[0].name,
+            "signal": analysis.series[0].name,
             "start_s": first.start_s,
             "duration_s": first.duration_s,
             "dim": measures.dim,
@@ -88,16 +88,16 @@ class Pins(Viewer):
             "n": measures.n,
             "series": first.series,
             "channel": first.record.channels[first.channel].name,
-            "unit": study.series[0].unit,
+            "unit": analysis.series[0].unit,
             "fs_hz": first.record.fs,
             "annotations": first.annotations,
             **{f"filter_{name}": on for name, on in asdict(self._session.filters).items()},
             "rule": rule,
             "rule_value": value,
             **{name: settings[name] for name in _SETTINGS},
-            "kind": study.signals.kind,
+            "kind": analysis.signals.kind,
             "other_record": other.record.name if paired else None,
-            "other_signal": study.series[-1].name if paired else None,
+            "other_signal": analysis.series[-1].name if paired else None,
             "other_start_s": other.start_s if paired else None,
             "joint_radius": measures.joint_radius,
         }

@@ -6,12 +6,12 @@ import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource
 
 from dashboard.plots.base import BLUE, GREY, ORANGE, new_figure, tidy_legend
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
-from dashboard.state import Session
-from dashboard.study.recipe import study_recipe
-from dashboard.study.study import Study, study_steps
-from dashboard.study.tab import StudyTab
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
@@ -35,13 +35,13 @@ _NULLS = {
 }
 
 
-class SurrogatesView(StudyTab):
+class SurrogatesView(RecurrenceView):
     label = "Testing surrogates"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._settings = session.settings(RqaSettings)
-        self._shown: tuple[Study, SurrogateTest] | None = None
+        self._shown: tuple[RecurrenceAnalysis, SurrogateTest] | None = None
         self._table = Table("Surrogate test", on_select=self._select, max_height=520, digits=4)
         self._null = Text()
         self._bars = ColumnDataSource({"left": [], "right": [], "top": []}, name="surrogate-bars")
@@ -62,15 +62,15 @@ class SurrogatesView(StudyTab):
         self.follow(self._settings, "surrogates", "count", "seed")
         self._settings.param.watch(self._draw_measure, "measure")
 
-    def compute(self) -> Steps[tuple[Study, SurrogateTest]]:
-        study = yield from study_steps(self.session)
+    def compute(self) -> Steps[tuple[RecurrenceAnalysis, SurrogateTest]]:
+        analysis = yield from analysis_steps(self.session)
         own = (self._settings.surrogates, self._settings.count, self._settings.seed)
-        return study, (yield from surrogate_steps(study.signals, study.settings, *own))
+        return analysis, (yield from surrogate_steps(analysis.signals, analysis.settings, *own))
 
-    def draw(self, result: tuple[Study, SurrogateTest]) -> None:
-        study, test = self._shown = result
-        self.form.show(study)
-        which = "The signal" if study.signals.kind == "auto" else "The second signal"
+    def draw(self, result: tuple[RecurrenceAnalysis, SurrogateTest]) -> None:
+        analysis, test = self._shown = result
+        self.form.show(analysis)
+        which = "The signal" if analysis.signals.kind == "auto" else "The second signal"
         self._null.show(
             f"{which} is replaced by {_NULLS[test.method]}. "
             "A small p says that such noise would seldom give the signal's value."
@@ -107,10 +107,10 @@ class SurrogatesView(StudyTab):
     def recipe(self) -> Recipe | None:
         if self._shown is None:
             return None
-        study, test = self._shown
-        return study_recipe(
+        analysis, test = self._shown
+        return analysis_recipe(
             self.session,
-            study,
+            analysis,
             ["--surrogates", test.method, "--surrogate-count", test.count, "--seed", test.seed],
             f"test = engine.rqa_surrogates(x.values, settings, method={test.method!r}, "
             f"count={test.count}, seed={test.seed}{{second}})\n"

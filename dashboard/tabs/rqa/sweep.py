@@ -7,12 +7,12 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Span
 
 from dashboard.plots.base import BLUE, ORANGE, new_figure
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
-from dashboard.state import Session
-from dashboard.study.recipe import study_recipe
-from dashboard.study.study import Study, study_steps
-from dashboard.study.tab import StudyTab
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Controls
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
@@ -28,13 +28,13 @@ _ADVICE = (
 )
 
 
-class SweepView(StudyTab):
+class SweepView(RecurrenceView):
     label = "Sweeping the radius"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._settings = session.settings(RqaSettings)
-        self._shown: tuple[Study, RadiusSweep] | None = None
+        self._shown: tuple[RecurrenceAnalysis, RadiusSweep] | None = None
         self._source = ColumnDataSource({key: [] for key in ("radius", *_KEYS)}, name="sweep")
         self._mark = Span(dimension="height", line_color=ORANGE, line_width=2)
         self._table = Table("Radius sweep", max_height=220)
@@ -57,23 +57,23 @@ class SweepView(StudyTab):
         )
         self.follow(self._settings, "radii")
 
-    def compute(self) -> Steps[tuple[Study, RadiusSweep, float]]:
-        study, count = (yield from study_steps(self.session)), self._settings.radii
-        sweep = yield from study.memo.steps(
+    def compute(self) -> Steps[tuple[RecurrenceAnalysis, RadiusSweep, float]]:
+        analysis, count = (yield from analysis_steps(self.session)), self._settings.radii
+        sweep = yield from analysis.memo.steps(
             "sweep",
-            (study.ruleless_key, count),
-            lambda: sweep_steps(study.signals, study.settings, count),
+            (analysis.ruleless_key, count),
+            lambda: sweep_steps(analysis.signals, analysis.settings, count),
         )
-        return study, sweep, (yield from study.plot_steps()).radius
+        return analysis, sweep, (yield from analysis.plot_steps()).radius
 
-    def draw(self, result: tuple[Study, RadiusSweep, float]) -> None:
-        study, sweep, radius = result
-        self._shown = study, sweep
-        self.form.show(study)
+    def draw(self, result: tuple[RecurrenceAnalysis, RadiusSweep, float]) -> None:
+        analysis, sweep, radius = result
+        self._shown = analysis, sweep
+        self.form.show(analysis)
         columns = {"radius": sweep.radii, **{key: sweep.measures[key] for key in _KEYS}}
         self._source.data = {key: np.where(v > 0, v, np.nan) for key, v in columns.items()}
         self._mark.location = radius if radius > 0 else None
-        unit = study.series[0].unit
+        unit = analysis.series[0].unit
         label = f"Radius ({unit})" if unit else "Radius"
         for plot in self._figures:
             plot.xaxis.axis_label = label
@@ -92,11 +92,11 @@ class SweepView(StudyTab):
     def recipe(self) -> Recipe | None:
         if self._shown is None:
             return None
-        study, sweep = self._shown
+        analysis, sweep = self._shown
         count = self._settings.radii
-        return study_recipe(
+        return analysis_recipe(
             self.session,
-            study,
+            analysis,
             ["--sweep", count],
             f"sweep = engine.rqa_sweep(x.values, settings, radii={count}{{second}})\n"
             "print(sweep.radii, sweep.measures)",

@@ -10,13 +10,13 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 
 from dashboard.plots.base import BLUE, GREEN, ORANGE, PURPLE, new_figure
 from dashboard.plots.thinning import thinned
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
-from dashboard.state import Session
-from dashboard.study.axis import axes_of
-from dashboard.study.recipe import study_recipe
-from dashboard.study.study import Study, study_steps
-from dashboard.study.tab import StudyTab
+from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.axis import axes_of
+from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card
 from dashboard.ui.table import Table
@@ -31,24 +31,24 @@ _PIXELS = 1400
 
 
 @dataclass(frozen=True)
-class _Result:
-    study: Study
+class _WindowsResult:
+    analysis: RecurrenceAnalysis
     windows: WindowedRQA
     window_s: float
     step_s: float
 
     @property
     def starts_s(self) -> Floats:
-        return self.study.series[0].times_s[self.windows.starts]
+        return self.analysis.series[0].times_s[self.windows.starts]
 
 
-class WindowsView(StudyTab):
+class WindowsView(RecurrenceView):
     label = "Measuring each window"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._settings = session.settings(RqaSettings)
-        self._result: _Result | None = None
+        self._result: _WindowsResult | None = None
         self._trace = ColumnDataSource({"time": [], "value": []})
         self._points = ColumnDataSource(
             {key: [] for key in ("start", "middle", "first", "second")}, name="windowed-rqa"
@@ -82,30 +82,30 @@ class WindowsView(StudyTab):
         )
         self.follow(self._settings, "step_s", "measure", "second_measure")
 
-    def compute(self) -> Steps[_Result]:
-        study = yield from study_steps(self.session, whole=True)
-        series, window_s = study.series[0], self.session.duration_s
+    def compute(self) -> Steps[_WindowsResult]:
+        analysis = yield from analysis_steps(self.session, whole=True)
+        series, window_s = analysis.series[0], self.session.duration_s
         whole_s = float(series.times_s[-1] - series.times_s[0])
         # A tachogram spans a little less than its record, whose length the window may have.
         window_s = window_s if series.fs else min(window_s, math.floor(whole_s * 1000) / 1000)
         step_s = self._settings.step_s or max(window_s, whole_s // _MOST_AUTOMATIC_WINDOWS)
-        spans = time_spans(series, window_s, step_s, study.signals.shared_samples)
-        windows = yield from study.memo.steps(
+        spans = time_spans(series, window_s, step_s, analysis.signals.shared_samples)
+        windows = yield from analysis.memo.steps(
             "windows",
-            (study.key, window_s, step_s),
-            lambda: windows_steps(study.signals, study.settings, spans),
+            (analysis.key, window_s, step_s),
+            lambda: windows_steps(analysis.signals, analysis.settings, spans),
         )
-        return _Result(study, windows, window_s, step_s)
+        return _WindowsResult(analysis, windows, window_s, step_s)
 
-    def draw(self, result: _Result) -> None:
+    def draw(self, result: _WindowsResult) -> None:
         before, self._result = self._result, result
-        series, measures = result.study.series[0], result.windows.measures
-        self.form.show(result.study)
+        series, measures = result.analysis.series[0], result.windows.measures
+        self.form.show(result.analysis)
         self._controls.hint(step_s=f"auto: {result.step_s:g}")
-        if before is None or before.study.series[0] is not series:
+        if before is None or before.analysis.series[0] is not series:
             start, end = float(series.times_s[0]), float(series.times_s[-1])
             self._times.update(start=start, end=end, reset_start=start, reset_end=end)
-            self._figures[0].yaxis.axis_label = axes_of(result.study)[0].value_label
+            self._figures[0].yaxis.axis_label = axes_of(result.analysis)[0].value_label
             self._draw_signal()
         keys = (self._settings.measure, self._settings.second_measure)
         for plot, key in zip(self._figures[1:], keys, strict=True):
@@ -131,7 +131,7 @@ class WindowsView(StudyTab):
 
     def _draw_signal(self, *_: Any) -> None:
         if self._result is not None:
-            series = self._result.study.series[0]
+            series = self._result.analysis.series[0]
             first = series.values.reshape(len(series.values), -1)[:, 0]
             visible = (self._times.start, self._times.end)
             times_s, values = thinned(series.times_s, first, visible, _PIXELS)
@@ -151,9 +151,9 @@ class WindowsView(StudyTab):
         if self._result is None:
             return None
         window_s, step_s = self._result.window_s, self._result.step_s
-        return study_recipe(
+        return analysis_recipe(
             self.session,
-            self._result.study,
+            self._result.analysis,
             ["--window", window_s, "--step", step_s],
             f"windows = engine.rqa_windows(x, settings, window={window_s}, step={step_s}{{second}})"
             "\nprint(x.times_s[windows.starts], windows.radius, windows.measures)",

@@ -4,29 +4,35 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
 
-from dashboard.jobs import explain
-from dashboard.recipes import Recipe
+from dashboard.session.jobs import explain
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import WINDOW, Session
 from dashboard.settings.simulator import SimulatorSettings
-from dashboard.state import WINDOW, Session
-from dashboard.tabs.base import Tab
+from dashboard.tabs.common.base import Tab
 from dashboard.tabs.simulator.compare import CompareView
 from dashboard.tabs.simulator.model import ModelView
-from dashboard.tabs.simulator.runs import MODEL_FILE, Run, Runner, compared_recipe, recipe_of
+from dashboard.tabs.simulator.runs import (
+    MODEL_FILE,
+    Runner,
+    SimulatorRun,
+    compared_recipe,
+    recipe_of,
+)
 from dashboard.tabs.simulator.sheet import SheetView
 from dashboard.ui.component import Component
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import stack
 from dashboard.ui.text import Text
 from engine.errors import InputError
-from engine.records.writing import export_steps
+from engine.io.writing import export_steps
+from engine.simulator.model import LARGEST_FILE_BYTES, model_from_json, model_to_json
 from engine.steps import Steps, part
-from engine.vcg.model import LARGEST_FILE_BYTES, model_from_json, model_to_json
 
 
 class _View(Protocol):
     layout: Any
 
-    def draw(self, run: Run, extra: Any) -> None: ...
+    def draw(self, run: SimulatorRun, extra: Any) -> None: ...
 
 
 _VIEWS: dict[str, Callable[[], _View]] = {
@@ -45,7 +51,7 @@ class SimulatorTab(Tab):
         super().__init__(session)
         self._settings = settings = session.settings(SimulatorSettings)
         self._runner = Runner(session, settings)
-        self._run: Run | None = None
+        self._run: SimulatorRun | None = None
         self._views: dict[str, _View] = {}
         self._stage, self._remarks = stack(), Text()
         self._controls = Controls(settings, self._control_items())
@@ -116,7 +122,7 @@ class SimulatorTab(Tab):
             Button("Save the model", self._save, "Download the model as JSON.", when=ready),
         ]
 
-    def compute(self) -> Steps[tuple[str, Run, Any]]:
+    def compute(self) -> Steps[tuple[str, SimulatorRun, Any]]:
         view, sheet_start_s = self._settings.view, self._settings.sheet_start_s
         run = yield from part(self._runner.steps(), 0, 0.5)
         extra: Any = sheet_start_s
@@ -124,7 +130,7 @@ class SimulatorTab(Tab):
             extra = yield from part(CompareView.steps(run), 0.5, 1)
         return view, run, extra
 
-    def draw(self, result: tuple[str, Run, Any]) -> None:
+    def draw(self, result: tuple[str, SimulatorRun, Any]) -> None:
         chosen, run, extra = result
         self._run = run
         if chosen not in self._views:
@@ -187,7 +193,7 @@ class SimulatorTab(Tab):
         self._settings.param.update(model="file", model_json=text, centres=None)
 
 
-def _remarks_on(run: Run) -> list[str]:
+def _remarks_on(run: SimulatorRun) -> list[str]:
     subject, fitted = run.subject, ""
     if run.fit is not None:
         fitted = (

@@ -6,13 +6,13 @@ import numpy as np
 from bokeh.models import ColumnDataSource, LinearColorMapper
 
 from dashboard.plots.base import BLUE, ORANGE, new_figure, tidy_legend
-from dashboard.plots.loop import Layer, Orbit
-from dashboard.tabs.simulator.runs import Run
+from dashboard.plots.loop import Orbit, OrbitLayer
+from dashboard.tabs.simulator.runs import SimulatorRun
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
+from engine.simulator.comparison import STATE_RATE_HZ, SimulationComparison, compare_steps
 from engine.steps import Steps
-from engine.vcg.comparison import STATE_RATE_HZ, Comparison, compare_steps
 from engine.vcg.source import choose_source
 
 _COLOURS = {"Real": BLUE, "Simulated": ORANGE}
@@ -71,14 +71,14 @@ class CompareView:
         return plot
 
     @staticmethod
-    def steps(run: Run) -> Steps[Comparison]:
+    def steps(run: SimulatorRun) -> Steps[SimulationComparison]:
         record, channel, start_s = run.subject.record, run.subject.channel, run.subject.start_s
         source = choose_source(record, channel=channel, start_s=start_s)
         return compare_steps(
             record, source, run.simulation.record, channel=channel, start_s=start_s
         )
 
-    def draw(self, run: Run, extra: Comparison) -> None:
+    def draw(self, run: SimulatorRun, extra: SimulationComparison) -> None:
         real, simulated = extra.real, extra.simulated
         sides = {"Real": real, "Simulated": simulated}
         for name, side in sides.items():
@@ -95,7 +95,9 @@ class CompareView:
                 "image": [(255 * np.nan_to_num(side.recurrences)).astype(np.uint8)],
                 "size": [extra.duration_s],
             }
-        self._orbit.show([Layer("line", k, v.xyz, _COLOURS[k], 1.2, 0.8) for k, v in sides.items()])
+        self._orbit.show(
+            [OrbitLayer("line", k, v.xyz, _COLOURS[k], 1.2, 0.8) for k, v in sides.items()]
+        )
         self._table.show(
             ["Measure", *sides],
             [

@@ -6,14 +6,14 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, new_figure, tidy_legend
-from dashboard.plots.loop import Layer, Orbit
-from dashboard.tabs.simulator.runs import Run
+from dashboard.plots.loop import Orbit, OrbitLayer
+from dashboard.tabs.simulator.runs import SimulatorRun
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.text import Text, Tiles
 from engine.arrays import Floats
 from engine.phase.poincare import sample_at
-from engine.vcg.basis import TURN
-from engine.vcg.fitting import Fit
+from engine.simulator.basis import TURN
+from engine.simulator.fitting import ModelFit
 
 _MOST_CYCLES = 30
 _PHASES = 600
@@ -58,15 +58,15 @@ class ModelView:
         tidy_legend(plot, "top_left")
         return plot
 
-    def draw(self, run: Run, extra: object) -> None:
+    def draw(self, run: SimulatorRun, extra: object) -> None:
         model, fit = run.model, run.fit
         phase_rad, centres_rad = np.linspace(0, TURN, 2 * _PHASES), model.basis.centres_rad
         beat, centres = model.basis(phase_rad), model.basis(centres_rad)
         self._beat.data = _columns(model.timing.times_s(phase_rad), beat)
         self._centres.data = _columns(model.timing.times_s(centres_rad), centres)
         layers = [
-            Layer("line", "Model", beat, BLUE, 2.2),
-            Layer("dots", "Centres", centres, ORANGE, 2.6),
+            OrbitLayer("line", "Model", beat, BLUE, 2.2),
+            OrbitLayer("dots", "Centres", centres, ORANGE, 2.6),
         ]
         self._cycles.data = {key: [] for key in "txyz"}
         self._orbit.show(layers if fit is None else self._with_ensemble(fit, layers))
@@ -74,7 +74,7 @@ class ModelView:
         self._note.show(_NO_BEATS_NOTE if fit is None else "")
         self._tiles.show(_tiles(run))
 
-    def _with_ensemble(self, fit: Fit, layers: list[Layer]) -> list[Layer]:
+    def _with_ensemble(self, fit: ModelFit, layers: list[OrbitLayer]) -> list[OrbitLayer]:
         every, step = -(-len(fit.ensemble) // _MOST_CYCLES), -(-fit.ensemble.shape[1] // _PHASES)
         cycles = fit.ensemble[::every, ::step]
         times_s = fit.model.timing.times_s(fit.cycles.phase_rad[::step])
@@ -85,13 +85,13 @@ class ModelView:
         section = fit.cycles.section
         square = section.square(crossings.mean(axis=0), 0.3 * section.offset)
         return [
-            Layer("line", "Ensemble", strands, GREY, 1, 0.4),
-            Layer("plane", "Poincaré section", square, GREEN, 1, 0.18),
+            OrbitLayer("line", "Ensemble", strands, GREY, 1, 0.4),
+            OrbitLayer("plane", "Poincaré section", square, GREEN, 1, 0.18),
             *layers,
-            Layer("dots", "Crossings", crossings, GREEN, 2.5),
+            OrbitLayer("dots", "Crossings", crossings, GREEN, 2.5),
         ]
 
-    def _show_intervals(self, run: Run) -> None:
+    def _show_intervals(self, run: SimulatorRun) -> None:
         law = run.model.intervals
         ends = law.quantile(np.array([0.001, 0.9999]))
         self._bars.data = {"left": [], "right": [], "density": []}
@@ -113,7 +113,7 @@ def _columns(times_s: Floats, xyz: Floats) -> dict[str, Any]:
     return dict(zip("txyz", np.vstack([times_s, xyz.T]).astype(np.float32), strict=True))
 
 
-def _tiles(run: Run) -> list[tuple[str, Any, str]]:
+def _tiles(run: SimulatorRun) -> list[tuple[str, Any, str]]:
     model, rr_ms = run.model, run.simulation.rr_ms
     cycles = None if run.fit is None else len(run.fit.ensemble)
     return [

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashboard.recipes import Recipe
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
 from dashboard.settings.simulator import ENGINE_OPTIONS, SimulatorSettings
-from dashboard.state import Session
 from engine.errors import InputError
-from engine.records.record import Record
+from engine.record.record import Record
+from engine.simulator.fitting import ModelFit, fit_steps, refitted, with_centres
+from engine.simulator.model import DEFAULT_CENTRES, EcgModel, model_from_json
+from engine.simulator.presets import PRESETS, load_ecg_model
+from engine.simulator.simulation import Simulation, simulate_ecg
 from engine.steps import Steps
-from engine.vcg.fitting import Fit, fit_steps, refitted, with_centres
-from engine.vcg.model import DEFAULT_CENTRES, Model, model_from_json
-from engine.vcg.presets import PRESETS, load_ecg_model
-from engine.vcg.simulation import Simulation, simulate_ecg
 from engine.vcg.source import choose_source
 
 MODEL_FILE = "model.json"
@@ -41,13 +41,13 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SimulatorRun:
     """`origin` is the `model` setting. There is a `fit` only if that is "record"."""
 
     origin: str
     subject: Subject
-    model: Model
-    fit: Fit | None
+    model: EcgModel
+    fit: ModelFit | None
     centres: int | None
     options: dict[str, Any]
     simulation: Simulation
@@ -62,14 +62,14 @@ class Runner:
 
     def __init__(self, session: Session, settings: SimulatorSettings) -> None:
         self._session, self._settings = session, settings
-        self._fitted: tuple[Subject, Fit] | None = None
+        self._fitted: tuple[Subject, ModelFit] | None = None
         self._opened: tuple[Record, Subject] | None = None
 
-    def opened(self, run: Run) -> None:
+    def opened(self, run: SimulatorRun) -> None:
         """While its own output is the current record, the tab goes on with the real one."""
         self._opened = (run.simulation.record, run.subject)
 
-    def steps(self) -> Steps[Run]:
+    def steps(self) -> Steps[SimulatorRun]:
         settings, subject, fit = self._settings, self._subject(), None
         origin, centres = settings.model, settings.centres
         options = {name: getattr(settings, name) for name in ENGINE_OPTIONS}
@@ -83,7 +83,9 @@ class Runner:
         else:
             raise InputError("No model file is loaded yet. Choose one with “Load a model”.")
         options["matrix"] = "dower" if model.lead_matrix is None else settings.matrix
-        return Run(origin, subject, model, fit, centres, options, simulate_ecg(model, **options))
+        return SimulatorRun(
+            origin, subject, model, fit, centres, options, simulate_ecg(model, **options)
+        )
 
     def _subject(self) -> Subject:
         session = self._session
@@ -93,7 +95,7 @@ class Runner:
         start_s = max(min(session.start_s, session.record.duration_s - duration_s), 0.0)
         return Subject(session.record, session.channel, start_s, duration_s)
 
-    def _fit(self, subject: Subject) -> Steps[Fit]:
+    def _fit(self, subject: Subject) -> Steps[ModelFit]:
         if self._fitted is not None and self._fitted[0] == subject:
             return self._fitted[1]
         record, start_s = subject.record, subject.start_s
@@ -103,7 +105,7 @@ class Runner:
         return fit
 
 
-def recipe_of(run: Run) -> Recipe:
+def recipe_of(run: SimulatorRun) -> Recipe:
     options = {name: value for name, value in run.options.items() if value is not None}
     flags = [word for name, value in options.items() for word in (_FLAGS[name], str(value))]
     flags += ["--centres", str(run.centres)] if run.centres else []
@@ -137,7 +139,7 @@ def recipe_of(run: Run) -> Recipe:
     )
 
 
-def compared_recipe(run: Run) -> Recipe:
+def compared_recipe(run: SimulatorRun) -> Recipe:
     recipe, start_s = recipe_of(run), run.subject.start_s
     lines = [
         "both = engine.compare_simulation(",

@@ -1,17 +1,17 @@
 """The Simulator's first view: the 12-lead sheet."""
 
-from dashboard.plots.sheet import SHEET_S, Sheet
-from dashboard.tabs.simulator.runs import Run
+from dashboard.plots.sheet import SHEET_S, TwelveLeadSheet
+from dashboard.tabs.simulator.runs import SimulatorRun
 from dashboard.ui.layout import stack
 from engine.vcg.leads import TWELVE_LEADS
 
 
 class SheetView:
     def __init__(self) -> None:
-        self._sheet = Sheet()
+        self._sheet = TwelveLeadSheet()
         self.layout = stack(self._sheet)
 
-    def draw(self, run: Run, extra: float) -> None:
+    def draw(self, run: SimulatorRun, extra: float) -> None:
         """`extra` is the time at which the sheet starts."""
         simulation, record = run.simulation, run.simulation.record
         fs, start_s = record.require_fs(), max(min(extra, record.duration_s - SHEET_S), 0)

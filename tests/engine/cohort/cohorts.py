@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import engine
-from engine.cohort.table import FeatureTable
+from engine.cohort.features.table import FeatureTable
 
 
 def table_from(values, labels, patients=None, names=None):

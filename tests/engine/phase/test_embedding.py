@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine import InputError, choose_delay, choose_dimension, embed
-from engine.records import generators
+from engine.datasets import generators
 
 pytestmark = pytest.mark.filterwarnings("error")
 NOISE = np.random.default_rng(0).normal(size=6000)

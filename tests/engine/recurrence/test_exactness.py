@@ -5,8 +5,8 @@ import pytest
 
 import engine
 from engine.recurrence import selection
-from engine.recurrence.backends import get_backend
-from engine.recurrence.compiled import rounding
+from engine.recurrence.backends.choice import get_backend
+from engine.recurrence.backends.numba import rounding
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.settings import BORDER_LINES, BORDERS, NORMS
 from tests import naive

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.recurrence import backends
+from engine.recurrence.backends import choice as backends
 from tests.engine.recurrence.cases import BACKENDS, histograms_of
 
 ROOT = Path(engine.__file__).parents[1]
@@ -116,7 +116,7 @@ def test_a_plain_processor_and_a_package_that_cannot_be_written_to(tmp_path):
         ROOT / "engine", tmp_path / "engine", ignore=shutil.ignore_patterns("__pycache__")
     )
     # A file in the way stops even root, whom permissions would not.
-    (tmp_path / "engine/recurrence/compiled/__pycache__").touch()
+    (tmp_path / "engine/recurrence/backends/numba/__pycache__").touch()
     np.save(tmp_path / "x.npy", WALK)
     code = """if True:
         import json, numpy, engine

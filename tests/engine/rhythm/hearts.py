@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.records.record import Annotations, Record
+from engine.record.record import Annotations, Record
 
 PR_S = 0.17
 # Each wave is a time from its beat and a width in seconds, and a height in mV in two leads.

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
-from engine.rhythm.comparison import preset_window_s
 from engine.rhythm.hrv import MEASURES, MSE_SCALES, ellipse
+from engine.rhythm.recurrence import preset_window_s
 from engine.rhythm.tachograms import Tachogram
 from tests.engine.rhythm.peer import neurokit_hrv, neurokit_mse
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.records.record import Annotations
+from engine.record.record import Annotations
 from engine.rhythm.ectopy import ectopic_intervals, measure_ectopy
 from engine.rhythm.kinds import sinus_cycle_ms
 from engine.rhythm.tachograms import tachograms_steps

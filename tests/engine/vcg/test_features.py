@@ -3,7 +3,7 @@ import pytest
 
 import engine
 from engine import InputError, Record
-from engine.records.samples import load_sample
+from engine.datasets.samples import load_sample
 from engine.vcg import trajectory
 from engine.vcg.features import FEATURE_NAMES
 from engine.vcg.reference import about

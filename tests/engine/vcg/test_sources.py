@@ -3,7 +3,7 @@ import pytest
 
 import engine
 from engine import InputError, Record
-from engine.records.samples import load_sample
+from engine.datasets.samples import load_sample
 from engine.vcg.leads import DOWER, standard_name
 from engine.vcg.source import available_sources, choose_source
 from engine.vcg.trajectory import raw_states

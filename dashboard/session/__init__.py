@@ -1,0 +1,1 @@
+"""One user's state, the records on offer, and the jobs that run for them."""

@@ -1,0 +1,194 @@
+"""Long work off the event loop, with progress, and dropped once it goes stale."""
+
+import asyncio
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, TypeVar
+
+import panel as pn
+import param
+from panel.io.state import set_curdoc
+
+from engine.errors import InputError
+from engine.record.limits import IN_BROWSER as IN_BROWSER
+from engine.steps import Steps
+
+T = TypeVar("T")
+_SLICE_S = 0.05
+_PROGRESS_EVERY_S = 0.25
+_LONG_AFTER_S = 1.0
+_CORES = os.cpu_count() or 1
+_THREADS = {"short": max(3, _CORES), "long": max(1, _CORES // 2)}
+_log = logging.getLogger("heartloop")
+
+
+def at_once(work: Callable[[], T]) -> Steps[T]:
+    """A plain call as a job of one step."""
+    yield 0.0
+    return work()
+
+
+def limit_long_jobs(count: int) -> None:
+    """Set how many long jobs compute at once, before any has begun."""
+    _THREADS["long"] = count
+
+
+@cache
+def _workers(lane: str) -> ThreadPoolExecutor:
+    """All users' jobs take turns on these threads. Long ones have a lane of their own."""
+    # Only on Linux is a priority a thread's own.
+    give_way = partial(os.nice, 10) if lane == "long" and sys.platform == "linux" else None
+    return ThreadPoolExecutor(_THREADS[lane], f"heartloop-{lane}", give_way)
+
+
+@dataclass(eq=False)
+class _Job:
+    key: object
+    label: str
+    steps: Steps[Any]
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None]
+    fraction: float = 0.0
+    worked_s: float = 0.0
+    ended: bool = False
+    result: Any = None
+    error: Exception | None = None
+
+    def advance(self) -> None:
+        began = time.perf_counter()
+        try:
+            while time.perf_counter() < began + _SLICE_S:
+                self.fraction = next(self.steps)
+        except StopIteration as stop:
+            self.result, self.ended = stop.value, True
+        except Exception as error:
+            self.error, self.ended = error, True
+        self.worked_s += time.perf_counter() - began
+
+
+class Cancelled(InputError):
+    """The user stopped the job."""
+
+
+def explain(error: Exception) -> str:
+    """An error in a user's words. One that is our own fault also goes to the log."""
+    if isinstance(error, InputError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Choose a shorter window."
+    _log.error("A job failed", exc_info=error)
+    return f"Something went wrong in Heartloop ({type(error).__name__}: {error})."
+
+
+class Jobs(param.Parameterized):
+    """One user's running jobs."""
+
+    busy = param.Boolean(default=False)
+    status = param.Tuple(default=("", 0.0), doc="The newest long job's label and fraction done.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._document = pn.state.curdoc
+        self._running: dict[object, _Job] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    def start(
+        self,
+        key: object,
+        steps: Steps[T],
+        done: Callable[[T], None],
+        failed: Callable[[Exception], None],
+        label: str = "Working",
+    ) -> None:
+        """Run `steps`, in place of any job with the same `key`.
+
+        On a server the steps run in another thread, so they must touch nothing on screen. `done`
+        or `failed` then runs on the event loop, and its changes reach the page as one update.
+        """
+        job = self._running[key] = _Job(key, label, steps, done, failed)
+        self.busy = True
+        loop = None
+        with suppress(RuntimeError):
+            loop = asyncio.get_running_loop()
+        if loop is None or (self._document is None and not IN_BROWSER):
+            # A script or a test, with no page to keep alive.
+            while not job.ended:
+                job.advance()
+            self._deliver(job)
+            return
+        task = loop.create_task(self._run(job))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def drop(self, key: object) -> bool:
+        """Forget a job without a word. Returns whether it was running."""
+        job = self._running.pop(key, None)
+        self._settle()
+        return job is not None
+
+    def cancel_all(self) -> None:
+        jobs, self._running = self._running, {}
+        for job in jobs.values():
+            job.failed(Cancelled("Cancelled."))
+        self._settle()
+
+    def close(self) -> None:
+        """The user has left: stop everything, and touch the page no more."""
+        self._running = {}
+
+    def _wanted(self, job: _Job) -> bool:
+        return self._running.get(job.key) is job
+
+    async def _run(self, job: _Job) -> None:
+        report_at = time.monotonic() + _PROGRESS_EVERY_S
+        while self._wanted(job) and not job.ended:
+            if IN_BROWSER:
+                await asyncio.sleep(0)  # Lets in the message that would make this job stale.
+                if self._wanted(job):
+                    job.advance()
+            else:
+                workers = _workers("long" if job.worked_s > _LONG_AFTER_S else "short")
+                await asyncio.get_running_loop().run_in_executor(workers, job.advance)
+            if not job.ended and time.monotonic() > report_at:
+                report_at = time.monotonic() + _PROGRESS_EVERY_S
+                self._on_page(self._report, job)
+        job.steps.close()
+        self._on_page(self._deliver, job)
+
+    def _on_page(self, action: Callable[[_Job], None], job: _Job) -> None:
+        def act() -> None:
+            if self._wanted(job):
+                with set_curdoc(self._document), pn.io.hold(self._document):
+                    action(job)
+
+        if IN_BROWSER:
+            act()
+        elif self._wanted(job):
+            self._document.add_next_tick_callback(act)  # It runs under the document's lock.
+
+    def _report(self, job: _Job) -> None:
+        self.status = (job.label, float(job.fraction))
+
+    def _deliver(self, job: _Job) -> None:
+        del self._running[job.key]
+        # Stay busy until `done` has drawn its result and started whatever follows from it.
+        self._running[job] = job
+        try:
+            if job.error is not None:
+                raise job.error
+            job.done(job.result)
+        except Exception as error:
+            job.failed(error)
+        finally:
+            self.drop(job)
+
+    def _settle(self) -> None:
+        if not self._running:
+            self.param.update(busy=False, status=("", 0.0))

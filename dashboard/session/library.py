@@ -1,0 +1,101 @@
+"""The records that a user can open, each under a key that links and session files can name."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from pathlib import Path
+
+from dashboard.session.entry import Entry
+from engine.datasets.samples import DEFAULT_SAMPLE, SAMPLES
+from engine.errors import InputError
+from engine.io.catalog import Listing, catalog
+from engine.reading import read_steps
+from engine.record.record import Record
+from engine.simulator.presets import PRESETS
+
+DEFAULT_KEY = f"sample:{DEFAULT_SAMPLE}"
+OPENING_START_S = 271.0
+"""Where a visit starts in the default sample: a clean run of trigeminy."""
+# A database and a record. No part starts with a dot, so none climbs out of the cache.
+_PHYSIONET_KEY = re.compile(r"physionet:\w[\w.+-]*(/\w[\w.+-]*)+", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Library:
+    """What is on offer to every user: the samples, the served folders, a site's own records.
+
+    `bundled` are the records published with a static site, and `lessons` lesson files beyond ours.
+    """
+
+    paths: Sequence[Path] = ()
+    bundled: Sequence[Entry] = ()
+    lessons: Sequence[Path] = ()
+
+    @cached_property
+    def served(self) -> Sequence[Entry]:
+        return _served(tuple(self.paths)) if self.paths else ()
+
+    @cached_property
+    def built_in(self) -> Sequence[Entry]:
+        """What every copy of the app has: the samples and the simulator's presets."""
+        samples = [
+            _named(f"sample:{key}", about.title, "Samples", about.description)
+            for key, about in SAMPLES.items()
+        ]
+        about = "Twelve leads and XYZ from a model fitted to a PTB record."
+        return samples + [
+            _named(f"preset:{key}", f"Simulated: {title.lower()}", "Simulated", about)
+            for key, title in PRESETS.items()
+        ]
+
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        return {entry.key: entry for entry in (*self.served, *self.bundled, *self.built_in)}
+
+    @cached_property
+    def opening(self) -> tuple[Entry, Record]:
+        """What a visit starts on: the first served record if it can be read, or else a sample."""
+        if self.served:
+            with suppress(InputError, OSError):
+                return self.served[0], self.served[0].open()
+        return self.entries[DEFAULT_KEY], self.entries[DEFAULT_KEY].open()
+
+    def find(self, key: str) -> Entry:
+        """Only listed files open, so no key can name one outside the served folders."""
+        if key in self.entries:
+            return self.entries[key]
+        if _PHYSIONET_KEY.fullmatch(key):
+            return _named(key, f"PhysioNet {key.partition(':')[2]}", "PhysioNet")
+        raise InputError(f"There is no record {key!r} here.")
+
+
+def file_entries(listings: Iterable[Listing], origin: str, group: str) -> list[Entry]:
+    """An entry for each listed file. A name that is taken gets a number."""
+    entries: dict[str, Entry] = {}
+    for listing in listings:
+        name, number = listing.name, 1
+        while name in entries:
+            number += 1
+            name = f"{listing.name} ({number})"
+        entry = file_entry(listing.path, name, origin, group)
+        about = listing.problem or listing.diagnosis
+        entries[name] = replace(entry, description=about, duration_s=listing.duration_s)
+    return list(entries.values())
+
+
+def file_entry(path: Path, name: str, origin: str, group: str) -> Entry:
+    reader = partial(read_steps, path)
+    return Entry(f"{origin}:{name}", name, group, reader, path=path, source=str(path))
+
+
+@cache
+def _served(paths: tuple[Path, ...]) -> Sequence[Entry]:
+    """Kept, because `panel serve` makes a library for each visitor."""
+    return file_entries(catalog(paths), "file", "Served")
+
+
+def _named(key: str, title: str, group: str, description: str = "") -> Entry:
+    """An entry whose key `read` takes as it is."""
+    return Entry(key, title, group, partial(read_steps, key), description, source=key)

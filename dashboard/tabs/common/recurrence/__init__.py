@@ -1,0 +1,1 @@
+"""What the Recurrence and RQA tabs share: the signal, its controls and its recipe."""

@@ -1,0 +1,99 @@
+"""The command, the Python and the words that reproduce an analysis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
+from dashboard.settings.recurrence import RecurrenceSettings
+from dashboard.tabs.common.recurrence.analysis import Origin, RecurrenceAnalysis
+from dashboard.tabs.common.recurrence.summary import signal_name
+from engine.recurrence.settings import RQASettings
+
+_RULES = {
+    "radius": "no further apart than {value:g} {unit}",
+    "radius_fraction": "no further apart than {value:g} of the {of} distance",
+    "rate": "within the smallest radius that gave a recurrence rate of {value:g}",
+    "neighbours": "among each state's nearest neighbours ({value:g} of the states)",
+}
+
+
+def measures_recipe(session: Session, analysis: RecurrenceAnalysis) -> Recipe:
+    python = "result = engine.recurrence_plot(x.values, settings{second}).rqa()\n"
+    return analysis_recipe(session, analysis, [], python + "print(result.measures())", "")
+
+
+def analysis_recipe(
+    session: Session,
+    analysis: RecurrenceAnalysis,
+    flags: Sequence[object],
+    python: str,
+    methods: str,
+) -> Recipe:
+    """`python` can use `x` and `settings`, and marks with `{second}` the other signal's place."""
+    first, kind = analysis.origins[0], analysis.signals.kind
+    options = _settings(analysis.settings)
+    windowed = first.duration_s is not None
+    command = ["rqa", *_flags(_series(first)), *_flags(options), *map(str, flags)]
+    window = ", start_s=start_s, duration_s=duration_s" if windowed else ""
+    lines = [f"x = engine.rqa_series(record, channel=channel{window}{_keywords(_series(first))})"]
+    if kind != "auto":
+        other = analysis.origins[1]
+        command += [f"--{kind}", *_flags({"other_channel": other.channel})]
+        command += _flags({"other_start": other.start_s})
+        record = "record"
+        if other.record is not first.record:
+            entry = session.find(session.settings(RecurrenceSettings).other_record)
+            command += _flags({"other_record": entry.source or entry.title})
+            record = f"engine.read({entry.source or entry.title!r}{_keywords(entry.answers)})"
+            record += ".filtered(record.filters)" if session.filters.active else ""
+        place = {"channel": other.channel, "start_s": other.start_s, "duration_s": other.duration_s}
+        lines.append(f"y = engine.rqa_series({record}{_keywords(place | _series(other))})")
+    lines.append(f"settings = engine.RQASettings({_keywords(options).removeprefix(', ')})")
+    lines.append(python.replace("{second}", "" if kind == "auto" else f", {kind}=y.values"))
+    return Recipe(command, "\n".join(lines), f"{_methods(analysis)} {methods}".strip(), windowed)
+
+
+def _series(origin: Origin) -> dict[str, Any]:
+    series = None if origin.series == "lead" else origin.series
+    return {"series": series, "annotations": origin.annotations, "source": origin.source}
+
+
+def _settings(settings: RQASettings) -> dict[str, Any]:
+    """The embedding, and whatever else differs from the default."""
+    return {
+        each.name: getattr(settings, each.name)
+        for each in fields(settings)
+        if each.name in ("dim", "delay")
+        or (each.name != "backend" and getattr(settings, each.name) != each.default)
+    }
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    pairs = [(f"--{k.replace('_', '-')}", str(v)) for k, v in options.items() if v is not None]
+    return [word for pair in pairs for word in pair]
+
+
+def _keywords(options: Mapping[str, Any]) -> str:
+    return "".join(f", {name}={value!r}" for name, value in options.items() if value is not None)
+
+
+def _methods(analysis: RecurrenceAnalysis) -> str:
+    settings = analysis.settings
+    rule, value = settings.rule
+    of = "largest" if settings.fraction_of == "max" else "mean"
+    near = _RULES[rule].format(value=value, unit=analysis.series[0].unit, of=of).strip()
+    if rule == "neighbours" and value >= 1:
+        near = f"among each state's {value:g} nearest neighbours"
+    plot = {"auto": "", "cross": "cross ", "joint": "joint "}[analysis.signals.kind]
+    border = f", with the {settings.border} border correction" * (settings.border != "none")
+    other_tool = f", counted as {settings.convention} does" * (settings.convention != "heartloop")
+    return (
+        f"The {plot}recurrence plot of {signal_name(analysis)} was built "
+        f"in dimension {settings.dim} "
+        f"with a delay of {settings.delay}. States recurred if {near}, in the {settings.norm} "
+        f"norm. Its measures (Marwan et al., 2007) took a Theiler window of {settings.theiler}, "
+        f"diagonal lines from {settings.lmin} points and vertical ones from {settings.vmin}"
+        f"{border}{other_tool}."
+    )

@@ -1,0 +1,1 @@
+"""Atrial fibrillation: the atrial activity, and whether it is about to stop."""

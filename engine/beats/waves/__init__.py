@@ -1,0 +1,1 @@
+"""The onsets, peaks and offsets of P, QRS and T."""

@@ -1,0 +1,1 @@
+"""Classifiers: training, scores on unseen patients, and their files."""

@@ -1,0 +1,115 @@
+"""A classifier as versioned JSON."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.cohort.classifiers.classifier import NOT_FOR_DIAGNOSIS, Classifier
+from engine.cohort.classifiers.scorers import Linear, Logistic, Network, Scorer, Tree
+from engine.cohort.features.settings import FeatureSettings
+from engine.cohort.statistics.scaling import Scaling
+from engine.errors import InputError
+from engine.stored import StoredFormat
+
+_FORMAT = StoredFormat("heartloop-classifier", 1, "classifier", largest_bytes=20_000_000)
+_DEEPEST = 200
+
+
+def load_classifier(path: str | os.PathLike[str]) -> Classifier:
+    """Read what a classifier's `save` wrote."""
+    try:
+        with Path(path).open("rb") as file:
+            return classifier_from_json(file.read(_FORMAT.largest_bytes + 1), os.fspath(path))
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from error
+
+
+def classifier_to_json(classifier: Classifier) -> str:
+    fields = {"use": NOT_FOR_DIAGNOSIS, **dataclasses.asdict(classifier)}
+    fields["settings"] = classifier.settings.text if classifier.settings else None
+    return _FORMAT.dump(fields)
+
+
+def classifier_from_json(text: str | bytes, file: str) -> Classifier:
+    return _FORMAT.load(text, file, _build)
+
+
+def _build(stored: dict[str, Any]) -> Classifier:
+    names = _words(stored["scaling"]["features"])
+    median, mean, sd = (_array(stored["scaling"], k, len(names)) for k in ("median", "mean", "sd"))
+    _require(len(set(names)) == len(names) > 0 and (sd > 0).all(), "scaling")
+    return Classifier(
+        str(stored["model"]),
+        str(stored["positive"]),
+        str(stored["negative"]),
+        Scaling(names, median, mean, sd),
+        _scorer(stored["model"], stored["scorer"], len(names)),
+        None if stored["settings"] is None else FeatureSettings.from_text(stored["settings"]),
+        _words(stored["sources"]),
+        _words(stored["patients"]),
+        _words(stored["warnings"]),
+    )
+
+
+def _scorer(model: str, stored: dict[str, Any], features: int) -> Scorer:
+    if model == "lda":
+        return Linear(_array(stored, "weights", features), float(_array(stored, "bias")))
+    if model == "logistic":
+        _require(_array(stored, "limit") > 0, "limit")
+        weights, bias = _array(stored, "weights", features), float(_array(stored, "bias"))
+        return Logistic(weights, bias, float(stored["limit"]))
+    if model == "rbf":
+        axes, neurons = len(stored["axes"]), len(stored["centres"])
+        _require(_array(stored, "width") > 1e-9, "width")
+        return Network(
+            _array(stored, "axes", axes, features),
+            _array(stored, "centres", neurons, axes),
+            float(stored["width"]),
+            _array(stored, "weights", neurons),
+            float(_array(stored, "bias")),
+        )
+    _require(model == "cart", "model")
+    nodes = len(stored["left"])
+    tree = Tree(
+        _indices(stored, "feature", nodes, 0, features),
+        _array(stored, "threshold", nodes),
+        _indices(stored, "left", nodes, -1, nodes),
+        _indices(stored, "right", nodes, -1, nodes),
+        _array(stored, "score", nodes),
+        _indices(stored, "records", nodes, 0, 2**40),
+    )
+    # Each node is reached by one way only, so every walk ends.
+    inner = tree.left >= 0
+    reached = np.concatenate([[0], tree.left[inner], tree.right[inner]])
+    _require(np.array_equal(np.sort(reached), np.arange(nodes)), "tree")
+    level = reached[:1]
+    for _ in range(_DEEPEST):
+        level = np.append(tree.left[level[inner[level]]], tree.right[level[inner[level]]])
+    _require(not len(level), "tree's depth")
+    return tree
+
+
+def _array(stored: dict[str, Any], key: str, *shape: int) -> Floats:
+    values = np.array(stored[key], dtype=np.float64)
+    _require(values.shape == shape and (np.abs(values) < 1e101).all(), key)
+    return values
+
+
+def _indices(stored: dict[str, Any], key: str, count: int, low: int, above: int) -> Ints:
+    values = _array(stored, key, count)
+    _require(((low <= values) & (values < above) & (values % 1 == 0)).all(), key)
+    return values.astype(np.int64)
+
+
+def _words(stored: Any) -> tuple[str, ...]:
+    _require(isinstance(stored, list) and all(isinstance(each, str) for each in stored), "names")
+    return tuple(stored)
+
+
+def _require(sound: object, what: str) -> None:
+    if not sound:
+        raise ValueError(f"{what} is out of range or of the wrong shape")

@@ -1,0 +1,138 @@
+"""The four classifiers. Everything that learns from data happens inside `fit`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.cohort.classifiers.scorers import (
+    Linear,
+    Logistic,
+    Network,
+    Scorer,
+    activations,
+    squared_distances,
+)
+from engine.cohort.classifiers.splits import held_out
+from engine.cohort.classifiers.trees import pruned_tree
+from engine.cohort.features.names import FAMILIES
+from engine.cohort.statistics.components import principal_axes
+from engine.cohort.statistics.differences import ks_distances
+from engine.cohort.statistics.groups import Groups
+from engine.cohort.statistics.scaling import Scaling, fit_scaling
+from engine.errors import InputError
+
+
+class Kind(NamedTuple):
+    title: str
+    features: str
+    method: str
+
+
+MODELS = {
+    "logistic": Kind(
+        "Ridge logistic regression",
+        "all",
+        "ridge logistic regression, with equal weight on each group and on each patient",
+    ),
+    "lda": Kind(
+        "PCA and linear discriminant",
+        "rqa",
+        "a least-squares linear discriminant on up to six principal components",
+    ),
+    "rbf": Kind(
+        "PCA and RBF network",
+        "rqa",
+        "a network of Gaussian radial basis functions on up to six principal components",
+    ),
+    "cart": Kind(
+        "Pruned CART",
+        "vcg",
+        "a classification tree on the eight features of greatest Kolmogorov–Smirnov distance, "
+        "pruned by inner cross-validation",
+    ),
+}
+DEFAULT_MODEL = "logistic"
+_LOGISTIC_C = 0.1
+_LIMIT_SD = 3.0
+_COMPONENTS = 6
+_TREE_FEATURES = 8
+_NEURONS = 200
+_RIDGES = np.array([100, 10, 1, 0.1, 0.01, 0.001])
+
+
+def model_features(groups: Groups, model: str, wanted: str | Sequence[str] | None) -> list[str]:
+    """Those asked for, or else the model's own, or all where the table has none of those."""
+    if model not in MODELS:
+        raise InputError(f"the model must be one of {', '.join(MODELS)}, not {model!r}")
+    if wanted is None:
+        usual = MODELS[model].features
+        wanted = usual if set(FAMILIES.get(usual, ())) & set(groups.features()) else "all"
+    return groups.features(wanted)
+
+
+def fit(
+    model: str,
+    names: Sequence[str],
+    values: Floats,
+    is_positive: Bools,
+    units: Ints,
+    rng: np.random.Generator,
+) -> tuple[Scaling, Scorer]:
+    """Scale, select and train on these rows alone. Inner folds keep each of `units` whole."""
+    scaling, z = fit_scaling(names, values)
+    if model == "logistic":
+        return scaling, _logistic(z, is_positive, units)
+    if model == "cart":
+        distances = ks_distances(z[is_positive], z[~is_positive]).round(9)
+        best = np.argsort(-distances, kind="stable")[:_TREE_FEATURES]
+        return scaling.only(best.tolist()), pruned_tree(z[:, best], is_positive, units, rng)
+    variances, axes = (each[:_COMPONENTS] for each in principal_axes(z))
+    if model == "rbf":
+        return scaling, _network(z, axes, is_positive, units, rng)
+    # The components are uncorrelated, so least squares fits each by itself.
+    slopes = is_positive @ (z @ axes.T) / (len(z) * variances)
+    return scaling, Linear(slopes @ axes, float(is_positive.mean()))
+
+
+def _logistic(z: Floats, is_positive: Bools, units: Ints) -> Logistic:
+    """The weights add up to the number of units, so more of them loosen the penalty's hold."""
+    from sklearn.linear_model import LogisticRegression
+
+    _, index, counts = np.unique(2 * units + is_positive, return_inverse=True, return_counts=True)
+    weights = 1 / counts[index]
+    totals = np.where(is_positive, weights[is_positive].sum(), weights[~is_positive].sum())
+    found = LogisticRegression(C=_LOGISTIC_C, solver="newton-cholesky", tol=1e-8).fit(
+        np.clip(z, -_LIMIT_SD, _LIMIT_SD), is_positive, weights / totals * len(counts) / 2
+    )
+    return Logistic(found.coef_[0], float(found.intercept_[0]), _LIMIT_SD)
+
+
+def _network(
+    z: Floats, axes: Floats, is_positive: Bools, units: Ints, rng: np.random.Generator
+) -> Network:
+    """Neurons sit on training records. Inner folds choose how strongly their weights shrink."""
+    points, target = z @ axes.T, is_positive.astype(np.float64)
+    chosen = np.argsort(rng.random(len(z)))[:_NEURONS]
+    distances = np.sqrt(squared_distances(points[chosen], points[chosen]))
+    apart = distances[distances > 1e-6]
+    width = float(np.median(apart)) / np.sqrt(2) if len(apart) else 1.0
+    design = activations(points, points[chosen], width)
+    errors = np.zeros(len(_RIDGES))
+    for test in held_out(units, is_positive, 5, rng):
+        neurons = design[:, ~test[chosen]]
+        weights, bias = _ridge_fits(neurons[~test], target[~test])
+        errors += ((neurons[test] @ weights + bias - target[test, None]) ** 2).sum(axis=0)
+    best = int(errors.argmin()) if errors.any() else len(_RIDGES) // 2
+    weights, bias = _ridge_fits(design, target)
+    return Network(axes, points[chosen], float(width), weights[:, best], float(bias[best]))
+
+
+def _ridge_fits(design: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """A column of weights, and a bias, for each of `_RIDGES`."""
+    mean = design.mean(axis=0)
+    centred = design - mean
+    strengths, axes = np.linalg.eigh(centred.T @ centred)
+    weights = axes @ ((target @ centred @ axes)[:, None] / (strengths[:, None] + _RIDGES))
+    return weights, target.mean() - mean @ weights

@@ -1,0 +1,1 @@
+"""From folders of records to a table of features."""

@@ -1,0 +1,187 @@
+"""The feature table, and its form as CSV.
+
+Each row carries the settings and the format's version, so they survive whatever a spreadsheet or
+a script does to the table, and need no second file.
+"""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.cohort.features.labels import (
+    LABEL_HEADINGS,
+    PATIENT_HEADINGS,
+    heading,
+    record_heading,
+    some,
+)
+from engine.cohort.features.measuring import RecordFeatures
+from engine.cohort.features.names import FEATURE_NAMES
+from engine.cohort.features.settings import FeatureSettings
+from engine.errors import InputError
+from engine.io.csv_cells import csv_text
+from engine.io.tables import TextTable, read_table
+from engine.io.tabular.text.numbers import is_missing, is_number
+
+VERSION = 1
+_FORMAT_NAME = "heartloop-features-"
+FORMAT = f"{_FORMAT_NAME}{VERSION}"
+_TRAILING = ("source", "checksum", "settings", "format")
+HEADER = ("record", "patient", "label", *FEATURE_NAMES, *_TRAILING)
+SIMULATED = "simulated:cohort"
+SIMULATED_FILE = Path(__file__).with_name("simulated.csv")
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """`values` has a row for each of `records` and a column for each of `features`, NaN if empty.
+
+    An empty patient or label is unknown. `settings` is None for a table made by other means.
+    """
+
+    name: str
+    records: tuple[str, ...]
+    patients: tuple[str, ...]
+    labels: tuple[str, ...]
+    features: tuple[str, ...]
+    values: Floats = field(repr=False)
+    sources: tuple[str, ...] = field(repr=False)
+    settings: FeatureSettings | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        return any(name.startswith("simulated:") for name in self.records)
+
+    def columns(self, names: Sequence[str]) -> Floats:
+        """The values of some features. One that the table lacks is NaN."""
+        place = {name: index for index, name in enumerate(self.features)}
+        padded = np.column_stack([self.values, np.full(len(self.values), np.nan)])
+        return padded[:, [place.get(name, -1) for name in names]]
+
+    def as_csv(self) -> str:
+        header = ("record", "patient", "label", *self.features, *_TRAILING)
+        ending = (self.settings.text, FORMAT) if self.settings else ("", "")
+        rows = (
+            (*identity, *values, source, "", *ending)
+            for *identity, values, source in zip(
+                self.records, self.patients, self.labels, self.values, self.sources, strict=True
+            )
+        )
+        return csv_text([header, *rows])
+
+
+def table_of(
+    name: str,
+    rows: Iterable[tuple[str, str, str, RecordFeatures]],
+    settings: FeatureSettings,
+    notices: Sequence[str] = (),
+) -> FeatureTable:
+    """A table from each record's name, patient, label and features."""
+    records, patients, labels, found = zip(*rows, strict=True)
+    values = np.array([[each.features[key] for key in FEATURE_NAMES] for each in found])
+    sources = tuple(each.source for each in found)
+    return FeatureTable(
+        name, records, patients, labels, FEATURE_NAMES, values, sources, settings, tuple(notices)
+    )
+
+
+def read_feature_table(path: str | os.PathLike[str]) -> FeatureTable:
+    """Read what `build_feature_table` wrote, or any table of numbers with a `label` column.
+
+    Columns `record` and `patient` are optional, and every other column of numbers is a feature.
+    `simulated:cohort` names a simulated cohort that comes with Heartloop.
+    """
+    name = os.fspath(path)
+    table = read_table(SIMULATED_FILE if name == SIMULATED else path)
+    try:
+        return replace(_parsed(table), name=name)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def require_format(stated: str) -> None:
+    if stated == FORMAT:
+        return
+    version = stated.removeprefix(_FORMAT_NAME)
+    raise InputError(
+        f"it is a feature table of version {version[:20]}; this Heartloop reads version {VERSION}"
+    )
+
+
+def _parsed(table: TextTable) -> FeatureTable:
+    if not table.rows:
+        raise InputError("the table has no rows")
+    # A table that pandas saved starts with a nameless column of row numbers.
+    record = record_heading(table)
+    record = 0 if record is None and not table.header[0] else record
+    named = (record, heading(table, PATIENT_HEADINGS), heading(table, LABEL_HEADINGS))
+    trailing = {key: table.column(key) for key in _TRAILING}
+    records, patients, labels = (_cells(table, index) for index in named)
+    records = tuple(name or f"row {number}" for number, name in enumerate(records, 1))
+    settings = _settings({key: set(_cells(table, i)) - {""} for key, i in trailing.items()})
+    columns: dict[str, Floats] = {}
+    wordy = []
+    for index, name in enumerate(table.header):
+        if not name or index in (*named, *trailing.values()):
+            continue
+        if name in columns:
+            raise InputError(f"two columns are named {name}")
+        if (values := _numbers(table, index, records)) is None:
+            wordy.append(name)
+        else:
+            columns[name] = values
+    if not columns:
+        raise InputError("it has no column of numbers, so it is not a feature table")
+    notices = [f"Columns of text are left out: {some(wordy)}."] if wordy else []
+    return FeatureTable(
+        "",
+        records,
+        patients,
+        labels,
+        tuple(columns),
+        np.column_stack(list(columns.values())),
+        _cells(table, trailing["source"]),
+        settings,
+        tuple(notices),
+    )
+
+
+def _cells(table: TextTable, index: int | None) -> tuple[str, ...]:
+    cells = ("" if index is None else row[index] for row in table.rows)
+    return tuple("" if cell.casefold() in ("n/a", "na", "nan", "?") else cell for cell in cells)
+
+
+def _settings(stated: Mapping[str, set[str]]) -> FeatureSettings | None:
+    ours = sorted(each for each in stated["format"] if each.startswith(_FORMAT_NAME))
+    for each in ours:
+        require_format(each)
+    if not ours or not stated["settings"]:
+        return None
+    first, *others = map(FeatureSettings.from_text, sorted(stated["settings"]))
+    for other in others:
+        if differences := first.differences(other):
+            raise InputError(f"its rows were measured with different settings ({differences})")
+    return first
+
+
+def _numbers(table: TextTable, index: int, records: Sequence[str]) -> Floats | None:
+    """A column's values, or None if it is one of text."""
+    cells = [row[index] for row in table.rows]
+    values = np.empty(len(cells))
+    for row, cell in enumerate(cells):
+        try:
+            values[row] = table.number(cell)
+            if abs(values[row]) > _LARGEST:
+                raise InputError(f"{cell[:40]} is too large")
+        except InputError as error:
+            filled = [each for each in cells if not is_missing(each)]
+            if 2 * sum(map(is_number, filled)) < len(filled):
+                return None
+            raise InputError(f"{table.header[index]} of {records[row]}: {error}") from None
+    return values

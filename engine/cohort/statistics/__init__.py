@@ -1,0 +1,1 @@
+"""Two groups of a table's records, and how they differ."""

@@ -1,0 +1,47 @@
+"""Principal components of a cohort's features."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.cohort.statistics.groups import Groups
+from engine.cohort.statistics.scaling import fit_scaling
+
+_NEGLIGIBLE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class PrincipalComponents:
+    """`explained` is each component's share of the variance.
+
+    `loadings` has a row of unit length for each component, over `features`. `scores` has a row
+    for each of the groups' records.
+    """
+
+    features: tuple[str, ...]
+    explained: Floats
+    loadings: Floats
+    scores: Floats
+
+
+def principal_components(
+    groups: Groups, *, features: str | Sequence[str] = "all"
+) -> PrincipalComponents:
+    """PCA of the standardised features, with empty values taken as the median."""
+    names = groups.features(features)
+    scaling, z = fit_scaling(names, groups.values(names))
+    variances, loadings = principal_axes(z)
+    return PrincipalComponents(
+        scaling.features, variances / variances.sum(), loadings, z @ loadings.T
+    )
+
+
+def principal_axes(z: Floats) -> tuple[Floats, Floats]:
+    """The variance along each axis of centred rows, and the axes, largest loading positive."""
+    _, singular, axes = np.linalg.svd(z, full_matrices=False)
+    kept = singular > _NEGLIGIBLE * singular[0]
+    axes = axes[kept]
+    signs = np.sign(axes[np.arange(len(axes)), np.abs(axes).round(9).argmax(axis=1)])
+    return singular[kept] ** 2 / len(z), axes * signs[:, None]

@@ -1,1 +1,0 @@
-"""Change detection on attractors, the matched wavelet, and forecasts from recurrences."""

@@ -1,0 +1,1 @@
+"""Forecasts from local recurrences, and the models that they are compared with."""

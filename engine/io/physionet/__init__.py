@@ -1,0 +1,1 @@
+"""Records fetched from PhysioNet by name."""

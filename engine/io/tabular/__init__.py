@@ -1,0 +1,1 @@
+"""Columns of numbers, from text, workbooks or arrays, made into records."""

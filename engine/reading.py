@@ -1,0 +1,169 @@
+"""Open a record from whatever names it. Each reader loads on first use."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from engine.arrays import Floats
+from engine.datasets.samples import load_sample
+from engine.errors import InputError
+from engine.io.answers import with_answers
+from engine.io.archives import enclosing_zip, open_archive
+from engine.io.catalog import Listing, catalog, main_file, zip_listings
+from engine.io.formats import format_by_content, format_by_name
+from engine.io.wfdb.annotations import is_annotation_file, may_be_annotator, read_annotations
+from engine.io.wfdb.reader import interval_record, read_wfdb
+from engine.record.questions import NO_ANSWERS, AmbiguousInput, Answers
+from engine.record.record import Record
+from engine.steps import Steps, finish, part
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    fs: float | None = None,
+    unit: str | None = None,
+    channel: str | int | None = None,
+    kind: str | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Record:
+    """Open a record: WFDB, EDF, BDF, DICOM, MAT, NumPy, xlsx, text, or any of them in a zip.
+
+    `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY` or
+    `physionet:DATABASE/RECORD`. The keywords settle what a file leaves open:
+
+    - `fs`: the sampling rate in Hz. It overrides the file's.
+    - `unit`: `mV`, `uV` or `V` for channels that state none; `ms` or `s` for intervals.
+    - `channel`: the channel that keeps its own rate, or the column that must not be left out.
+    - `kind`: `signal`, or `intervals` (for WFDB, those between its annotated beats).
+    - `time_column`: its name, its index or `none`. `time_unit`: `s`, `ms`, `us`, `ns` or `min`.
+    - `decimal`: `point` or `comma`. `sheet`: the name of a workbook's sheet.
+
+    Raises `InputError`, whose message names the file, the cause and any option that would help.
+    """
+    answers = Answers(fs, unit, channel, kind, time_column, time_unit, decimal, sheet)
+    return finish(read_steps(path, answers))
+
+
+def read_steps(path: str | os.PathLike[str], answers: Answers = NO_ANSWERS) -> Steps[Record]:
+    source = os.fspath(path)
+    try:
+        return with_answers((yield from _open(source, answers)), answers)
+    except AmbiguousInput as error:
+        raise AmbiguousInput(error.question, source) from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{source}: {error.strerror or error}") from error
+    except MemoryError:
+        raise InputError(f"{source}: there is not enough memory to open it") from None
+
+
+def _open(source: str, answers: Answers) -> Steps[Record]:
+    origin, _, name = source.partition(":")
+    if origin == "sample" and name:
+        return load_sample(name)
+    if origin == "preset" and name:
+        from engine.simulator.presets import preset_record
+
+        return preset_record(name)
+    if origin == "physionet" and name:
+        from engine.io.physionet.download import open_steps
+
+        found = yield from open_steps(name, answers)
+        return found if isinstance(found, Record) else (yield from _open_file(found, answers))
+    if not source or "\0" in source:
+        raise InputError("this is not the name of a file")
+    path = main_file(Path(os.path.abspath(source)))
+    if path.is_dir():
+        path = _only(catalog([path]), path, "folder")
+    if path.is_file():
+        return (yield from _open_file(path, answers))
+    if archive := enclosing_zip(path):
+        return (yield from _open_member(archive, path, answers))
+    raise InputError("there is no such file, nor a WFDB header of that name")
+
+
+def _open_file(path: Path, answers: Answers) -> Steps[Record]:
+    named = format_by_name(path)
+    kind = "wfdb" if named == "wfdb" else format_by_content(path) or named
+    match kind:
+        case "wfdb":
+            return read_wfdb(path, answers)
+        case "zip":
+            return (yield from _open_member(path, _only(zip_listings(path), path, "zip"), answers))
+        case "edf":
+            from engine.io.edf.reader import read_edf
+
+            return read_edf(path, answers)
+        case "dicom":
+            from engine.io.dicom import read_dicom
+
+            return read_dicom(path)
+        case "mat" | "npy" | "npz":
+            from engine.io.matrices import read_mat, read_npy, read_npz
+
+            return {"mat": read_mat, "npy": read_npy, "npz": read_npz}[kind](path, answers)
+        case None if may_be_annotator(path.suffix[1:]) and is_annotation_file(path):
+            return interval_record(path.stem, {path.suffix[1:]: read_annotations(path, answers.fs)})
+    from engine.io.tabular.text.reader import read_text
+
+    try:
+        return (yield from read_text(path, answers, workbook=kind == "xlsx"))
+    except InputError as error:
+        if path.suffix.lower() in (".dat", ".xyz") and not isinstance(error, AmbiguousInput):
+            raise InputError(
+                f"a WFDB signal file needs its header {path.stem}.hea beside it (as text: {error})"
+            ) from error
+        raise
+
+
+def _open_member(zip_path: Path, path: Path, answers: Answers) -> Steps[Record]:
+    archive, inner = open_archive(zip_path), path.relative_to(zip_path).as_posix()
+    members = [PurePosixPath(name) for name in (f"{inner}.hea", inner)]
+    members = [each for each in members if each in archive.members] or [
+        each for each in archive.members if f"/{each}".endswith((f"/{inner}.hea", f"/{inner}"))
+    ]
+    if not members or (members[1:] and members[0].parent != members[-1].parent):
+        raise InputError(f"the zip holds {'several records' if members else 'no record'} {inner}")
+    folder = _Scratch()
+    file = yield from part(archive.unpack(members[0], folder.path), 0, 0.5)
+    if format_by_name(file) != "wfdb" and format_by_content(file) == "zip":
+        raise InputError("it is a zip inside a zip; unpack it first")
+    record = yield from part(_open_file(file, answers), 0.5, 1)
+    return folder.held_by(record)
+
+
+class _Scratch:
+    """A temporary folder that lasts as long as anything can still read from it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="heartloop-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def held_by(self, record: Record) -> Record:
+        def fetch(start: int, stop: int, channels: Sequence[int], folder: object = self) -> Floats:
+            return record.fetch(start, stop, channels)
+
+        return replace(record, fetch=fetch, annotations=dict(record.annotations))
+
+
+def _only(listings: list[Listing], place: Path, what: str) -> Path:
+    """The one record of a folder or zip. Text files beside another format are taken as notes."""
+    listings = [each for each in listings if each.format != "text"] or listings
+    if len(listings) == 1:
+        return listings[0].path
+    if not listings:
+        raise InputError(f"the {what} holds no record")
+    names = [each.path.relative_to(place).as_posix().removesuffix(".hea") for each in listings]
+    raise InputError(
+        f"the {what} holds {len(names)} records ({', '.join(names[:4])}{', …' * bool(names[4:])}). "
+        f"Name one, as in {place.name}/{names[0]}"
+    )

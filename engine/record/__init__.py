@@ -1,0 +1,1 @@
+"""The `Record`: its channels, units, annotations and limits."""

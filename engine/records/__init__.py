@@ -1,1 +1,0 @@
-"""Records, their readers and writers, and the bundled samples."""

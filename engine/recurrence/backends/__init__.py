@@ -1,0 +1,1 @@
+"""Two exact ways to count lines, behind the interface in `choice.py`."""

@@ -1,0 +1,1 @@
+"""The compiled back end. Only `choice.py` imports it."""

@@ -1,1 +1,0 @@
-"""The numba back end. Nothing outside `backends.py` imports it."""

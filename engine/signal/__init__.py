@@ -1,0 +1,1 @@
+"""Filters, spectra and running statistics of plain arrays."""

@@ -1,0 +1,241 @@
+"""Simulate a 12-lead ECG and its Frank leads from a model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
+from engine.record.record import Annotations, Channel, Record
+from engine.simulator.model import EcgModel
+from engine.simulator.waves import Wave, ectopic_wave, resting_vector, sinus_waves
+from engine.simulator.weibull import Weibull
+from engine.vcg.leads import DOWER, FRANK_LEADS, TWELVE_LEADS, twelve_from_eight
+
+MATRICES = ("dower", "fitted")
+LIMITS = {
+    "duration_s": (0.1, 7 * 86_400),
+    "heart_rate_bpm": (20, 240),
+    "variability": (0, 10),
+    "noise_mv": (0, 10),
+    "wander_mv": (0, 10),
+    "ectopy": (0, 0.5),
+    "seed": (0, math.inf),
+}
+_COUPLING = (0.62, 0.72)
+_WANDER_HZ = (0.05, 0.35)
+_WANDER_TONES = 4
+_NOISE_BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class _Settings:
+    duration_s: float
+    heart_rate_bpm: float | None
+    variability: float
+    noise_mv: float
+    wander_mv: float
+    ectopy: float
+    seed: int
+    matrix: str
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in LIMITS.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
+        if self.matrix not in MATRICES:
+            raise InputError(f"the matrix must be dower or fitted, not {self.matrix!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A simulated record and the truth about it, with one entry per beat, in samples.
+
+    `type` is "N" or "V". `p_peak` is each beat's sinus P wave; that of a "V" beat comes on time
+    and so lies beneath it. It is NaN if the model has no P wave or it falls outside the record.
+    The record holds the same as the annotations `atr` and `pwave`.
+    """
+
+    record: Record
+    r_peak: Ints
+    type: NDArray[np.str_]
+    p_peak: Floats
+
+    @property
+    def rr_ms(self) -> Floats:
+        return np.asarray(1000 * np.diff(self.r_peak) / self.record.require_fs())
+
+    def record_for(self, suffix: str) -> Record:
+        """What to write to a file with this suffix, so that the truth goes with it.
+
+        CSV has no annotations, so it gets two more columns: `beat` is 1 at a sinus beat's R peak
+        and 2 at a ventricular one's, and `sinus_p` is 1 at each P wave's peak.
+        """
+        if suffix.lower() != ".csv":
+            return self.record
+        leads = self.record.channels
+
+        def fetch(start: int, stop: int, channels: Sequence[int]) -> Floats:
+            rows = np.arange(start, stop, dtype=np.int64)
+            beat = 1.0 * np.isin(rows, self.r_peak) + np.isin(rows, self.r_peak[self.type == "V"])
+            columns = [self.record.samples(start, stop), beat, np.isin(rows, self.p_peak)]
+            return np.column_stack(columns)[:, channels]
+
+        marks = (Channel("beat", "code"), Channel("sinus_p", "code"))
+        return replace(self.record, channels=(*leads, *marks), fetch=fetch)
+
+
+def simulate_ecg(
+    model: EcgModel,
+    *,
+    duration_s: float = 30.0,
+    heart_rate_bpm: float | None = None,
+    variability: float = 1.0,
+    noise_mv: float = 0.0,
+    wander_mv: float = 0.0,
+    ectopy: float = 0.0,
+    seed: int = 0,
+    matrix: str = "dower",
+) -> Simulation:
+    """Run a model from `fit_ecg_model` or `load_ecg_model`, for 12 leads and the Frank leads.
+
+    `heart_rate_bpm` defaults to the model's. `variability` multiplies the intervals' relative
+    spread. `noise_mv` and `wander_mv` are root mean squares in each independent lead. `ectopy` is
+    the share of beats that are ventricular; at 0.5 they alternate with the others. `matrix` is
+    `dower`, or `fitted` for the patient's own.
+
+    The record's samples are computed as they are read, so it may last for days.
+    """
+    settings = _Settings(
+        duration_s, heart_rate_bpm, variability, noise_mv, wander_mv, ectopy, seed, matrix
+    )
+    if settings.matrix == "fitted" and model.lead_matrix is None:
+        raise InputError(f"{model.name} has no 12 leads to fit a matrix to; use Dower's")
+    fs, n = model.fs, round(settings.duration_s * model.fs)
+    rr_ms = 60_000 / (settings.heart_rate_bpm or model.heart_rate_bpm)
+    sinus, ectopic, r_peak = _schedule(model, settings, rr_ms)
+    atrial, ventricular = sinus_waves(model, rr_ms, fs)
+    size_mv = float(np.linalg.norm(ventricular.xyz, axis=1).max())
+    trains = (
+        (atrial, sinus),
+        (ventricular, r_peak[~ectopic]),
+        (ectopic_wave(size_mv, rr_ms, fs), r_peak[ectopic]),
+    )
+    own = model.lead_matrix if settings.matrix == "fitted" else None
+    fetch = _Synthesis(trains, resting_vector(model), DOWER if own is None else own, fs, settings)
+    inside = (r_peak >= 0) & (r_peak < n)
+    p_offset = np.nan if model.timing.p_peak_s is None else round(model.timing.p_peak_s * fs)
+    p_peak = (sinus + p_offset)[inside].astype(np.float64)
+    p_peak[(p_peak < 0) | (p_peak >= n)] = np.nan
+    r_peak, types = r_peak[inside], np.where(ectopic[inside], "V", "N")
+    record = Record(
+        f"{model.name}_simulated",
+        fs,
+        n,
+        tuple(Channel(lead) for lead in (*TWELVE_LEADS, *FRANK_LEADS)),
+        fetch,
+        _annotations(r_peak / fs, types, p_peak / fs),
+        _comments(model, settings),
+    )
+    return Simulation(record, r_peak, types, p_peak)
+
+
+def _schedule(model: EcgModel, settings: _Settings, rr_ms: float) -> tuple[Ints, Bools, Ints]:
+    """When each beat is due, which ones a ventricular beat forestalls, and when each does come."""
+    timing_rng, ectopy_rng = (np.random.default_rng([settings.seed, part]) for part in (0, 1))
+    count = math.ceil(1000 * settings.duration_s / rr_ms)
+    spread = _relative_intervals(model.intervals.shape, settings.variability, count, timing_rng)
+    # One beat before the record and a few after it lend their edges to the first and last samples.
+    intervals = np.concatenate([[1], spread, [1, 1]]) * rr_ms * model.fs / 1000
+    due = np.append(0, np.cumsum(intervals)) - 0.5 * intervals[0]
+    ectopic = np.zeros(len(due), dtype=bool)
+    many = min(round(settings.ectopy * count), count // 2)
+    # Spreading sorted draws apart by their rank keeps any two from being neighbours.
+    draws = np.sort(ectopy_rng.choice(count - many, many, replace=False))
+    ectopic[2 + draws + np.arange(many)] = True
+    early = (1 - ectopy_rng.uniform(*_COUPLING, len(due))) * np.append(0, intervals)
+    actual = due - early * ectopic
+    return np.round(due).astype(np.int64), ectopic, np.round(actual).astype(np.int64)
+
+
+def _relative_intervals(
+    shape: float, variability: float, count: int, rng: np.random.Generator
+) -> Floats:
+    """Weibull draws of mean 1, one from each of `count` equally likely strata, in random order.
+
+    Independent draws would let a short strip's heart rate stray by several per cent.
+    """
+    if variability == 0:
+        return np.ones(count)
+    probability = (rng.permutation(count) + rng.uniform(size=count)) / count
+    draws = Weibull(max(shape / variability, 1.5), 1.0).quantile(probability)
+    draws = np.maximum(draws, 0.45 * draws.mean())
+    return np.asarray(draws / draws.mean())
+
+
+def _annotations(r_s: Floats, types: NDArray[np.str_], p_s: Floats) -> dict[str, Annotations]:
+    labels = {"atr": Annotations(r_s, tuple(types.tolist()), ("",) * len(r_s))}
+    known = np.isfinite(p_s)
+    if known.any():
+        notes = np.where(types[known] == "V", "hidden", "").tolist()
+        labels["pwave"] = Annotations(p_s[known], ("p",) * len(notes), tuple(notes))
+    return labels
+
+
+def _comments(model: EcgModel, settings: _Settings) -> tuple[str, ...]:
+    origin = (
+        f"Simulated by Heartloop from a model of {model.name}, with the {settings.matrix} matrix "
+        f"and seed {settings.seed}. Not a recording of a patient."
+    )
+    invented = "The model is of one lead, which stands as lead II. The other leads are invented."
+    return tuple(filter(None, (origin, invented * (model.source == "lag"), model.credit)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Synthesis:
+    """Computes any stretch of the record, always with the same result."""
+
+    trains: tuple[tuple[Wave, Ints], ...]
+    rest: Floats
+    matrix: Floats
+    fs: float
+    settings: _Settings
+
+    def __call__(self, start: int, stop: int, channels: Sequence[int]) -> Floats:
+        xyz = self._vector(start, stop)
+        independent = np.hstack([xyz @ self.matrix, xyz])
+        if self.settings.noise_mv:
+            independent += self.settings.noise_mv * self._noise(start, stop)
+        if self.settings.wander_mv:
+            independent += self.settings.wander_mv * self._wander(start, stop)
+        # The other limb leads are derived last, so that noise obeys Einthoven's law too.
+        return np.hstack([twelve_from_eight(independent[:, :8]), independent[:, 8:]])[:, channels]
+
+    def _vector(self, start: int, stop: int) -> Floats:
+        xyz = np.tile(self.rest, (stop - start, 1))
+        for wave, peaks in self.trains:
+            reach = np.array([start - len(wave.xyz) + 1, stop], dtype=np.int64) - wave.first
+            for peak in peaks[slice(*np.searchsorted(peaks, reach))].tolist():
+                at = peak + wave.first - start
+                piece = wave.xyz[max(-at, 0) : len(xyz) - at]
+                xyz[max(at, 0) : max(at, 0) + len(piece)] += piece
+        return xyz
+
+    def _noise(self, start: int, stop: int) -> Floats:
+        blocks = [
+            np.random.default_rng([self.settings.seed, 2, block]).normal(size=(_NOISE_BLOCK, 11))
+            for block in range(start // _NOISE_BLOCK, (stop - 1) // _NOISE_BLOCK + 1)
+        ]
+        return np.vstack(blocks)[start % _NOISE_BLOCK :][: stop - start]
+
+    def _wander(self, start: int, stop: int) -> Floats:
+        rng = np.random.default_rng([self.settings.seed, 3])
+        hz = rng.uniform(*_WANDER_HZ, _WANDER_TONES)
+        mixture = rng.normal(size=(2 * _WANDER_TONES, 11))
+        angles = 2 * np.pi * np.outer(np.arange(start, stop, dtype=np.int64) / self.fs, hz)
+        tones = np.sqrt(2) * np.hstack([np.sin(angles), np.cos(angles)])
+        return np.asarray(tones @ (mixture / np.linalg.norm(mixture, axis=0)))

@@ -1,0 +1,1 @@
+"""Standard wavelets, the continuous transform, and a wavelet matched to a signal's cycles."""

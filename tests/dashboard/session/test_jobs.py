@@ -1,0 +1,104 @@
+import asyncio
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from dashboard.session import jobs
+from engine.errors import InputError
+
+
+class Page:
+    """As much of a document as jobs need."""
+
+    def add_next_tick_callback(self, action):
+        asyncio.get_running_loop().call_soon(action)
+
+
+@pytest.fixture
+def run(monkeypatch):
+    """Run a coroutine function with a maker of users' `Jobs`, on a loop of its own."""
+
+    def user():
+        made = jobs.Jobs()
+        made._document = Page()
+        return made
+
+    def on_page(self, action, job):
+        self._document.add_next_tick_callback(lambda: self._wanted(job) and action(job))
+
+    monkeypatch.setattr(jobs.Jobs, "_on_page", on_page)
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda main: thread.submit(asyncio.run, asyncio.wait_for(main(user), 60)).result()
+
+
+async def until(condition):
+    while not condition():
+        await asyncio.sleep(0.01)
+
+
+def endless(log, name):
+    try:
+        while True:
+            log.append((name, threading.current_thread().name))
+            time.sleep(0.01)
+            yield 0.5
+    finally:
+        log.append((name, "closed"))
+
+
+def test_only_the_latest_of_a_burst_of_changes_is_drawn(run):
+    async def main(user):
+        mine, drawn = user(), []
+        for value in range(50):
+            mine.start(
+                "plot", jobs.at_once(lambda v=value: drawn.append(-v) or v), drawn.append, print
+            )
+        await until(lambda: not mine.busy)
+        return drawn
+
+    assert run(main) == [-49, 49]
+
+
+def test_cancelling_and_leaving_stop_the_work(run):
+    async def main(user):
+        log, told = [], []
+        cancelling, leaving = user(), user()
+        cancelling.start("job", endless(log, "a"), print, told.append)
+        leaving.start("job", endless(log, "b"), print, told.append)
+        await until(lambda: {name for name, _ in log} == {"a", "b"})
+        cancelling.cancel_all()
+        leaving.close()
+        await until(lambda: ("a", "closed") in log and ("b", "closed") in log)
+        return told, cancelling.busy
+
+    told, busy = run(main)
+    assert [type(error) for error in told] == [jobs.Cancelled] and not busy
+
+
+def test_long_jobs_take_turns_on_few_threads_and_let_short_ones_by(run, monkeypatch):
+    monkeypatch.setattr(jobs, "_LONG_AFTER_S", 0.01)
+    crowd = 2 * sum(jobs._THREADS.values())
+
+    async def main(user):
+        log, drawn, users = [], [], [user() for _ in range(crowd)]
+        for number, each in enumerate(users):
+            each.start("job", endless(log, number), print, print)
+        await until(lambda: len({number for number, thread in log if "long" in thread}) == crowd)
+        log.clear()
+        user().start("plot", jobs.at_once(lambda: "short"), drawn.append, print)
+        await until(lambda: drawn and log)
+        threads = {thread for _, thread in log}
+        for each in users:
+            each.close()
+        return drawn, threads
+
+    drawn, threads = run(main)
+    assert drawn == ["short"]
+    assert len(threads) <= jobs._THREADS["long"]
+
+
+def test_a_fault_of_ours_is_told_apart_from_bad_input():
+    assert jobs.explain(InputError("x.csv: empty")) == "x.csv: empty"
+    assert "went wrong in Heartloop" in jobs.explain(KeyError("k"))
