@@ -1,0 +1,1 @@
+"""Scripts that remake the weights in engine/beats/weights from public databases."""
