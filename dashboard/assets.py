@@ -1,26 +1,64 @@
 """Our own CSS and JavaScript, as the page includes them."""
 
 import json
+import posixpath
+import re
+from base64 import b64encode
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 _HERE = Path(__file__).parent
 # A wheel carries the folder inside the package; a checkout has it at the top.
 STATIC = _HERE / "static" if (_HERE / "static").is_dir() else _HERE.parent / "static"
 
+_IMPORT = re.compile(r'^((?:import|export) (?:[^";]+ from )?")(\.[^"]+)(?=";$)', re.MULTILINE)
 
-def _joined(*patterns: str) -> str:
-    paths = [path for pattern in patterns for path in sorted(STATIC.glob(pattern))]
-    return "\n".join(path.read_text(encoding="utf-8") for path in paths)
+
+def _read(name: str) -> str:
+    return (STATIC / name).read_text(encoding="utf-8")
+
+
+def _resolved(importer: str, specifier: str) -> str:
+    return posixpath.normpath(posixpath.join(posixpath.dirname(importer), specifier))
+
+
+def modules(*entries: str) -> list[str]:
+    """These modules and all that they import, by their paths in static/."""
+    found = list(entries)
+    for name in found:
+        imported = {_resolved(name, match[2]) for match in _IMPORT.finditer(_read(name))}
+        found += sorted(imported - set(found))
+    return found
 
 
 @cache
-def page_css() -> str:
-    return _joined("page.css")
+def page_head() -> str:
+    """What the page's head holds in both builds: the icon, the styles and the first theme."""
+    sheets = [path.relative_to(STATIC) for path in sorted(STATIC.glob("*/*.css"))]
+    own = [path.as_posix() for path in sheets if path.parts[0] not in ("page", "shared", "site")]
+    component_css = "".join(map(_read, ["shared/base.css", *own]))
+    return f"""<link rel="icon" href="data:image/svg+xml,{quote(_read("icon.svg").strip())}">
+<style>{_read("page/page.css")}</style>
+<style id="component-css" media="not all">{component_css}</style>
+<script>{_read("page/first-theme.js")}</script>"""
 
 
 @cache
-def page_js() -> str:
-    """The `heartloop` object and every component. Inlined, so that no route has to serve it."""
-    styles = json.dumps(_joined("components/*.css"))
-    return f"{_joined('page.js')}\nheartloop.useStyles({styles});\n{_joined('components/*.js')}"
+def inline_modules() -> str:
+    """Tags that run main.js from an import map, which holds each module's own text.
+
+    So a server needs no route for them, whatever its prefix or login, and the page no request.
+    """
+    imports = {f"heartloop/{name}": _data_url(name) for name in modules("main.js")}
+    return f"""<script type="importmap">{json.dumps({"imports": imports})}</script>
+<script type="module">import "heartloop/main.js";</script>"""
+
+
+def _data_url(name: str) -> str:
+    # Nothing is relative to a data URL, so its imports go by their names in the map.
+    text = _IMPORT.sub(
+        lambda match: f"{match[1]}heartloop/{_resolved(name, match[2])}", _read(name)
+    )
+    text += f"//# sourceURL=heartloop/{name}"
+    return f"data:text/javascript;base64,{b64encode(text.encode()).decode()}"

@@ -37,39 +37,46 @@
     return element;
   };
 
-  customElements.define("heartloop-view", class extends HTMLElement {
-    connectedCallback() {
-      if (this.shadowRoot) return;
-      const link = this.#address.searchParams;
-      const [name, picture] = TABS[link.get("embed")] ?? ["Heartloop", "signal.svg"];
-      const label = this.getAttribute("label") ?? `Open ${link.has("lesson") ? "the lesson" : name}`;
-      // A sample has pictures of its own. Failing that, the tab's general one stands in.
-      const [, sample] = /^sample:(\w+)$/.exec(link.get("record")) ?? [];
-      const own = sample && picture !== "loop.svg" ? picture.replace(".", `-${sample}.`) : picture;
-      const [src, general] = [own, picture].map((file) => new URL(`previews/${file}`, script));
-      const image = make("img", { src: this.getAttribute("poster") ?? src, alt: "", loading: "lazy" });
-      image.addEventListener("error", () => (image.src = general), { once: true });
-      const button = make("button", { type: "button", onclick: () => this.#start(button, label) },
-        image, make("span", {}, `▶ ${label}`));
-      const heightPx = parseFloat(this.getAttribute("height")) || 680;
-      const style = make("style", {}, STYLE, `:host { --height: ${heightPx}px; }`);
-      this.attachShadow({ mode: "open" }).append(style, button);
-    }
+  customElements.define(
+    "heartloop-view",
+    class extends HTMLElement {
+      connectedCallback() {
+        if (this.shadowRoot) return;
+        const link = this.#address.searchParams;
+        const [name, picture] = TABS[link.get("embed")] ?? ["Heartloop", "signal.svg"];
+        const label = this.getAttribute("label") ?? `Open ${link.has("lesson") ? "the lesson" : name}`;
+        // A sample has pictures of its own. Failing that, the tab's general one stands in.
+        const [, sample] = /^sample:(\w+)$/.exec(link.get("record")) ?? [];
+        const own = sample && picture !== "loop.svg" ? picture.replace(".", `-${sample}.`) : picture;
+        const [src, general] = [own, picture].map((file) => new URL(`previews/${file}`, script));
+        const image = make("img", { src: this.getAttribute("poster") ?? src, alt: "", loading: "lazy" });
+        image.addEventListener("error", () => (image.src = general), { once: true });
+        const button = make(
+          "button",
+          { type: "button", onclick: () => this.#start(button, label) },
+          image,
+          make("span", {}, `▶ ${label}`),
+        );
+        const heightPx = parseFloat(this.getAttribute("height")) || 680;
+        const style = make("style", {}, STYLE, `:host { --height: ${heightPx}px; }`);
+        this.attachShadow({ mode: "open" }).append(style, button);
+      }
 
-    /** `src` may be a link from the Share button, to which the other attributes add. */
-    get #address() {
-      const url = new URL(this.getAttribute("src") ?? new URL(".", script), document.baseURI);
-      const link = url.searchParams;
-      for (const { name, value } of this.attributes) if (!OWN.test(name)) link.set(name, value);
-      link.set("embed", link.get("tab") ?? link.get("embed") ?? "recurrence");
-      link.delete("tab");
-      return url;
-    }
+      /** `src` may be a link from the Share button, to which the other attributes add. */
+      get #address() {
+        const url = new URL(this.getAttribute("src") ?? new URL(".", script), document.baseURI);
+        const link = url.searchParams;
+        for (const { name, value } of this.attributes) if (!OWN.test(name)) link.set(name, value);
+        link.set("embed", link.get("tab") ?? link.get("embed") ?? "recurrence");
+        link.delete("tab");
+        return url;
+      }
 
-    #start(button, title) {
-      const frame = make("iframe", { src: this.#address, title, allow: "clipboard-write; fullscreen" });
-      button.replaceWith(frame);
-      frame.focus();
-    }
-  });
+      #start(button, title) {
+        const frame = make("iframe", { src: this.#address, title, allow: "clipboard-write; fullscreen" });
+        button.replaceWith(frame);
+        frame.focus();
+      }
+    },
+  );
 })();

@@ -1,22 +1,19 @@
 """The app as a server shows it."""
 
-from urllib.parse import quote
-
 import panel as pn
 
-from dashboard.assets import STATIC, page_css, page_js
+from dashboard.assets import inline_modules, page_head
 from dashboard.server.upkeep import prepare, tidy_soon
 from dashboard.session.library import Library
 from dashboard.shell import create_app
 
-_ICON = f"data:image/svg+xml,{quote((STATIC / 'icon.svg').read_text().strip())}"
+# The import map comes first: Firefox ignores one that follows the loading of any module.
 _PAGE = """
 {% set apple_icon, app_favicon = "", "" %}
+{% block preamble %}{{ modules | safe }}{% endblock %}
 {% block postamble %}
-<link rel="icon" href="{{ icon }}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<style>{{ page_css | safe }}</style>
-<script>{{ page_js | safe }}</script>
+{{ page_head | safe }}
 {% endblock %}
 """
 
@@ -25,7 +22,7 @@ def serve_page(library: Library) -> pn.Column:
     """Fill the document of the request in hand."""
     document = pn.state.curdoc
     document.template = _PAGE
-    document.template_variables.update(page_css=page_css(), page_js=page_js(), icon=_ICON)
+    document.template_variables.update(modules=inline_modules(), page_head=page_head())
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }

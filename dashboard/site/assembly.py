@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dashboard.assets import STATIC, page_css, page_js
+from dashboard.assets import STATIC, modules, page_head
 from dashboard.site.cache import digest
 from dashboard.site.course import course_contents, pack_records
 from dashboard.site.image import Python
@@ -19,7 +19,6 @@ from dashboard.site.program import Program, prepare_program
 from dashboard.site.runtime import fetch_runtime, read_lock
 
 _TEMPLATES = STATIC / "site"
-_MODULES = ("loader.js", "link.js", "worker.js", "boot.js", "packfs.js")
 _PASSED_ON = ("HEARTLOOP_PHYSIONET_URL",)
 _BOKEH_SCRIPTS = ("bokeh", "bokeh-gl", "bokeh-widgets", "bokeh-tables")
 
@@ -109,12 +108,11 @@ def _add_page(assets: _Assets, packages: Path) -> dict[str, Any]:
         *(packages / f"bokeh/server/static/js/{name}.min.js" for name in _BOKEH_SCRIPTS),
         dist / "panel.min.js",
     ]
+    code = modules("main.js", "site/loader.js", "site/worker.js")
     return {
-        "code": assets.add_folder("code", {name: _TEMPLATES / name for name in _MODULES}),
-        "scripts": [
-            *(assets.add(script.name, script) for script in scripts),
-            assets.add("heartloop.js", page_js().removeprefix(_page_core()).encode()),
-        ],
+        "code": assets.add_folder("code", {name: STATIC / name for name in code}),
+        "modules": modules("main.js"),
+        "scripts": [assets.add(script.name, script) for script in scripts],
     }
 
 
@@ -123,9 +121,8 @@ def _with_entrances(
 ) -> Files:
     """The whole site: the assets, and the few files whose names never change."""
     inlined = {
-        "page_css": page_css(),
+        "page_head": page_head(),
         "start_css": _template("start.css"),
-        "page_js": _page_core(),
         "poster_js": _template("poster.js"),
         "poster": (program.folder / "poster.json").read_text(),
         "site": json.dumps(site).replace("<", "\\u003c"),
@@ -140,13 +137,9 @@ def _with_entrances(
     files["index.html"] = _filled("index.html", build=build, **inlined)
     records = [f"assets/{name}" for name in on_demand]
     offline = {"build": build, "always": sorted(set(files) - set(records)), "onDemand": records}
-    files["sw.js"] = _filled("sw.js", offline=json.dumps(offline))
+    # It fills a string there, so that the template is JavaScript as it stands.
+    files["sw.js"] = _filled("sw.js", offline=json.dumps(json.dumps(offline))[1:-1])
     return files
-
-
-def _page_core() -> str:
-    """The start of `page_js`, which sets the theme and so must run before the poster is drawn."""
-    return (STATIC / "page.js").read_text(encoding="utf-8")
 
 
 def _template(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The bridge to the components in static/components."""
+"""The bridge to the components in static/, each in a folder of its own."""
 
 import base64
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from panel.custom import JSComponent
 
 
 class Component(JSComponent):
-    """Shows the component that `heartloop.define(kind, ...)` registered in the page.
+    """Shows the component that static/main.js lists under `kind`.
 
     One Panel class serves every kind, because Bokeh sends a class's definition with the first
     document only, and tabs are imported later. Hold one of these; do not subclass it.

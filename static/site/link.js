@@ -37,7 +37,7 @@ export class Link {
     const [json, buffers] = decode(message);
     const events = [];
     this.#document = Bokeh.require("document").Document.from_json(json, events, buffers);
-    this.#document.on_change((event) => this.#post(event.sync ? event.events ?? [event] : []), true);
+    this.#document.on_change((event) => this.#post(event.sync ? (event.events ?? [event]) : []), true);
     this.#post(events);
     const spoken = new Promise((resolve) => (this.#onSpoken = resolve));
     await Bokeh.require("embed/standalone").add_document_standalone(this.#document, element);

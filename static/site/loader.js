@@ -13,7 +13,7 @@ const NAMES = {
 const root = document.documentElement;
 const element = (id) => document.getElementById(id);
 
-// Panel loads components through es-module-shims, for its import maps. Ours import nothing.
+// Panel loads components through es-module-shims, for its import maps. Ours need none.
 window.importShim = Object.assign((url) => import(url), { addImportMap() {} });
 
 function loadScripts(names) {
@@ -24,6 +24,15 @@ function loadScripts(names) {
       document.head.append(Object.assign(document.createElement("script"), options));
     });
   return Promise.all(names.map(load));
+}
+
+/** Ask for all of the app's modules at once, or each would wait for the one that imports it. */
+function loadModules({ code, modules }) {
+  for (const name of modules) {
+    const options = { rel: "modulepreload", href: `assets/${code}/${name}` };
+    document.head.append(Object.assign(document.createElement("link"), options));
+  }
+  return import("../main.js");
 }
 
 function progress(fraction, text) {
@@ -109,13 +118,14 @@ export function run(site, worker, early) {
     },
     loaded: () => hint(""),
     // The app itself says which record it could not fetch.
-    unreachable: ({ label }) => label === "record" ||
+    unreachable: ({ label }) =>
+      label === "record" ||
       alarm(`Could not fetch ${NAMES[label] ?? label}. Check the connection, or reload if the site has been updated.`),
     failed: ({ reason }) => fail(reason),
   };
 
   // Whatever touches the document waits its turn, behind the scripts and the first drawing.
-  let turn = loadScripts(site.scripts);
+  let turn = Promise.all([loadScripts(site.scripts), loadModules(site)]);
   turn.catch((error) => fail(error.message));
   const handle = ({ type, data }) => {
     if (type === "error") return fail("its worker did not load. Use a recent Firefox, Chrome, Edge or Safari.");
@@ -126,8 +136,11 @@ export function run(site, worker, early) {
   };
   early.forEach(handle);
   worker.onmessage = worker.onerror = handle;
-  ready.then(uncover).then(() => pause(IDLE_AFTER_MS)).then(() => {
-    worker.postMessage({ idle: true });
-    return keepOffline(records);
-  });
+  ready
+    .then(uncover)
+    .then(() => pause(IDLE_AFTER_MS))
+    .then(() => {
+      worker.postMessage({ idle: true });
+      return keepOffline(records);
+    });
 }

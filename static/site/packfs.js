@@ -29,7 +29,7 @@ export function mountPacks(module, place, { packs, tree }, getPack) {
     } catch {
       refuse("ENETUNREACH");
     }
-    return packedSize === size ? packed : inflate(module, packed, size) ?? refuse("EIO");
+    return packedSize === size ? packed : (inflate(module, packed, size) ?? refuse("EIO"));
   }
 
   const nodeOperations = {

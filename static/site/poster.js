@@ -1,6 +1,6 @@
-// The recurrence plot that can be explored while Python loads. index.html inlines this script
+// The recurrence plot that can be explored while Python loads. index.html inlines this module
 // with its data from dashboard/site/pictures.py, so that it needs no request.
-function showPoster({ png, signal, fs, startS, states, caption }) {
+export function showPoster({ png, signal, fs, startS, states, caption }) {
   const STRIP = 56;
   const AXIS = 40;
   const canvas = document.getElementById("poster");

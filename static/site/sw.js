@@ -2,7 +2,7 @@
 //
 // Every file under assets/ has its content's hash in its name, so a cached one is never stale.
 // A build's copy is made whole before it replaces the last one, and takes over its unchanged files.
-const { build, always, onDemand } = {{offline}};
+const { build, always, onDemand } = JSON.parse("{{offline}}");
 const PREFIX = `heartloop ${registration.scope} `;
 const CACHE = PREFIX + build;
 const PAGE_TIMEOUT_MS = 3000;

@@ -5,8 +5,16 @@ let app;
 
 self.onmessage = ({ data }) => {
   if (data.site) (app = start(data)).catch((error) => fail(error.message));
-  else if (data.idle) app.then(({ fetchOwnCode }) => fetchOwnCode(), () => {});
-  else app.then(({ python }) => receive(python, data.patches), () => {});
+  else if (data.idle)
+    app.then(
+      ({ fetchOwnCode }) => fetchOwnCode(),
+      () => {},
+    );
+  else
+    app.then(
+      ({ python }) => receive(python, data.patches),
+      () => {},
+    );
 };
 
 const fail = (reason) => postMessage({ type: "failed", reason });
@@ -18,8 +26,11 @@ async function start({ site, base, query, viewport }) {
   const download = downloader(address, site.startBytes);
   const packs = new Map();
   const fetchOwnCode = () =>
-    Promise.allSettled(site.ownPacks.filter((name) => !packs.has(name))
-      .map(async (name) => packs.set(name, await bytes(fetchOrFail(address(name))))));
+    Promise.allSettled(
+      site.ownPacks
+        .filter((name) => !packs.has(name))
+        .map(async (name) => packs.set(name, await bytes(fetchOrFail(address(name))))),
+    );
   // The image holds all the code that a plain address needs. The page itself sees to the theme.
   const plain = site.opening && [...new URLSearchParams(query).keys()].every((name) => name === "theme");
 
@@ -65,8 +76,10 @@ start`)(visit, sendToPage);
 /** Let the page draw the app that is in the image, while the image is still on its way. */
 async function showOpening(response) {
   const decode = (text) => Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
-  const [whole, ...patches] = (await response.json())
-    .map(([text, parts]) => [text, parts.map(([id, part]) => [id, decode(part)])]);
+  const [whole, ...patches] = (await response.json()).map(([text, parts]) => [
+    text,
+    parts.map(([id, part]) => [id, decode(part)]),
+  ]);
   sendToPage("document", [whole]);
   sendToPage("patches", patches);
 }

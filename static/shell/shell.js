@@ -1,0 +1,158 @@
+// The header, the banner and the progress display of dashboard.shell.
+
+import { frame, h } from "../shared/dom.js";
+import { setTheme } from "../shared/theme.js";
+import { mendBokehReady } from "./bokeh-ready.js";
+import { createLessons } from "./lessons.js";
+import { pingThrough, receivePong, settled } from "./settled.js";
+import { createSharing } from "./sharing.js";
+
+let clickTab;
+
+/** Switch to a tab as a click on it would. An embedded view stays as it is. */
+export const showTab = (key) => clickTab(key);
+
+export function createShell(el, send) {
+  const root = document.documentElement;
+  pingThrough(send);
+  mendBokehReady();
+
+  const brand = h("h1");
+  brand.innerHTML = `<svg viewBox="0 0 26 26" aria-hidden="true"><path d="M13 22C6 17 2.5 13.5 2.5 9.5a5.3 5.3 0 0 1 10.5-1.2 5.3 5.3 0 0 1 10.5 1.2c0 4-3.5 7.5-10.5 12.5z"/><path stroke-width="1.5" d="M5 13.5h4l1.5-3 3 6.5 1.7-3.5H21"/></svg>Heartloop`;
+  const nav = h("nav", { role: "tablist", "aria-label": "Analyses", onkeydown: stepThroughTabs });
+  const theme = h(
+    "button",
+    {
+      "aria-label": "Switch between the light and dark themes",
+      title: "Switch between the light and dark themes.",
+      onclick: () => setTheme(root.dataset.theme === "dark" ? "light" : "dark"),
+    },
+    "◐",
+  );
+  const lessons = createLessons({ ask, tell, resized: () => reportSize() });
+  const sharing = createSharing({ ask, tell, lesson: lessons.current });
+  const header = h(
+    "header",
+    {},
+    brand,
+    nav,
+    h(
+      "div",
+      { class: "actions" },
+      h("span", { class: "note" }, "For research and teaching, not diagnosis"),
+      lessons.menu,
+      sharing.controls,
+      theme,
+    ),
+  );
+  const words = h("span");
+  const banner = h(
+    "div",
+    { hidden: true, role: "alert" },
+    words,
+    h("button", { class: "small", onclick: () => (banner.hidden = true) }, "Dismiss"),
+  );
+  const label = h("span");
+  const progress = h("progress", { "aria-label": "Progress" });
+  const job = h(
+    "div",
+    { class: "job", hidden: true },
+    label,
+    progress,
+    h("button", { title: "Stop this work.", onclick: () => send({ cancel: true }) }, "Cancel"),
+  );
+  el.append(header, banner, job, lessons.dock, sharing.dialog);
+
+  function tell(text, role) {
+    words.textContent = text;
+    banner.className = `banner ${role}`;
+    banner.hidden = !text;
+  }
+
+  const questions = [];
+  /** Resolves to Python's answer, or rejects with its message for the user. */
+  function ask(topic, details = {}) {
+    return new Promise((resolve, reject) => {
+      const id = questions.push({ resolve, reject }) - 1;
+      send({ ask: topic, id, ...details });
+    });
+  }
+
+  function stepThroughTabs(event) {
+    const sibling = { ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling" }[event.key];
+    if (!sibling) return;
+    event.stopPropagation();
+    let next = event.target[sibling];
+    while (next?.hidden) next = next[sibling];
+    next?.focus();
+  }
+
+  let home = "";
+  function markTab(key) {
+    root.dataset.tab = key;
+    nav.hidden = key === home;
+    for (const button of nav.children) {
+      button.setAttribute("aria-selected", button.dataset.key === key);
+      button.tabIndex = button.dataset.key === key ? 0 : -1;
+      // A button in an embedded tab may lead to another, and then there must be a way back.
+      button.hidden = Boolean(home) && ![home, key].includes(button.dataset.key);
+    }
+  }
+
+  clickTab = (key) => home || nav.querySelector(`[data-key="${key}"]`).click();
+
+  let resizing;
+  const reportSize = () => send({ viewport: [innerWidth, innerHeight - lessons.dock.offsetHeight] });
+  addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(reportSize, 200);
+  });
+  // Panel drops the changes that it makes before the document has reported itself drawn.
+  const [doc] = Bokeh.documents;
+  new Promise((resolve) => (doc.is_idle ? resolve() : doc.idle.connect(resolve)))
+    .then(frame)
+    .then(reportSize)
+    .then(settled)
+    .then(frame)
+    .then(() => (root.dataset.heartloop = "ready"));
+
+  let shownTab;
+  return {
+    update({ tabs, tab, embedded, lesson, marks = [], status = ["", 0], pong = 0 }) {
+      if (!nav.children.length) {
+        nav.append(
+          ...tabs.map(([key, title]) =>
+            h(
+              "button",
+              {
+                role: "tab",
+                "data-key": key,
+                onclick: () => {
+                  markTab(key);
+                  send({ tab: key });
+                },
+              },
+              title,
+            ),
+          ),
+        );
+      }
+      const moved = tab !== shownTab || embedded !== home;
+      home = embedded;
+      header.classList.toggle("embedded", Boolean(home));
+      if (moved) markTab((shownTab = tab));
+      lessons.show(lesson, marks);
+      job.hidden = !status[0];
+      label.textContent = status[0];
+      if (status[1] > 0) progress.value = status[1];
+      else progress.removeAttribute("value");
+      receivePong(pong);
+    },
+    receive({ notice, answer, error, ...content }) {
+      if (notice) return tell(...notice);
+      if (error) questions[answer].reject(new Error(error));
+      else questions[answer].resolve(content);
+      delete questions[answer];
+    },
+  };
+}
