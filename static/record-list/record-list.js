@@ -1,4 +1,4 @@
-// The list of dashboard.tabs.records.shelf. Python searches it, since thousands may be served.
+// The list of dashboard.tabs.records.record_list. Python searches it, since thousands may be served.
 import { h } from "../shared/dom.js";
 
 export function createRecordList(el, send) {

@@ -1,4 +1,4 @@
-// The header's Share button and Save menu. dashboard.sharing.desk answers them.
+// The header's Share button and Save menu. dashboard.sharing.menu answers them.
 
 import { h, save } from "../shared/dom.js";
 import { item, menu } from "./menu.js";
