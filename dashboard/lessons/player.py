@@ -1,4 +1,4 @@
-"""Takes one user through a lesson. static/components/shell.lessons.js shows the words."""
+"""Takes one user through a lesson. static/shell/lessons.js shows the words."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict

@@ -34,7 +34,7 @@ def new_figure(
 
     `name` is unique in the app and names the saved PNG. `zoom` is "both", "width" (time only) or
     "none". The wheel zooms with Ctrl held, so that it still scrolls the page. Axes, grid and
-    legend take their colours and fonts from static/page.css.
+    legend take their colours and fonts from static/page/page.css.
     """
     tools = [SaveTool(filename=name, description="Save as PNG")]
     if zoom != "none":

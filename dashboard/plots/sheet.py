@@ -1,4 +1,4 @@
-"""The standard 12-lead sheet, drawn by static/components/sheet.js."""
+"""The standard 12-lead sheet, drawn by static/sheet/sheet.js."""
 
 from collections.abc import Iterable
 

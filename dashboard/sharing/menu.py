@@ -1,4 +1,4 @@
-"""Answers the header's Share button and Save menu. static/components/shell.sharing.js asks."""
+"""Answers the header's Share button and Save menu. static/shell/sharing.js asks."""
 
 import re
 from collections.abc import Callable

@@ -160,8 +160,8 @@ def test_every_step_of_a_lesson_sets_the_app_and_points_at_it(app, path):
         root = app.page.locator(f'html[data-lesson="{path.stem}/{number}"]')
         root.wait_for(state="attached", timeout=PATIENCE_MS)
         assert step.text in app.page.get_by_role("region", name="Lesson").inner_text()
-        assert root.get_attribute("data-tab") == step.scene["tab"]
-        assert float(app.control("Length (s)").input_value()) == step.scene["duration"]
+        assert root.get_attribute("data-tab") == step.view_state["tab"]
+        assert float(app.control("Length (s)").input_value()) == step.view_state["duration"]
         # A record, plot or control that is not there, or a failed analysis, raises an alert.
         assert app.page.get_by_role("alert").all_inner_texts() == [], step.title
         assert marks.count() == len(step.marks)

@@ -23,7 +23,7 @@ _OVERVIEW_BINS = 800
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`drawing` is what static/components/viewer.js takes."""
+    """`drawing` is what static/viewer/viewer.js takes."""
 
     record: Record
     channel: int

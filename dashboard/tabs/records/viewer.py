@@ -1,4 +1,4 @@
-"""Python's side of static/components/viewer.js: it moves the window and changes the settings."""
+"""Python's side of static/viewer/viewer.js: it moves the window and changes the settings."""
 
 from collections.abc import Callable
 from typing import Any
