@@ -58,6 +58,9 @@ def choose_dimension(x: ArrayLike, delay: int, *, max_dim: int = 10) -> Dimensio
     # Cao's ratios at one dimension need two coordinates more. Keep half the signal as states.
     depth = min(max_dim + 2, max(3, len(table) // (2 * delay) + 1))
     times = _whole_states(table, depth, delay)
+    while depth > 3 and len(times) < _FEWEST_STATES:  # Only shorter states fit between the gaps.
+        depth -= 1
+        times = _whole_states(table, depth, delay)
     if len(times) < _FEWEST_STATES:
         raise InputError(
             f"{len(table)} samples are too short, or have too many gaps, "

@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.record import limits
 from engine.record.channel_names import names_ecg, names_lead, names_other_signal
+from engine.record.missing_intervals import elapsed_ms, gap_notices
 from engine.record.questions import Question
 from engine.signal.filters import Filters, apply_filters
 
@@ -158,8 +159,13 @@ class Record:
         comments: Sequence[str] = (),
         notices: Sequence[str] = (),
     ) -> "Record":
-        """Wrap R-R intervals. Without `times_s`, the first beat is at time zero."""
+        """Wrap R-R intervals. NaN is a missing one.
+
+        Without `times_s`, the first beat is at time zero, and a missing interval lasts as long as
+        the median of those around it.
+        """
         values = np.asarray(intervals_ms, dtype=np.float64)
+        ends_s = np.cumsum(elapsed_ms(values)) / 1000 if times_s is None else times_s
         return cls(
             name,
             None,
@@ -168,8 +174,8 @@ class Record:
             _ArrayFetch(values[:, None]),
             annotations or {},
             tuple(comments),
-            tuple(notices),
-            np.nancumsum(values) / 1000 if times_s is None else times_s,
+            (*notices, *gap_notices(values, ends_s, timed=times_s is not None)),
+            ends_s,
         )
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.answers import unit_question
+from engine.io.tabular.interval_gaps import are_even
 from engine.io.tabular.intervals import (
     between_beats,
     interval_list,
@@ -76,7 +77,7 @@ def _from_beat_times(
     values = clock_s(column) if column.clock else column.values
     values = values if sheet.beats is None else values[sheet.beats]
     unit = "s" if column.clock else column.unit
-    return between_beats(sheet.name, values[np.isfinite(values)], unit, answers)
+    return between_beats(sheet.name, values, unit, answers)
 
 
 def _intervals(
@@ -107,17 +108,42 @@ def _intervals(
         column, guessed = others[0], not asked
     else:
         return None
-    values, unit = column.values, column.unit
-    if len(named) > 1 and answers.channel is None and _are_numbered(named):
-        values = np.column_stack([each.values for each in named]).ravel()
+    numbered = len(named) > 1 and answers.channel is None and _are_numbered(named)
+    values, stamps = _listed(sheet, named if numbered else [column], data, times)
+    unit = column.unit
     if unit.casefold() == "samples":
         if not (fs := answers.fs or sheet.fs):
             raise ask("fs", "Its intervals are in samples, and it states no sampling rate.")
         values, unit = values / fs, "s"
     unit = unit if seconds_per(unit) else answers.unit or sheet.unit
-    record = interval_list(sheet.name, values, unit, guessed=guessed)
+    record = interval_list(sheet.name, values, unit, guessed=guessed, times=stamps)
     name = answers.channel if column.is_called(answers.channel) else "RR"
     return replace(record, channels=(Channel(str(name), "ms"),))
+
+
+def _listed(
+    sheet: Sheet, columns: Sequence[Column], data: Sequence[Column], times: Sequence[Column]
+) -> tuple[Floats, Floats | None]:
+    """The intervals in turn and any times, with NaN only for an interval that is missing."""
+    values = np.column_stack([each.values for each in columns]).ravel()
+    stamps = np.full(len(values), np.nan)
+    if times:
+        stamps = np.repeat(clock_s(times[0]) if times[0].clock else times[0].values, len(columns))
+    empty = np.isnan(values)
+    # Beside a waveform, or in a log with a row for each second, many rows never had an interval.
+    fuller = any(len(each.known) > 1.5 * len(columns[0].known) for each in data)
+    if columns[1:] or fuller or (data[1:] and are_even(stamps)):
+        values, stamps = values[~empty], stamps[~empty]
+    elif not times and _are_scattered(sheet.blank_rows, len(values)):
+        values = np.insert(values, sheet.blank_rows, np.nan)
+    return values, stamps if times else None
+
+
+def _are_scattered(blank_rows: Sequence[int], n_rows: int) -> bool:
+    """Empty lines at a regular distance are only the layout."""
+    places = np.unique(blank_rows)
+    regular = len(places) > 2 and not np.ptp(np.diff(places, prepend=0))
+    return len(places) > 0 and places[-1] < n_rows and not regular
 
 
 def _are_numbered(columns: Sequence[Column]) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.io.tabular.interval_gaps import time_unit_s, with_gaps
 from engine.record.questions import INTERVAL_UNITS, KINDS, Answers, Question, ask
 from engine.record.record import Record
 from engine.record.units import seconds_per
@@ -74,7 +75,9 @@ def _has_qrs(values: Floats) -> bool:
 
 
 def between_beats(name: str, times: Floats, unit: str, answers: Answers) -> Record | None:
-    """The intervals, if `times` are those of successive beats."""
+    """The intervals, if `times` are those of successive beats. NaN is a beat that was lost."""
+    rows = np.flatnonzero(np.isfinite(times))
+    times = times[rows]
     steps = np.diff(times)
     if len(steps) < _FEWEST_BEATS or (steps <= 0).any() or np.ptp(steps) < 1e-3 * steps.mean():
         return None
@@ -87,13 +90,20 @@ def between_beats(name: str, times: Floats, unit: str, answers: Answers) -> Reco
     unit = unit or usual_unit(steps) or ""
     if usual_unit(steps * (seconds_per(unit) or 0)) != "s":
         return None
-    record = interval_list(name, steps, unit, guessed=False)
+    unbroken = np.diff(rows) == 1
+    values = np.where(unbroken, steps, np.nan) if unbroken.mean() > 0.5 else steps
+    record = interval_list(name, values, unit, guessed=False, times=times[1:])
     notice = "It was read as the times of beats, which give the intervals between them."
-    return replace(record, notices=(notice,))
+    return replace(record, notices=(notice, *record.notices))
 
 
-def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool) -> Record:
-    """`guessed` says that only the values suggested intervals."""
+def interval_list(
+    name: str, values: Floats, unit: str | None, *, guessed: bool, times: Floats | None = None
+) -> Record:
+    """NaN is a missing interval, and so is a jump in `times`, which may be in any unit.
+
+    `guessed` says that only the values suggested intervals.
+    """
     unit = unit or usual_unit(values)
     if unit is None:
         raise ask(
@@ -107,12 +117,19 @@ def interval_list(name: str, values: Floats, unit: str | None, *, guessed: bool)
         raise InputError("it holds no intervals, or some that last for years")
     dropped = int((values <= 0).sum())
     notices = [f"Intervals of zero or less were left out: {dropped}."] * bool(dropped)
-    # Beside a waveform or the pulse, most rows have no interval.
-    if 0 < (missing := int(np.isnan(values).sum())) < len(values) / 10:
-        notices.append(f"Rows without an interval were left out: {missing}.")
+    first, last = np.flatnonzero(values > 0)[[0, -1]]
+    if outside := int(np.isnan(values[:first]).sum() + np.isnan(values[last:]).sum()):
+        notices.append(f"At its ends, rows without an interval were left out: {outside}.")
     if long := int((kept * unit_s > _LONGEST_S).sum()):
         notices.append(f"Read in {unit}, intervals that last over {_LONGEST_S} s: {long}.")
-    intervals_ms = (kept * (1000 * unit_s)).round(9)
+    rows = first + np.flatnonzero(~(values[first : last + 1] <= 0))
+    intervals_ms, ends_s = (values[rows] * (1000 * unit_s)).round(9), None
+    if times is not None and len(kept) > 2:
+        if clock_unit_s := time_unit_s(intervals_ms, times[rows]):
+            intervals_ms, ends_s, remarks = with_gaps(intervals_ms, times[rows] * clock_unit_s)
+            notices += remarks
+        else:
+            notices.append("Its times do not keep pace with its intervals, so they show no gaps.")
     question = Question("kind", f"It was read as R-R intervals in {unit}.", KINDS)
-    record = Record.from_intervals(intervals_ms, name=name, notices=notices)
+    record = Record.from_intervals(intervals_ms, name=name, times_s=ends_s, notices=notices)
     return replace(record, questions=(question,) * guessed)

@@ -53,6 +53,7 @@ class Column:
 class Sheet:
     """`fs` and `unit` are what the file states for all columns.
 
+    `blank_rows` has, for each empty line, the row that follows it.
     If the rows are annotations, `beats` says which of them mark a heartbeat.
     """
 
@@ -60,5 +61,5 @@ class Sheet:
     columns: Sequence[Column]
     fs: float | None = None
     unit: str = ""
-    blank_rows: int = 0
+    blank_rows: Sequence[int] = ()
     beats: Bools | None = None

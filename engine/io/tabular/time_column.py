@@ -69,7 +69,7 @@ def in_time(
     if time is None or len(time.known) < 2:
         if given is None:
             raise ask("fs", "It states no sampling rate, and has no column of times.")
-        notice = f"Empty rows were skipped, not taken as missing samples: {sheet.blank_rows}."
+        notice = f"Empty rows were skipped, not taken as missing samples: {len(sheet.blank_rows)}."
         return table, given, [notice] * bool(sheet.blank_rows)
     times, table, notices = _timed_rows(time, table)
     try:

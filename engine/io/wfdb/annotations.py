@@ -19,6 +19,9 @@ from engine.record import limits
 from engine.record.questions import ask
 from engine.record.record import Annotations, LazyAnnotations
 
+GAP_MARK = ("~", "gap")
+"""The symbol and note that we write between two beats whose interval is missing."""
+
 # A symbol's place is its code.
 _CODES = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
 SYMBOLS = frozenset(_CODES) - {" "}

@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.frames import Frames, ReadFrames
-from engine.io.wfdb.annotations import annotation_files, lazy_annotations
+from engine.io.wfdb.annotations import GAP_MARK, annotation_files, lazy_annotations
 from engine.io.wfdb.header import (
     ABSENT,
     SAMPLE_BYTES,
@@ -53,8 +53,12 @@ def interval_record(
     """The intervals between the beats of the first set of annotations that marks any."""
     for key, labels in annotations.items():
         if len(beats_s := labels.beat_times_s) > 1:
+            intervals_ms = 1000 * np.diff(beats_s).round(10)
+            marked = [each == GAP_MARK for each in zip(labels.symbols, labels.notes, strict=False)]
+            after = np.searchsorted(beats_s, labels.times_s[np.flatnonzero(marked)])
+            intervals_ms[after[(after > 0) & (after < len(beats_s))] - 1] = np.nan
             return Record.from_intervals(
-                1000 * np.diff(beats_s).round(10),
+                intervals_ms,
                 name=name,
                 times_s=beats_s[1:],
                 annotations=annotations,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.io.scaling import blocks, choose_scales, to_counts
-from engine.io.wfdb.annotations import annotation_bytes, may_be_annotator
+from engine.io.wfdb.annotations import GAP_MARK, annotation_bytes, may_be_annotator
 from engine.record.privacy import is_personal, shareable
 from engine.record.record import Annotations, Record
 from engine.record.units import UNKNOWN
@@ -69,8 +69,15 @@ def _beats(record: Record) -> Mapping[str, Annotations]:
             # An excerpt has lost the beat that starts its first interval.
             times_s = np.concatenate([beats_s[:1], labels.times_s]) - min(beats_s[0], 0)
             return {key: Annotations(times_s, ("Q", *labels.symbols), ("", *labels.notes))}
-    n = len(beats_s)
-    return {"atr": Annotations(beats_s - min(beats_s[0], 0), ("N",) * n, ("",) * n)}
+    known = np.isfinite(record.samples()[:, 0])
+    # No beat was seen between two missing intervals.
+    seen = np.append(known, False) | np.append(False, known)
+    gaps_s = (beats_s[:-1] + beats_s[1:])[~known & seen[:-1]] / 2
+    times_s = np.append(beats_s[seen], gaps_s) - min(beats_s[0], 0)
+    order = np.argsort(times_s, kind="stable")
+    marks = [("N", "")] * int(seen.sum()) + [GAP_MARK] * len(gaps_s)
+    symbols, notes = (tuple(marks[place][side] for place in order) for side in (0, 1))
+    return {"atr": Annotations(times_s[order], symbols, notes)}
 
 
 def _plain(number: float) -> str:

@@ -1,6 +1,7 @@
 """Turn a table's rows into columns of numbers. Nothing is dropped or guessed in silence."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
@@ -38,7 +39,8 @@ class Body:
         self.notices: list[str] = []
         self.words: dict[int, dict[str, int]] = {place: {} for place in heading.words}
         self.footer: list[Row] = []
-        self.blank_rows = 0
+        self.blank_rows: list[int] = []
+        self._n_rows = 0
         self._source, self._heading, self._decimal = source, heading, decimal
         self._width = len(heading.labels)
         self._places = sorted(heading.numbers + heading.clocks)
@@ -53,12 +55,14 @@ class Body:
         line, total = self._heading.start + 1, 0
         while chunk := list(islice(rows, max(_CHUNK_CELLS // self._width, 1))):
             columns = self._tidy_chunk(chunk) or self._untidy_chunk(chunk, line)
+            self._n_rows += len(next(iter(columns.values()), ()))
             for place, values in columns.items():
                 if place in pieces:
                     pieces[place].append(values)
             line, total = line + len(chunk), total + len(chunk) * len(pieces)
             limits.require_at_most(total, limits.MAX_VALUES, "or more values")
             yield self._source.progress()
+        del self.blank_rows[bisect_left(self.blank_rows, self._n_rows) :]
         if self._doubts:
             self.notices.append(f"The text from line {self._doubts[0][0]} to the end was left out.")
         return {place: np.concatenate(pieces.pop(place)) for place in [*self._places, *self.words]}
@@ -88,12 +92,11 @@ class Body:
 
     def _untidy_chunk(self, chunk: list[Row], first_line: int) -> dict[int, Floats]:
         kept: list[Row] = []
-        lines, blanks = [], 0
+        lines = []
         for line, row in enumerate(chunk, first_line):
             if is_blank(row):
-                blanks += 1
+                self.blank_rows.append(self._n_rows + len(kept))
             elif self._is_data(row, line):
-                self.blank_rows, blanks = self.blank_rows + blanks, 0
                 kept.append(row)
                 lines.append(line)
         cells = self._by_column(kept)
