@@ -74,9 +74,10 @@ class _Network:
     def __init__(self, past: LaggedSamples, window: int, width: float) -> None:
         self._centres = past.history[spread_evenly(len(past), _RBF_CENTRES), -window:]
         self._sharpness = 1 / (2 * width**2 * window)  # The series has unit variance.
-        features = self.features(past.history)
-        self._gram = features.T @ features / len(past)
-        self._moment = features.T @ past.future / len(past)
+        table = np.hstack([self.features(past.history), past.future])
+        # Its triangular root has the same least squares, so no fit touches the data again.
+        root = np.asarray(np.linalg.qr(table, mode="r")) / np.sqrt(len(past))
+        self._design, self._target = np.hsplit(root, [-past.future.shape[1]])
 
     def features(self, history: Floats) -> Floats:
         states = history[:, -self._centres.shape[1] :]
@@ -85,8 +86,10 @@ class _Network:
         return np.column_stack([np.exp(-self._sharpness * squared), states, np.ones(len(states))])
 
     def weights(self, ridge: float) -> Floats:
-        penalty = ridge * np.eye(len(self._gram))
-        return np.asarray(np.linalg.solve(self._gram + penalty, self._moment), dtype=np.float64)
+        from sklearn.linear_model import Ridge
+
+        fitted = Ridge(alpha=ridge, fit_intercept=False).fit(self._design, self._target)
+        return np.atleast_2d(fitted.coef_).T
 
 
 def _inverted_form(coefficients: Floats, p: int, length: int) -> Floats:

@@ -131,8 +131,8 @@ def _network(
 
 def _ridge_fits(design: Floats, target: Floats) -> tuple[Floats, Floats]:
     """A column of weights, and a bias, for each of `_RIDGES`."""
-    mean = design.mean(axis=0)
-    centred = design - mean
-    strengths, axes = np.linalg.eigh(centred.T @ centred)
-    weights = axes @ ((target @ centred @ axes)[:, None] / (strengths[:, None] + _RIDGES))
-    return weights, target.mean() - mean @ weights
+    from sklearn.linear_model import Ridge
+
+    targets = np.tile(target[:, None], len(_RIDGES))
+    found = Ridge(alpha=_RIDGES).fit(design, targets)
+    return found.coef_.T, found.intercept_

@@ -69,11 +69,9 @@ def performance(
 
 def roc(scores: Floats, is_positive: Bools) -> tuple[Floats, Floats]:
     """The false and the true positive rate as the threshold falls through each score."""
-    levels = np.append(np.inf, np.unique(scores)[::-1])
-    fpr, tpr = (
-        1 - np.searchsorted(np.sort(side), levels) / len(side)
-        for side in (scores[~is_positive], scores[is_positive])
-    )
+    from sklearn.metrics import roc_curve
+
+    fpr, tpr, _ = roc_curve(is_positive, scores, drop_intermediate=False)
     return fpr, tpr
 
 
