@@ -103,8 +103,10 @@ def _logistic(z: Floats, is_positive: Bools, units: Ints) -> Logistic:
     _, index, counts = np.unique(2 * units + is_positive, return_inverse=True, return_counts=True)
     weights = 1 / counts[index]
     totals = np.where(is_positive, weights[is_positive].sum(), weights[~is_positive].sum())
-    found = LogisticRegression(C=_LOGISTIC_C, solver="newton-cholesky", tol=1e-8).fit(
-        np.clip(z, -_LIMIT_SD, _LIMIT_SD), is_positive, weights / totals * len(counts) / 2
+    # C multiplies the weights, so it goes in with them: scikit-learn 1.10 deprecates the keyword.
+    weights *= _LOGISTIC_C * len(counts) / 2 / totals
+    found = LogisticRegression(solver="newton-cholesky", tol=1e-8).fit(
+        np.clip(z, -_LIMIT_SD, _LIMIT_SD), is_positive, weights
     )
     return Logistic(found.coef_[0], float(found.intercept_[0]), _LIMIT_SD)
 

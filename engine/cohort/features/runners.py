@@ -94,7 +94,7 @@ def on_cluster(
     try:
         import distributed
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "heartloop[cluster]"') from None
+        raise InputError('a scheduler needs Dask: pip install ".[cluster]"') from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -123,8 +123,8 @@ def on_cluster(
                     yield Outcome(task, error=_CRASHED)
     except Exception as error:
         raise InputError(
-            f"the cluster at {address} failed ({type(error).__name__}: {error}). Its workers need "
-            "this version of Heartloop. Run the same command again to resume."
+            f"the cluster at {address} failed ({type(error).__name__}: {error}). Its scheduler "
+            "and its workers need this version of Heartloop. Run the same command again to resume."
         ) from error
     finally:
         client.close()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.linear_model import LinearRegression
 from sklearn.preprocessing import scale
 from sklearn.tree import DecisionTreeClassifier
 
@@ -22,13 +22,20 @@ def trained_scores(groups, model):
     return engine.train_classifier(groups, model).score(groups.table).scores
 
 
-def test_the_linear_models_are_those_of_scikit_learn():
+def test_the_discriminant_is_least_squares():
     values, ill, _ = families(0, visits=1, shift=1)
-    groups, z = groups_from(values, ill), np.clip(scale(values), -3, 3)
+    groups = groups_from(values, ill)
     least_squares = LinearRegression().fit(values, ill).predict(values)
     assert trained_scores(groups, "lda") == pytest.approx(least_squares)
-    logistic = LogisticRegression(C=0.1, tol=1e-9).fit(z, ill).predict_proba(z)[:, 1]
-    assert trained_scores(groups, "logistic") == pytest.approx(logistic, abs=1e-5)
+
+
+def test_the_logistic_model_is_at_the_minimum_of_its_penalised_loss():
+    values, ill, _ = families(0, visits=1, shift=1)
+    groups, z = groups_from(values, ill), np.clip(scale(values), -3, 3)
+    misses = ill - trained_scores(groups, "logistic")
+    weights = engine.train_classifier(groups).scorer.weights
+    assert weights == pytest.approx(0.1 * misses @ z, abs=1e-6)
+    assert misses.sum() == pytest.approx(0, abs=1e-5)
 
 
 def test_the_default_model_does_not_favour_the_larger_group():

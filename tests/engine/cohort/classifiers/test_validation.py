@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from sklearn.metrics import confusion_matrix, roc_auc_score
+from sklearn.metrics import confusion_matrix
 
 import engine
 from engine import InputError
@@ -85,7 +85,8 @@ def test_the_figures_are_those_of_scikit_learn_and_scipy():
     ill = rng.random(70) < 0.4
     scores = np.round(0.3 * ill + 0.7 * rng.random(70), 1)
     found = performance("", "", scores, ill, np.arange(70))
-    assert found.auc == pytest.approx(roc_auc_score(ill, scores))
+    gaps = scores[ill][:, None] - scores[~ill]
+    assert found.auc == pytest.approx((gaps > 0).mean() + (gaps == 0).mean() / 2)
     tn, fp, fn, tp = confusion_matrix(ill, scores > 0.5).ravel()
     assert found.confusion == {"tp": tp, "fn": fn, "fp": fp, "tn": tn}
     assert (found.sensitivity, found.specificity) == (tp / (tp + fn), tn / (tn + fp))
