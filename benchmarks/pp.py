@@ -4,8 +4,9 @@ import numpy as np
 
 import engine
 from benchmarks.harness import data_folder, print_table
+from engine.beats.from_labels import origins_of_symbols
+from engine.beats.table import VENTRICULAR
 from engine.record.record import BEAT_SYMBOLS
-from engine.rhythm.kinds import VENTRICULAR, kinds_from_symbols
 from engine.rhythm.tachograms import tachograms_steps
 from engine.simulator.presets import PRESETS
 from engine.steps import finish
@@ -61,7 +62,7 @@ def score_simulations() -> None:
 def agreement(found, labels):
     """Ventricular beats that are labelled, found, and both; and the same for beats in AF."""
     truly_s = labels.beat_times_s
-    truly = kinds_from_symbols(s for s in labels.symbols if s in BEAT_SYMBOLS) == VENTRICULAR
+    truly = origins_of_symbols(s for s in labels.symbols if s in BEAT_SYMBOLS) == VENTRICULAR
     ours_s = found.beats_s[found.kinds == VENTRICULAR]
     hits = sum(np.abs(ours_s - at_s).min(initial=np.inf) <= MATCH_S for at_s in truly_s[truly])
     changes = [(t, n) for t, n in zip(labels.times_s, labels.notes, strict=True) if n[:1] == "("]

@@ -6,8 +6,11 @@ from .af.termination import AfTermination as AfTermination
 from .af.termination import af_termination as af_termination
 from .beats.analysis import Beats as Beats
 from .beats.analysis import find_beats as find_beats
-from .beats.analysis import record_beats as record_beats
+from .beats.building import beat_table as beat_table
+from .beats.building import record_beats as record_beats
 from .beats.detection.r_peaks import find_r_peaks as find_r_peaks
+from .beats.table import BeatTable as BeatTable
+from .beats.timeline import Episode as Episode
 from .change.detection import Changes as Changes
 from .change.detection import ChangeSettings as ChangeSettings
 from .change.detection import detect_changes as detect_changes

@@ -7,7 +7,9 @@ import numpy as np
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
-from engine.beats.analysis import COLUMNS, record_beats_steps
+from engine.beats.analysis import COLUMNS, WIDTHS, marked_beats_steps
+from engine.beats.building import beat_table_steps
+from engine.beats.notices import table_notices
 from engine.beats.waves.delineation import MARKS
 from engine.errors import InputError
 from engine.record.record import Record
@@ -26,8 +28,13 @@ def run(args: argparse.Namespace) -> int:
 
     def analyse(record: Record) -> Result:
         leads = _ecg_leads(record) if args.all_leads else [record.channel_index(args.channel)]
-        steps = record_beats_steps(record, leads, args.start, args.duration)
-        beats = with_progress(steps, record.name)
+        record.require_fs()
+        steps = beat_table_steps(record, args.channel, args.start, args.duration)
+        found = with_progress(steps, record.name)
+        beats = found.require_waves()
+        if args.all_leads:
+            together = marked_beats_steps(record, leads, args.start, args.duration, beats.r_peak)
+            beats = with_progress(together, record.name)
         marks = {
             name: [None if np.isnan(mark) else int(mark) for mark in getattr(beats, name)]
             for name in MARKS
@@ -38,6 +45,9 @@ def run(args: argparse.Namespace) -> int:
             "r_peak": beats.r_peak.tolist(),
             **marks,
             "type": beats.type.tolist(),
+            "origin": found.origin.tolist(),
+            "episodes": found.episodes,
+            "notices": table_notices(found),
         }
 
     return each_record(args, analyse, _render)
@@ -55,9 +65,11 @@ def _ecg_leads(record: Record) -> list[int]:
 
 def _render(result: Result) -> str:
     types, leads = result["type"], ", ".join(result["leads"])
+    notices = [[each] for each in result["notices"]]
     if not types:
-        return table([[f"no beats in {leads}"]])
-    counts = ", ".join(f"{types.count(kind)} {kind}" for kind in "NWX")
+        return table([[f"no beats in {leads}"], *notices])
+    counts = ", ".join(f"{types.count(kind)} {word}" for kind, word in WIDTHS.items())
     summary = f"{len(types)} beats ({counts}) in {leads}; marks are samples at {result['fs']:g} Hz"
-    rows = zip(*(result[name] for name in COLUMNS), strict=True)
-    return f"{table([[summary]])}\n{table(rows, COLUMNS)}"
+    columns = (*COLUMNS, "origin")
+    rows = zip(*(result[name] for name in columns), strict=True)
+    return f"{table([[summary], *notices])}\n{table(rows, columns)}"

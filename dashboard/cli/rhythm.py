@@ -6,11 +6,14 @@ from typing import Any
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
+from engine.beats.table import ORIGINS
 from engine.record.record import Record
 from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES, rhythm_steps
 from engine.rhythm.glossary import ECTOPY, HRV, hrv_rows, reasons
 from engine.rhythm.recurrence import COMPARED, RQA_MEASURES, comparison_steps
+
+_OF_THE_BEATS = ("beats_s", "origin", "episodes", "noise_share", "af_burden", "coverage", "basis")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
             **{f"{key}_times_s": each.times_s for key, each in found.series.items()},
             "pp_status": found.pp_status,
             "pp_coverage": found.pp_coverage,
+            **{name: getattr(found, name) for name in _OF_THE_BEATS},
             **result,
             "notices": found.notices,
         }
@@ -52,16 +56,23 @@ def run(args: argparse.Namespace) -> int:
 def _render(result: Result) -> str:
     ectopy, status, rqa = result["ectopy"], result["pp_status"].tolist(), result["rqa"]
     kinds = ", ".join(f"{status.count(s)} {s}" for s in ("measured", "recovered", "missing"))
+    origins = [
+        f"{n} {word}" for key, word in ORIGINS.items() if (n := (result["origin"] == key).sum())
+    ]
     facts = [
+        ("Beats", ", ".join(origins) or "none"),
+        ("Noise share", result["noise_share"]),
+        ("AF burden", result["af_burden"]),
         ("P-P intervals", kinds),
         ("P-P coverage", result["pp_coverage"]),
         *((title, getattr(ectopy, key)) for key, (title, _) in ECTOPY.items()),
     ]
     rows = [[MEASURES[m][0], *(rqa[key].measures[m] for key in COMPARED)] for m in RQA_MEASURES]
+    notes = (result["basis"], *result["notices"], *reasons(result["hrv"], rqa))
     parts = [
         table(hrv_rows(result["hrv"]), ["HRV", *MEASURED_SERIES.values()]),
         table(rows, ["RQA", *(MEASURED_SERIES[key] for key in COMPARED)]),
         table(facts),
-        "\n".join(f"  {note}" for note in (*result["notices"], *reasons(result["hrv"], rqa))),
+        "\n".join(f"  {note}" for note in notes),
     ]
     return "\n\n".join(filter(None, parts))

@@ -9,8 +9,8 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, Range1d, Span
 from dashboard.plots.attractor import extent, frame, with_unit
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
 from engine.arrays import Floats
+from engine.beats.table import VENTRICULAR
 from engine.rhythm.hidden_p import HiddenP
-from engine.rhythm.kinds import VENTRICULAR
 from engine.rhythm.tachograms import Tachograms
 
 _AROUND_MS = 260

@@ -12,6 +12,7 @@ import param
 from dashboard.session.entry import Entry, Unanswered, split_key
 from dashboard.session.jobs import Jobs, explain
 from dashboard.session.library import DEFAULT_KEY, OPENING_START_S, Library
+from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.record.questions import Question
 from engine.record.record import Record
@@ -207,4 +208,4 @@ class Session(param.Parameterized):
 
 def _filtered(record: Record, filters: Filters) -> Record:
     """The filters stay set while an interval series, which has no use for them, is open."""
-    return record if record.fs is None else record.filtered(filters)
+    return remember_beats(record if record.fs is None else record.filtered(filters))

@@ -10,10 +10,12 @@ from engine.af.atrial import MINUTE_S, AtrialActivity, atrial_activity_steps
 from engine.af.prediction import predictors, probability_t
 from engine.af.thresholding import as_wavelet
 from engine.arrays import Floats
-from engine.beats.analysis import record_beats_steps
+from engine.beats.analysis import marked_beats_steps
+from engine.beats.building import window_s
+from engine.beats.from_labels import annotation_set
 from engine.errors import InputError
 from engine.record.record import Record
-from engine.rhythm.sources import annotation_set, ecg_leads, window_s
+from engine.rhythm.sources import ecg_leads
 from engine.rhythm.tachograms import tachograms_steps
 from engine.steps import Steps, finish, part
 from engine.wavelets.families import Wavelet
@@ -162,7 +164,7 @@ def _beats_steps(
     start_s = max(window[0] - 1, 0)
     # The lead that shows the atria best may show the beats worst, so all leads find them.
     every = list(dict.fromkeys(ecg_leads(record, None) + leads))
-    beats = yield from record_beats_steps(record, every, start_s, window[1] + 1 - start_s)
+    beats = yield from marked_beats_steps(record, every, start_s, window[1] + 1 - start_s)
     return beats.r_peak / beats.fs
 
 

@@ -16,6 +16,8 @@ from engine.record.record import Record
 from engine.steps import Steps, finish, part
 
 WIDE_QRS_S = 0.12
+WIDTHS = {"N": "narrow", "W": "wide", "X": "undefined"}
+"""Each `type` in words, so that on screen N means a normal origin alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,20 @@ class Beats:
     t_peak: Floats
     t_offset: Floats
     type: NDArray[np.str_]
+
+    @classmethod
+    def of(cls, fs: float, r_peak: Ints, marks: Floats) -> "Beats":
+        """From the `MARKS` in shape (7, beats), which decide the types."""
+        named = dict(zip(MARKS, marks, strict=True))
+        width_s = (named["qrs_offset"] - named["qrs_onset"]) / fs
+        kind = np.where(np.isnan(width_s), "X", np.where(width_s < WIDE_QRS_S, "N", "W"))
+        return cls(fs, r_peak, type=kind, **named)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Beats"]) -> "Beats":
+        """The beats of one or more parts of a record, one after another."""
+        columns = (np.concatenate([getattr(each, name) for each in parts]) for name in COLUMNS)
+        return cls(parts[0].fs, *columns)
 
     def __len__(self) -> int:
         return len(self.r_peak)
@@ -67,36 +83,17 @@ def find_beats_steps(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = Non
     return _analyse(lambda a, b: table[a:b], fs, (0, len(table)), table.shape[1], r_peaks)
 
 
-def record_beats(
+def marked_beats_steps(
     record: Record,
-    channel: str | int | Sequence[str | int] | None = None,
-    *,
+    channels: Sequence[str | int],
     start_s: float = 0.0,
     duration_s: float | None = None,
-    r_peaks: ArrayLike | None = None,
-) -> Beats:
-    """The beats whose R peak lies in a window of a record, in samples from the record's start.
-
-    `channel` is one lead or several (default: the first ECG channel). The record is read a
-    stretch at a time, so it may be of any length. `r_peaks` is as for `find_beats`.
-    """
-    return finish(record_beats_steps(record, channel, start_s, duration_s, r_peaks=r_peaks))
-
-
-def record_beats_steps(
-    record: Record,
-    channel: str | int | Sequence[str | int] | None = None,
-    start_s: float = 0.0,
-    duration_s: float | None = None,
-    *,
     r_peaks: ArrayLike | None = None,
 ) -> Steps[Beats]:
+    """`find_beats` on a window of some leads together, in samples from the record's start."""
     fs = record.require_fs()
     require_ecg_rate(fs, record.name)
-    wanted = (
-        [channel] if channel is None or isinstance(channel, str | int | np.integer) else channel
-    )
-    leads = [record.channel_index(each) for each in wanted]
+    leads = [record.channel_index(each) for each in channels]
     if not leads:
         raise InputError(f"{record.name}: beats need at least one channel")
     window = record.span(start_s, duration_s)
@@ -128,10 +125,7 @@ def _analyse(
         peaks.append(r_peak[own])
         marks.append(found[:, own] + origin)
         yield goal
-    named = dict(zip(MARKS, np.hstack(marks), strict=True))
-    width_s = (named["qrs_offset"] - named["qrs_onset"]) / fs
-    kind = np.where(np.isnan(width_s), "X", np.where(width_s < WIDE_QRS_S, "N", "W"))
-    return Beats(fs, np.concatenate(peaks), type=kind, **named)
+    return Beats.of(fs, np.concatenate(peaks), np.hstack(marks))
 
 
 def _whole_samples(r_peaks: ArrayLike) -> Ints:

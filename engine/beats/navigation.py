@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.beats.analysis import record_beats_steps
+from engine.beats.building import beat_table_steps
 from engine.record.record import Annotations, Record
 from engine.steps import Steps, part
 
@@ -146,8 +146,9 @@ def neighbour_beat_steps(
         starts_s = np.arange(from_s, 0, -_SEARCH_S) - _SEARCH_S
     for done, start_s in enumerate(starts_s.tolist()):
         length_s = _SEARCH_S + min(start_s, 0)
-        steps = record_beats_steps(record, channel, start_s=max(start_s, 0), duration_s=length_s)
-        beats = yield from part(steps, done / len(starts_s), (done + 1) / len(starts_s))
+        steps = beat_table_steps(record, channel, start_s=max(start_s, 0), duration_s=length_s)
+        table = yield from part(steps, done / len(starts_s), (done + 1) / len(starts_s))
+        beats = table.require_waves()
         times_s = beats.r_peak[np.isin(beats.type, list(types))] / beats.fs
         if (found := neighbour(times_s, from_s, direction)) is not None:
             return found

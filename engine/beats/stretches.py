@@ -1,9 +1,10 @@
 """Cut a long signal into overlapping stretches, so that memory and each step stay small."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from engine.arrays import Bools, Floats, Ints
+from engine.beats.timeline import Episode, flattened
 
 _STRETCH_S = 240
 _CONTEXT_S = 10
@@ -19,6 +20,16 @@ class Stretch:
     start: int
     stop: int
     seam: int
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.start, self.stop
+
+    def own_episodes(self, episodes: Iterable[Episode], fs: float) -> tuple[Episode, ...]:
+        """Its part of some episodes that are timed from `origin`, in the signal's own time."""
+        by_s = self.origin / fs
+        shifted = (Episode(e.kind, e.start_s + by_s, e.end_s + by_s) for e in episodes)
+        return flattened(shifted, self.start / fs, self.stop / fs)
 
     def claims(self, r_peak: Ints, earlier: Ints) -> Bools:
         """Which of its beats belong to this stretch, given those kept from the one before.

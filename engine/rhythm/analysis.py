@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
+from engine.beats.table import BeatTable, Letters
+from engine.beats.timeline import NO_INTERVALS, Episode
 from engine.record.record import Record
+from engine.rhythm.coverage import basis, coverage
 from engine.rhythm.ectopy import Ectopy, ectopic_intervals, measure_ectopy
 from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
 from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps
@@ -43,6 +46,41 @@ class Rhythm:
     pp_coverage: float
     notices: tuple[str, ...]
     tachograms: Tachograms = field(repr=False)
+
+    @property
+    def table(self) -> BeatTable:
+        """The beats and episodes that the series come from."""
+        return self.tachograms.table
+
+    @property
+    def beats_s(self) -> Floats:
+        return self.table.times_s
+
+    @property
+    def origin(self) -> Letters:
+        return self.table.origin
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        return self.table.episodes
+
+    @property
+    def noise_share(self) -> float:
+        return self.table.noise_share
+
+    @property
+    def af_burden(self) -> float:
+        return self.table.af_burden
+
+    @property
+    def coverage(self) -> dict[str, float]:
+        """The share of the window's time that `rr`, `nn` and `pp` each rest on."""
+        return {key: coverage(self.table, self.series[key].intervals_ms) for key in SERIES}
+
+    @property
+    def basis(self) -> str:
+        """`coverage` in words, with why the rest is left out."""
+        return basis(self.table, {SERIES[key]: share for key, share in self.coverage.items()})
 
     @property
     def rr_ms(self) -> Floats:
@@ -95,7 +133,11 @@ def rhythm_steps(
     edges = np.linspace(share, 1, len(series) + 1).tolist()
     for index, (key, each) in enumerate(series.items()):
         measures[key] = yield from part(hrv_steps(each.intervals_ms), *edges[index : index + 2])
-    ectopy = measure_ectopy(*beats) if found.kinds_known else Ectopy()
+    ectopy = (
+        measure_ectopy(*beats, ~found.table.beats_in(NO_INTERVALS))
+        if found.kinds_known
+        else Ectopy()
+    )
     return Rhythm(
         series, measures, ectopy, found.pp_status, found.pp_coverage, found.notices, found
     )

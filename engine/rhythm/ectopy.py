@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.rhythm.kinds import VENTRICULAR, Kinds
+from engine.arrays import Bools, Floats, Ints
+from engine.beats.table import VENTRICULAR, Letters
 
 _FEWEST_LOCKED = 3
 _MOST_BETWEEN = 8
@@ -43,7 +43,7 @@ class Ectopy:
     spells: tuple[Spell, ...] = ()
 
 
-def ectopic_intervals(beats_s: Floats, kinds: Kinds, rr_ms: Floats) -> tuple[Floats, Floats]:
+def ectopic_intervals(beats_s: Floats, kinds: Letters, rr_ms: Floats) -> tuple[Floats, Floats]:
     """The intervals between ventricular beats (NaN across a gap), and when each ends."""
     ectopic = np.flatnonzero(kinds == VENTRICULAR)
     intervals_ms = np.diff(beats_s[ectopic]) * 1000
@@ -52,20 +52,24 @@ def ectopic_intervals(beats_s: Floats, kinds: Kinds, rr_ms: Floats) -> tuple[Flo
     return intervals_ms, beats_s[ectopic[1:]]
 
 
-def measure_ectopy(beats_s: Floats, kinds: Kinds, rr_ms: Floats) -> Ectopy:
+def measure_ectopy(
+    beats_s: Floats, kinds: Letters, rr_ms: Floats, counted: Bools | None = None
+) -> Ectopy:
     """The burden, and the spells of locking, for which Balogh et al. give no formula.
 
     Ours: three or more successive ventricular beats, with the same number (1 to 8) of other beats
     between them, whose coupling intervals change by at most 80 ms from one to the next.
+    Only the beats that are `counted` take part.
     """
-    if not len(kinds):
+    counted = np.ones(len(kinds), dtype=np.bool_) if counted is None else counted
+    if not counted.any():
         return Ectopy()
-    ectopic = np.flatnonzero(kinds == VENTRICULAR).astype(np.int64)
+    ectopic = np.flatnonzero((kinds == VENTRICULAR) & counted).astype(np.int64)
     spells = _spells(beats_s, ectopic, rr_ms)
     lengths_s = [spell.end_s - spell.start_s for spell in spells]
     return Ectopy(
         count=len(ectopic),
-        burden=len(ectopic) / len(kinds),
+        burden=len(ectopic) / int(counted.sum()),
         spell_count=len(spells),
         locked_s=math.fsum(lengths_s),
         mean_spell_s=math.fsum(lengths_s) / len(spells) if spells else math.nan,

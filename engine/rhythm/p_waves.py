@@ -18,13 +18,12 @@ _STEADY = 0.35
 
 @dataclass(frozen=True, eq=False)
 class PWaves:
-    """Each beat's P peak (NaN if none is seen), and how like the average the waves around it are.
+    """Each beat's P peak (NaN if none is seen).
 
     `shape` is the average wave at `offsets` from its peak, as (offsets, leads), zero at its ends.
     """
 
     times_s: Floats
-    clarity: Floats
     shape: Floats
     offsets: Ints
 
@@ -40,9 +39,9 @@ def time_p_waves(
     """
     fs = stretch.fs
     offsets = span(-_HALF_S, float(np.clip(np.nan_to_num(clear_s) - 0.02, 0.04, _HALF_S)), fs)
-    times_s, clarity = np.full(len(beats_s), np.nan), np.zeros(len(beats_s))
+    times_s = np.full(len(beats_s), np.nan)
     if normal.sum() < _FEWEST or np.isnan(lead_s):
-        return PWaves(times_s, clarity, np.zeros((len(offsets), 1)), offsets)
+        return PWaves(times_s, np.zeros((len(offsets), 1)), offsets)
     expected = stretch.position(beats_s[normal] - lead_s)
     # Averaging at a fixed lead cannot make a P wave out of fibrillation; aligning first could.
     snippets = _level(cut(stretch.values, expected, offsets))
@@ -57,7 +56,7 @@ def time_p_waves(
     times_s[np.flatnonzero(normal)[seen]] = stretch.origin_s + centres[seen] / fs
     shape = np.median(found[seen], axis=0) if seen.any() else average
     shape = shape - np.linspace(shape[0], shape[-1], len(shape))
-    return PWaves(times_s, np.interp(beats_s, beats_s[normal], local), shape, offsets)
+    return PWaves(times_s, shape, offsets)
 
 
 def _level(snippets: Floats) -> Floats:

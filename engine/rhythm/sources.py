@@ -1,19 +1,17 @@
-"""Where the rhythm analyses get their leads and their beats."""
+"""The filtered leads in which atrial waves are read."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
+from engine.beats.leads import ecg_leads as all_leads
 from engine.errors import InputError
-from engine.record.record import Annotations, Record
+from engine.record.record import Record
 from engine.signal.spectrum import Spectrum, band_gain, bridge_gaps
-from engine.signal.windows import running_quantile
 
 _MOST_LEADS = 12
 _LOWEST_RATE_HZ = 50
-_IRREGULAR = 0.07
 
 
 def ecg_leads(record: Record, channel: str | int | None) -> list[int]:
@@ -23,38 +21,16 @@ def ecg_leads(record: Record, channel: str | int | None) -> list[int]:
             f"{record.name} is sampled at {record.fs:g} Hz; "
             f"atrial waves need {_LOWEST_RATE_HZ} Hz or more"
         )
-    first = record.channel_index(channel)
-    if channel is not None:
-        return [first]
-    others = [i for i, each in enumerate(record.channels) if each.is_ecg and i != first]
-    return [first, *others][:_MOST_LEADS]
-
-
-def annotation_set(record: Record, annotator: str) -> Annotations:
-    key = annotator.removeprefix(".")
-    if key not in record.annotations:
-        known = ", ".join(record.annotations) or "none"
-        raise InputError(f"{record.name} has no annotations {annotator!r}; it has {known}")
-    return record.annotations[key]
-
-
-def window_s(record: Record, start_s: float, duration_s: float | None) -> tuple[float, float]:
-    """The start and end of a window, checked and cut at the record's end."""
-    record.span(start_s, duration_s)
-    return start_s, min(start_s + (duration_s or math.inf), record.duration_s)
+    return all_leads(record, channel)[: _MOST_LEADS if channel is None else 1]
 
 
 @dataclass(frozen=True, eq=False)
 class FilteredLeads:
-    """Filtered leads of shape (n, leads) from `origin_s` on, with their gaps bridged.
-
-    `gaps_s` are the times of the first lead's missing samples.
-    """
+    """Filtered leads of shape (n, leads) from `origin_s` on, with their gaps bridged."""
 
     values: Floats
     fs: float
     origin_s: float
-    gaps_s: Floats
 
     def position(self, times_s: Floats) -> Floats:
         return (times_s - self.origin_s) * self.fs
@@ -71,21 +47,8 @@ def read_stretch(
     fs = record.require_fs()
     start = min(max(round(times_s[0] * fs), 0), record.n_samples - 1)
     raw = record.samples(start, max(round(times_s[1] * fs), start + 1), leads)
-    table, gaps = bridge_gaps(raw), np.flatnonzero(~np.isfinite(raw[:, 0]))
+    table = bridge_gaps(raw)
     # Without its offset a flat lead filters to exactly zero, not to rounding noise.
     spectrum = Spectrum(table - np.median(table, axis=0), fs, 2 / band_hz[0], rate_hz)
     values = np.ascontiguousarray(spectrum.filtered(band_gain(spectrum.hz, *band_hz)).T)
-    return FilteredLeads(values, spectrum.rate, start / fs, (gaps / fs) + start / fs)
-
-
-def is_irregular(intervals: Floats) -> Bools:
-    """Whether the intervals around each one are irregular without a pattern, as in AF.
-
-    The median change must be over 7% from each interval to the next, and also to the second and
-    the third after it, which bigeminy and trigeminy would bring back to the same length.
-    """
-    irregular = np.full(len(intervals), len(intervals) >= 6)
-    for lag in (1, 2, 3) if irregular.any() else ():
-        change = np.abs(np.log(intervals[lag:] / intervals[:-lag]))
-        irregular &= np.pad(running_quantile(change, 20), (0, lag), mode="edge") > _IRREGULAR
-    return irregular
+    return FilteredLeads(values, spectrum.rate, start / fs)

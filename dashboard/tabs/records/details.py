@@ -16,7 +16,8 @@ from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
-from engine.beats.analysis import COLUMNS, Beats, record_beats_steps
+from engine.beats.analysis import COLUMNS, Beats
+from engine.beats.building import beat_table_steps
 from engine.beats.navigation import MEANINGS
 from engine.steps import Steps
 
@@ -126,11 +127,8 @@ class Details(Viewer):
                 self._show_beats(None, explain(error))
 
             def steps() -> Steps[Beats]:
-                return (
-                    yield from record_beats_steps(
-                        record, frame.channel, start_s=frame.start_s, duration_s=frame.duration_s
-                    )
-                )
+                window = (frame.start_s, frame.duration_s)
+                return (yield from beat_table_steps(record, frame.channel, *window)).require_waves()
 
             jobs.start(self, steps(), done, failed, "Finding the beats")
 

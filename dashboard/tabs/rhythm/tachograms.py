@@ -16,9 +16,9 @@ from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.text import Text, Tiles
 from engine.arrays import Floats, Ints
+from engine.beats.table import VENTRICULAR
 from engine.rhythm.analysis import Rhythm
 from engine.rhythm.glossary import ECTOPY, HRV
-from engine.rhythm.kinds import VENTRICULAR
 from engine.rhythm.tachograms import SERIES, Tachograms
 from engine.steps import Steps
 

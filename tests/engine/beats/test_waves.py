@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from engine import InputError, Record, find_beats, record_beats
-from engine.beats.analysis import COLUMNS, record_beats_steps
+from engine.beats.analysis import COLUMNS
+from engine.beats.building import beat_table_steps
 from tests.engine.beats import drawn
 from tests.engine.beats.drawn import MARKS_S, PEAKS_S
 
@@ -126,7 +127,7 @@ def test_a_long_record_is_read_a_stretch_at_a_time_with_progress():
         return whole.samples(start, stop, channels)
 
     record = Record("long", 128, len(x), whole.channels, fetch)
-    shares = list(record_beats_steps(record))
+    shares = list(beat_table_steps(record))
     assert shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1)
     assert max(asked) < len(x) / 2
     beats = record_beats(record)

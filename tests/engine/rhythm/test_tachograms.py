@@ -6,7 +6,7 @@ import pytest
 import engine
 from engine.record.record import Annotations
 from engine.rhythm.ectopy import ectopic_intervals, measure_ectopy
-from engine.rhythm.kinds import sinus_cycle_ms
+from engine.rhythm.pp import sinus_cycle_ms
 from engine.rhythm.tachograms import tachograms_steps
 from engine.steps import finish
 from tests.engine.rhythm import hearts

@@ -1,0 +1,128 @@
+"""Work out a record's beat table, once, in sections that do not depend on the window asked for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.beats.analysis import Beats, marked_beats_steps
+from engine.beats.cleaning import require_ecg_rate
+from engine.beats.from_labels import (
+    annotation_set,
+    labelled_beats,
+    listed_table_steps,
+    with_labels,
+)
+from engine.beats.from_signal import signal_table_steps
+from engine.beats.leads import table_leads
+from engine.beats.memory import once
+from engine.beats.table import BeatTable, intervals_before_ms, joined
+from engine.record.record import Record
+from engine.steps import Steps, finish, part
+
+# A beat is judged beside the others of its section. A remote record costs a request a minute.
+_SECTION_S, _REMOTE_SECTION_S = 600.0, 120.0
+_MARGIN_S = 30.0
+_SEAM_S = 0.15
+
+
+def beat_table(
+    record: Record,
+    *,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+) -> BeatTable:
+    """The beats of a window with their times, waves and origins, and its episodes.
+
+    Beats are detected in `channel`, and in other ECG leads where that one cannot be read. With
+    `annotations` (such as "atr") they are taken from the record's labels, and no stretch is called
+    noise. A beat has the same entry whatever the window, since the minutes around it are read too.
+    """
+    return finish(beat_table_steps(record, channel, start_s, duration_s, annotations))
+
+
+def beat_table_steps(
+    record: Record,
+    channel: str | int | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    annotations: str | None = None,
+) -> Steps[BeatTable]:
+    start_s, end_s = window_s(record, start_s, duration_s)
+    found = yield from _found_steps(record, channel, start_s, end_s, annotations)
+    table = found.readable()
+    if record.kind == "intervals" and annotations is None and len(table):
+        # A list's window holds the intervals that end in it, and so the beat before the first.
+        first = max(int(np.searchsorted(table.times_s, start_s)) - 1, 0)
+        start_s = min(start_s, float(table.times_s[first]))
+    return table.between(start_s, end_s)
+
+
+def window_s(record: Record, start_s: float, duration_s: float | None) -> tuple[float, float]:
+    """The start and end of a window, checked and cut at the record's end."""
+    record.span(start_s, duration_s)
+    return start_s, min(start_s + (duration_s or math.inf), record.duration_s)
+
+
+def record_beats(
+    record: Record,
+    channel: str | int | Sequence[str | int] | None = None,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    r_peaks: ArrayLike | None = None,
+) -> Beats:
+    """The beats whose R peak lies in a window of a record, in samples from the record's start.
+
+    For one `channel` (default: the first ECG channel) these are the `waves` of `beat_table`.
+    Several channels give one set of marks, as `find_beats` does, and `r_peaks` is as it is there.
+    The record is read a stretch at a time, so it may be of any length.
+    """
+    record.require_fs()
+    if not (channel is None or isinstance(channel, str | int | np.integer)):
+        return finish(marked_beats_steps(record, channel, start_s, duration_s, r_peaks))
+    if r_peaks is not None:
+        leads = [record.channel_index(channel)]
+        return finish(marked_beats_steps(record, leads, start_s, duration_s, r_peaks))
+    return finish(beat_table_steps(record, channel, start_s, duration_s)).require_waves()
+
+
+def _found_steps(
+    record: Record, channel: str | int | None, start_s: float, end_s: float, annotations: str | None
+) -> Steps[BeatTable]:
+    """The whole sections that a window touches, with all that was detected in them."""
+    labels = None if annotations is None else annotation_set(record, annotations)
+    if record.fs is None:
+        return (yield from once(record, annotations, partial(listed_table_steps, record, labels)))
+    fs, leads = record.fs, table_leads(record, channel)
+    require_ecg_rate(fs, record.name)
+    given_s = None if labels is None else labelled_beats(labels)[0]
+    count = round(record.duration_s / (_REMOTE_SECTION_S if record.remote else _SECTION_S))
+    edges = np.linspace(0, record.n_samples, max(count, 1) + 1).round().astype(np.int64).tolist()
+    # Noise just past the window's edge decides how long an episode within it is.
+    reach = (start_s - _MARGIN_S) * fs, (end_s + _MARGIN_S) * fs
+    sections = [(a, b) for a, b in pairwise(edges) if a < reach[1] and b > reach[0]]
+    tables: list[BeatTable] = []
+    for index, (start, stop) in enumerate(sections):
+        margin = round(_MARGIN_S * fs)
+        wider = max(start - margin, 0), min(stop + margin, record.n_samples)
+        make = partial(signal_table_steps, record, leads, *wider, given_s)
+        steps = once(record, (leads[0], annotations, start), make)
+        table = yield from part(steps, index / len(sections), (index + 1) / len(sections))
+        # Two sections may place one peak a little apart, and on either side of their seam.
+        last_s = tables[-1].times_s.max(initial=-math.inf) if tables else -math.inf
+        first_s = max(start / fs - _SEAM_S, last_s + (_SEAM_S if labels is None else 1e-9))
+        own = table.select((table.times_s >= first_s) & (table.times_s <= stop / fs))
+        cut = table.between(start / fs, stop / fs)
+        tables.append(
+            replace(own, window_s=cut.window_s, episodes=cut.episodes, lead_noise=cut.lead_noise)
+        )
+    table = joined(tables)
+    table = replace(table, before_ms=intervals_before_ms(table.times_s))
+    return table if labels is None else with_labels(table, labels)

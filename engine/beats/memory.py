@@ -1,0 +1,29 @@
+"""Keep the sections of a record's beat table, so that no analysis detects what another has."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from engine.record.record import Fetch, Record
+from engine.steps import Steps
+
+T = TypeVar("T")
+# By the samples' source, which stays the same when a record's edits change.
+_remembered: WeakKeyDictionary[Fetch, dict[Hashable, Any]] = WeakKeyDictionary()
+
+
+def remember_beats(record: Record) -> Record:
+    """Keep what is found in this record for as long as it lives, and return it.
+
+    This is not the default, since a program may change the array behind a record of its own.
+    """
+    _remembered.setdefault(record.fetch, {})
+    return record
+
+
+def once(record: Record, key: Hashable, make: Callable[[], Steps[T]]) -> Steps[T]:
+    known = _remembered.get(record.fetch, {})
+    if key not in known:
+        known[key] = yield from make()
+    found: T = known[key]
+    return found

@@ -1,0 +1,60 @@
+"""What a user must know about a beat table before trusting numbers from it."""
+
+import numpy as np
+
+from engine.beats.table import NORMAL, PACED, BeatTable
+from engine.beats.timeline import AF, NOISE, UNREADABLE, VF, covered_s
+
+_WORTH_SAYING = 0.05
+
+
+def percent(share: float) -> str:
+    """Never 0% for some, nor 100% for less than all."""
+    if 1e-9 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def table_notices(table: BeatTable) -> tuple[str, ...]:
+    if table.noise_share > 0.999 and table.share([NOISE]):
+        return (
+            "No ECG can be read here: the signal is noise, or is no ECG. It has no intervals and "
+            "gets no verdict on its rhythm.",
+        )
+    notices = []
+    if vf := table.share([VF]):
+        notices.append(
+            f"Ventricular flutter or fibrillation seems to fill {percent(vf)} of the window. No "
+            "beats are counted there."
+        )
+    if table.share([AF]):
+        evidence = "by its intervals alone, " if table.waves is None else ""
+        notices.append(
+            f"Of the usable time, {evidence}{percent(table.af_burden)} looks like atrial "
+            "fibrillation. N-N and P-P leave it out."
+        )
+    if len(table) < 2:
+        return (*notices, f"An interval needs two beats, and the window has {len(table)}.")
+    if table.noise_share >= _WORTH_SAYING:
+        notices.append(
+            f"Noise and gaps hide {percent(table.noise_share)} of the window. "
+            "No interval spans them."
+        )
+    start_s, end_s = np.array(table.window_s)
+    in_lead = covered_s(table.lead_noise, UNREADABLE, start_s, end_s) / (end_s - start_s)
+    if (elsewhere := float(in_lead) - table.noise_share) >= _WORTH_SAYING:
+        notices.append(
+            f"For {percent(elsewhere)} of the window this lead cannot be read, and the beats come "
+            "from another."
+        )
+    if (paced := float(np.mean(table.origin == PACED))) >= _WORTH_SAYING:
+        notices.append(f"Of the beats, {percent(paced)} seem paced. N-N leaves them out.")
+    if table.waves is None and not table.labelled:
+        notices.append(_unlabelled(int((table.origin != NORMAL).sum())))
+    return tuple(notices)
+
+
+def _unlabelled(odd: int) -> str:
+    unknown = "The beats have no labels, so the ventricular ones are unknown."
+    beats = "one beat that is" if odd == 1 else f"{odd} beats that are"
+    return f"{unknown} N-N leaves out the {beats} out of time." if odd else unknown
