@@ -31,6 +31,9 @@ def run(args: argparse.Namespace) -> int:
         record.require_fs()
         steps = beat_table_steps(record, args.channel, args.start, args.duration)
         found = with_progress(steps, record.name)
+        notices = table_notices(found)
+        if found.lead_is_off and not args.all_leads:
+            found = found.select(slice(0))
         beats = found.require_waves()
         if args.all_leads:
             together = marked_beats_steps(record, leads, args.start, args.duration, beats.r_peak)
@@ -47,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             "type": beats.type.tolist(),
             "origin": found.origin.tolist(),
             "episodes": found.episodes,
-            "notices": table_notices(found),
+            "notices": notices,
         }
 
     return each_record(args, analyse, _render)

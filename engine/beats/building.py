@@ -80,7 +80,8 @@ def record_beats(
 ) -> Beats:
     """The beats whose R peak lies in a window of a record, in samples from the record's start.
 
-    For one `channel` (default: the first ECG channel) these are the `waves` of `beat_table`.
+    For one `channel` (default: the first ECG channel) these are the `waves` of `beat_table`,
+    but a lead without any signal has none.
     Several channels give one set of marks, as `find_beats` does, and `r_peaks` is as it is there.
     The record is read a stretch at a time, so it may be of any length.
     """
@@ -90,7 +91,8 @@ def record_beats(
     if r_peaks is not None:
         leads = [record.channel_index(channel)]
         return finish(marked_beats_steps(record, leads, start_s, duration_s, r_peaks))
-    return finish(beat_table_steps(record, channel, start_s, duration_s)).require_waves()
+    table = finish(beat_table_steps(record, channel, start_s, duration_s))
+    return table.require_waves().select(slice(0 if table.lead_is_off else None))
 
 
 def _found_steps(

@@ -91,7 +91,9 @@ def signal_table_steps(
         np.concatenate(shapes) if shapes else None,
         classify=given_s is None,
     )
-    return (yield from part(steps, 0.9, 1))
+    table = yield from part(steps, 0.9, 1)
+    yield 1.0
+    return table
 
 
 def interpret_steps(

@@ -42,7 +42,9 @@ def table_notices(table: BeatTable) -> tuple[str, ...]:
         )
     start_s, end_s = np.array(table.window_s)
     in_lead = covered_s(table.lead_noise, UNREADABLE, start_s, end_s) / (end_s - start_s)
-    if (elsewhere := float(in_lead) - table.noise_share) >= _WORTH_SAYING:
+    if table.lead_is_off:
+        notices.append("This lead holds no signal here. Another one has beats.")
+    elif (elsewhere := float(in_lead) - table.noise_share) >= _WORTH_SAYING:
         notices.append(
             f"For {percent(elsewhere)} of the window this lead cannot be read, and the beats come "
             "from another."

@@ -89,6 +89,11 @@ class BeatTable:
         usable = 1 - self.share(UNUSABLE)
         return min(self.share([AF]) / usable, 1.0) if usable > 1e-9 else math.nan
 
+    @property
+    def lead_is_off(self) -> bool:
+        """Whether the chosen lead holds no signal in the window. Any beats are other leads'."""
+        return self.lead_noise == (Episode(GAP, *self.window_s),)
+
     def require_waves(self) -> Beats:
         if self.waves is None:
             raise InputError("a list of intervals has no waves")

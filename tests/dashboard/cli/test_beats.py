@@ -47,7 +47,7 @@ def test_all_leads_takes_the_ecg_channels_together(cli, record):
 
 def test_the_table_has_a_summary_and_a_row_a_beat(cli, record):
     out = cli("beats", record, "--channel", "II").out
-    assert "26 beats (22 N, 4 W, 0 X) in II" in out
+    assert "26 beats (22 narrow, 4 wide, 0 undefined) in II" in out
     rows = [line.split() for line in out.splitlines()]
     assert len([row for row in rows[rows.index(KEYS) + 1 :] if len(row) == len(KEYS)]) == 26
 
