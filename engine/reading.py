@@ -14,9 +14,9 @@ from engine.errors import InputError
 from engine.io.answers import with_answers
 from engine.io.archives import enclosing_zip, open_archive
 from engine.io.catalog import Listing, catalog, main_file, zip_listings
-from engine.io.formats import format_by_content, format_by_name
+from engine.io.formats import FORMATS, format_by_content, format_by_name
 from engine.io.wfdb.annotations import is_annotation_file, may_be_annotator, read_annotations
-from engine.io.wfdb.reader import interval_record, read_wfdb
+from engine.io.wfdb.reader import interval_record
 from engine.record.questions import NO_ANSWERS, AmbiguousInput, Answers
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
@@ -94,31 +94,15 @@ def _open(source: str, answers: Answers) -> Steps[Record]:
 def _open_file(path: Path, answers: Answers) -> Steps[Record]:
     named = format_by_name(path)
     kind = "wfdb" if named == "wfdb" else format_by_content(path) or named
-    match kind:
-        case "wfdb":
-            return read_wfdb(path, answers)
-        case "zip":
-            return (yield from _open_member(path, _only(zip_listings(path), path, "zip"), answers))
-        case "edf":
-            from engine.io.edf.reader import read_edf
-
-            return read_edf(path, answers)
-        case "dicom":
-            from engine.io.dicom import read_dicom
-
-            return read_dicom(path)
-        case "mat" | "npy" | "npz":
-            from engine.io.matrices import read_mat, read_npy, read_npz
-
-            return {"mat": read_mat, "npy": read_npy, "npz": read_npz}[kind](path, answers)
-        case None if may_be_annotator(path.suffix[1:]) and is_annotation_file(path):
-            return interval_record(path.stem, {path.suffix[1:]: read_annotations(path, answers.fs)})
-    from engine.io.tabular.text.reader import read_text
-
+    if kind == "zip":
+        return (yield from _open_member(path, _only(zip_listings(path), path, "zip"), answers))
+    if kind is None and may_be_annotator(path.suffix[1:]) and is_annotation_file(path):
+        return interval_record(path.stem, {path.suffix[1:]: read_annotations(path, answers.fs)})
     try:
-        return (yield from read_text(path, answers, workbook=kind == "xlsx"))
+        return (yield from FORMATS[kind or "text"].read_steps(path, answers))
     except InputError as error:
-        if path.suffix.lower() in (".dat", ".xyz") and not isinstance(error, AmbiguousInput):
+        signals = kind is None and path.suffix.lower() in (".dat", ".xyz")
+        if signals and not isinstance(error, AmbiguousInput):
             raise InputError(
                 f"a WFDB signal file needs its header {path.stem}.hea beside it (as text: {error})"
             ) from error

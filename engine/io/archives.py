@@ -10,9 +10,8 @@ from pathlib import Path, PurePosixPath
 
 from engine.errors import InputError
 from engine.io.damage import reading_as
-from engine.io.formats import format_by_name
+from engine.io.formats import FORMATS, Format, format_by_name
 from engine.io.wfdb.annotations import may_be_annotator
-from engine.io.wfdb.header import Header, parse_header
 from engine.record import limits
 from engine.steps import Steps
 
@@ -62,17 +61,19 @@ class Archive:
                 self.members[member] = entry
                 self._by_stem[member.with_name(member.stem)].append(member)
 
-    def header(self, member: PurePosixPath) -> Header:
+    def header_bytes(self, member: PurePosixPath) -> bytes:
+        if member not in self.members:
+            raise FileNotFoundError(member)
         size = self.members[member].file_size
         limits.require_at_most(size, limits.MAX_HEADER_BYTES, "bytes in its header")
         with reading_as("a zip"), self._zip.open(self.members[member]) as file:
-            return parse_header(file.read(size))
+            return file.read(size)
 
     def unpack(self, member: PurePosixPath, folder: Path) -> Steps[Path]:
         """Put the record's files in `folder`, and return the one to open."""
-        files = self._files_of(member)
-        windowed = format_by_name(member) in ("wfdb", "edf", "npy")
-        limit = limits.MAX_ZIP_BYTES if windowed else limits.MAX_LOADED_BYTES
+        kind = FORMATS[format_by_name(member) or "text"]
+        files = self._files_of(member, kind)
+        limit = limits.MAX_ZIP_BYTES if kind.windowed else limits.MAX_LOADED_BYTES
         total, done = require_unpackable((self.members[file] for file in files), limit), 0
         for file in files:
             with reading_as("a zip"):
@@ -87,18 +88,12 @@ class Archive:
                     yield done / total
         return folder / member.name
 
-    def _files_of(self, member: PurePosixPath) -> list[PurePosixPath]:
-        names, owner = [], member
-        if format_by_name(member) == "wfdb":
-            header, owner = self.header(member), member.with_name(member.stem)
-            names = header.files + header.segment_headers
-            for name in header.segment_headers:
-                if member.with_name(name) in self.members:
-                    names += self.header(member.with_name(name)).files
+    def _files_of(self, member: PurePosixPath, kind: Format) -> list[PurePosixPath]:
+        owner = member.with_name(member.stem) if kind.name == "wfdb" else member
         labels = [
             each for each in self._by_stem.get(owner, ()) if may_be_annotator(each.suffix[1:])
         ]
-        files = dict.fromkeys([member, *map(member.with_name, names), *labels])
+        files = dict.fromkeys([member, *kind.files_beside(member, self.header_bytes), *labels])
         return [file for file in files if file in self.members]
 
 

@@ -11,9 +11,9 @@ from engine.errors import InputError
 from engine.io.archives import enclosing_zip, open_archive
 from engine.io.diagnoses import diagnosis
 from engine.io.edf.layout import read_layout
-from engine.io.formats import format_by_content, format_by_name
+from engine.io.formats import FORMATS, format_by_content, format_by_name, header_bytes
 from engine.io.wfdb.annotations import annotation_files, is_annotation_file, may_be_annotator
-from engine.io.wfdb.header import Header, read_header
+from engine.io.wfdb.header import Header, parse_header, read_header
 from engine.io.wfdb.reader import wfdb_files
 from engine.steps import Steps, finish
 
@@ -87,7 +87,8 @@ def record_files(path: Path) -> list[Path]:
     if format_by_name(path) == "wfdb":
         return wfdb_files(path)
     labels = annotation_files(path, path.name) if format_by_name(path) == "edf" else {}
-    return [path, *labels.values()]
+    beside = FORMATS[format_by_name(path) or "text"].files_beside(path, header_bytes)
+    return [path, *filter(Path.is_file, beside), *labels.values()]
 
 
 def upload_path(folder: Path, name: str) -> Path:
@@ -108,13 +109,13 @@ def _under(root: Path) -> Iterator[Listing]:
     for folder, inner, names in os.walk(root):
         inner[:] = sorted((n for n in inner if not n.startswith((".", "__"))), key=_natural)
         files = [Path(folder, name) for name in names if not name.startswith(".")]
-        for listing in _among(files, read_header, _sniffed, Path):
+        for listing in _among(files, header_bytes, _sniffed, Path):
             yield from [listing] if listing.format == "wfdb" else _described(listing)
 
 
 def _among(
     files: Sequence[P],
-    header_of: Callable[[P], Header],
+    load: Callable[[P], bytes],
     sniff: Callable[[P], str | None],
     place: Callable[[P], Path],
 ) -> list[Listing]:
@@ -125,14 +126,12 @@ def _among(
         if kind is None or (_PAPERWORK.fullmatch(file.name) and kind == "text"):
             continue
         listings[file] = Listing("", place(file), kind)
-        if kind == "wfdb":
-            try:
-                header = header_of(file)
-            except (InputError, OSError) as error:
-                listings[file] = replace(listings[file], problem=str(error))
-                continue
-            listings[file] = _with_header(listings[file], header)
-            parts |= set(map(file.with_name, header.files + header.segment_headers)) - {file}
+        try:
+            if kind == "wfdb":
+                listings[file] = _with_header(listings[file], parse_header(load(file)))
+            parts.update(FORMATS[kind].files_beside(file, load))
+        except (InputError, OSError) as error:
+            listings[file] = replace(listings[file], problem=str(error))
     return [listing for file, listing in listings.items() if file not in parts]
 
 
@@ -159,7 +158,7 @@ def zip_listings(path: Path) -> list[Listing]:
     def place(member: PurePosixPath) -> Path:
         return path / member
 
-    listings = _among(members, archive.header, lambda member: None, place)
+    listings = _among(members, archive.header_bytes, lambda member: None, place)
     if not listings:
         raise InputError("the zip holds no record in a format that Heartloop reads")
     return listings

@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.io.damage import reading_as
 from engine.record import limits
 from engine.record.channel_names import bare_lead
+from engine.record.questions import Answers
 from engine.record.record import Annotations, Channel, Record
 from engine.record.units import standard_unit
 
@@ -20,7 +21,7 @@ _TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4"
 _AUGMENTED = re.compile(r"aV[RLF]\b")
 
 
-def read_dicom(path: Path) -> Record:
+def read_dicom(path: Path, answers: Answers) -> Record:
     limits.require_loadable(path)
     with reading_as("DICOM"):
         dataset = pydicom.dcmread(path, force=True)

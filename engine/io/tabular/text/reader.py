@@ -30,7 +30,11 @@ from engine.steps import Steps
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 8, 12
 
 
-def read_text(path: Path, answers: Answers, *, workbook: bool) -> Steps[Record]:
+def read_workbook(path: Path, answers: Answers) -> Steps[Record]:
+    return read_text(path, answers, workbook=True)
+
+
+def read_text(path: Path, answers: Answers, *, workbook: bool = False) -> Steps[Record]:
     with _opened(path, answers, workbook) as source:
         shape = plain_shape(source.rows)
         heading = find_heading(shape.head, source.separator, shape.affixes)
