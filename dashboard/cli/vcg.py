@@ -51,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
             "source": found.source,
             "description": source.description,
             "features": found.features,
+            "basis": found.basis,
+            "notices": found.notices,
         }
 
     return each_record(args, analyse, _render)
@@ -58,4 +60,5 @@ def run(args: argparse.Namespace) -> int:
 
 def _render(result: Result) -> str:
     rows = [(k, value, about(k).unit, about(k).title) for k, value in result["features"].items()]
-    return f"  source: {result['source']} ({result['description']})\n{table(rows)}"
+    about_it = [f"source: {result['source']} ({result['description']})", result["basis"]]
+    return f"{table([line] for line in (*about_it, *result['notices']) if line)}\n{table(rows)}"

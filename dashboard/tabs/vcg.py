@@ -44,6 +44,8 @@ class _LoopResult:
     vectors: Vectors
     features: dict[str, float]
     unit: str
+    basis: str
+    notices: tuple[str, ...]
 
 
 class VcgTab(Tab):
@@ -116,7 +118,9 @@ class VcgTab(Tab):
         measuring = vcg_features_steps(record, source, start_s=start_s, duration_s=duration_s)
         found = yield from part(measuring, share, 1)
         unit = record.channels[source.channels[0]].unit
-        return _LoopResult(path, loop_vectors(path), found.features, unit)
+        return _LoopResult(
+            path, loop_vectors(path), found.features, unit, found.basis, found.notices
+        )
 
     def draw(self, result: _LoopResult) -> None:
         self._loop, source = result, result.path.source
@@ -130,7 +134,8 @@ class VcgTab(Tab):
             [_row(name, result) for name in result.features],
             tips=_COLUMN_TIPS | {about(k).title: about(k).meaning for k in result.features},
         )
-        self._caveat.show(_PUBLISHED_NOTE if source.anatomical else _NOT_ANATOMICAL_NOTE)
+        caveat = _PUBLISHED_NOTE if source.anatomical else _NOT_ANATOMICAL_NOTE
+        self._caveat.show(f"{result.basis} {caveat}".strip())
 
     def fail(self, error: Exception) -> None:
         super().fail(error)
@@ -167,7 +172,7 @@ class VcgTab(Tab):
             f"The loop shows the window's first {_LONGEST_LOOP_S} s; the features take all of "
             "it.": self.session.duration_s > _LONGEST_LOOP_S,
         }
-        return [text for text, applies in remarks.items() if applies]
+        return [*loop.notices, *(text for text, applies in remarks.items() if applies)]
 
     def _paint(self, *_: Any) -> None:
         if (loop := self._loop) is not None:

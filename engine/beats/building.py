@@ -121,10 +121,7 @@ def _found_steps(
         last_s = tables[-1].times_s.max(initial=-math.inf) if tables else -math.inf
         first_s = max(start / fs - _SEAM_S, last_s + (_SEAM_S if labels is None else 1e-9))
         own = table.select((table.times_s >= first_s) & (table.times_s <= stop / fs))
-        cut = table.between(start / fs, stop / fs)
-        tables.append(
-            replace(own, window_s=cut.window_s, episodes=cut.episodes, lead_noise=cut.lead_noise)
-        )
+        tables.append(own.framed(start / fs, stop / fs))
     table = joined(tables)
     table = replace(table, before_ms=intervals_before_ms(table.times_s))
     return table if labels is None else with_labels(table, labels)

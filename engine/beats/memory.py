@@ -1,6 +1,8 @@
 """Keep the sections of a record's beat table, so that no analysis detects what another has."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -19,6 +21,13 @@ def remember_beats(record: Record) -> Record:
     """
     _remembered.setdefault(record.fetch, {})
     return record
+
+
+def remembering(record: Record) -> Record:
+    """The record for one analysis that asks for its beats more than once."""
+    if record.fetch in _remembered:
+        return record
+    return remember_beats(replace(record, fetch=partial(record.fetch)))
 
 
 def once(record: Record, key: Hashable, make: Callable[[], Steps[T]]) -> Steps[T]:

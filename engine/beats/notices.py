@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.beats.table import NORMAL, PACED, BeatTable
-from engine.beats.timeline import AF, NOISE, UNREADABLE, VF, covered_s
+from engine.beats.timeline import AF, EPISODE_KINDS, NO_INTERVALS, NOISE, UNREADABLE, VF, covered_s
 
 _WORTH_SAYING = 0.05
 
@@ -13,6 +13,16 @@ def percent(share: float) -> str:
     if 1e-9 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def left_out(table: BeatTable) -> str:
+    """The sentence that goes with measures of the waveform, which skip what cannot be read."""
+    shares = {EPISODE_KINDS[kind]: table.share([kind]) for kind in NO_INTERVALS}
+    reasons = [f"{percent(share)} {kind}" for kind, share in shares.items() if share > 1e-4]
+    if not reasons:
+        return "The measures rest on the whole window."
+    rest = percent(max(1 - sum(shares.values()), 0))
+    return f"The measures rest on {rest} of the window. Left out: {', '.join(reasons)}."
 
 
 def table_notices(table: BeatTable) -> tuple[str, ...]:

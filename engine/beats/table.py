@@ -117,9 +117,13 @@ class BeatTable:
 
     def between(self, start_s: float, end_s: float) -> "BeatTable":
         """The table of a shorter window."""
-        inside = self.select((self.times_s >= start_s) & (self.times_s <= end_s))
+        inside = (self.times_s >= start_s) & (self.times_s <= end_s)
+        return self.select(inside).framed(start_s, end_s)
+
+    def framed(self, start_s: float, end_s: float) -> "BeatTable":
+        """The same beats, with the episodes cut to a shorter window."""
         return replace(
-            inside,
+            self,
             window_s=(start_s, end_s),
             episodes=flattened(self.episodes, start_s, end_s),
             lead_noise=flattened(self.lead_noise, start_s, end_s),

@@ -112,7 +112,7 @@ def _side(
 ) -> Steps[ComparedSignal]:
     n, fs = len(path.xyz), path.fs
     lead = record.signal(channel, start_s=path.start / fs, duration_s=_SPECTRUM_S)
-    peaks = [] if path.beats is None else path.beats.r_peak[usual_beats(path.beats)].tolist()
+    peaks = [] if path.beats is None else path.beats.r_peak[usual_beats(path)].tolist()
     times_s = (np.arange(n, dtype=np.float64) - (peaks[0] if peaks else 0)) / fs
     states = sample_at(path.xyz, np.arange(0, n - 1, fs / STATE_RATE_HZ, dtype=np.float64))
     signals = Signals.of(states, None, None)

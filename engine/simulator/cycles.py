@@ -41,10 +41,7 @@ def sinus_intervals_ms(path: VcgTrajectory) -> Floats:
     """
     if path.beats is None:
         return np.empty(0)
-    usual, intervals = usual_beats(path.beats), intervals_ms(path)
-    # A premature beat may be narrow too. In fibrillation the spread is so wide that none counts.
-    middle = median(intervals)
-    usual[1:] &= ~(intervals < middle - max(0.2 * middle, 7 * median(np.abs(intervals - middle))))
+    usual, intervals = usual_beats(path), intervals_ms(path)
     found = intervals[usual[:-1] & usual[1:]]
     if len(found) < max(2, usual.sum() / 10):
         across = usual[:-2] & ~usual[1:-1] & usual[2:]
@@ -64,7 +61,7 @@ def cut_cycles(path: VcgTrajectory) -> Cycles:
         raise InputError(_TOO_FEW)
     section = Section.through(r_vector / 2, r_vector)
     origins = _crossing_of_each_beat(path, path.beats, section)
-    usual = usual_beats(path.beats)
+    usual = usual_beats(path)
     chosen = usual & np.isfinite(origins)
     if (chosen & np.append(usual[1:], False)).sum() >= 3:
         chosen &= np.append(usual[1:], False)
@@ -90,7 +87,7 @@ def _crossing_of_each_beat(path: VcgTrajectory, beats: Beats, section: Section) 
     each = np.arange(len(beats))
     nearest = offsets[each, np.abs(offsets).argmin(axis=1)]
     # A notched complex crosses twice; take the same crossing in every beat.
-    misses = np.abs(offsets - median(nearest[usual_beats(beats)]))
+    misses = np.abs(offsets - median(nearest[usual_beats(path)]))
     return np.where(misses.min(axis=1) < _NEAR_R_S * path.fs, times[misses.argmin(axis=1)], np.nan)
 
 

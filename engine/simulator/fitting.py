@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.beats.memory import remembering
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.record import Record
@@ -66,6 +67,7 @@ def fit_steps(
     centres: int = DEFAULT_CENTRES,
 ) -> Steps[ModelFit]:
     require_ecg(record, source)
+    record = remembering(record)
     intervals, every, best, most = [], [], None, -1
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)

@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Floats
+from engine.beats.building import beat_table_steps
+from engine.beats.memory import remembering
+from engine.beats.notices import left_out, table_notices
+from engine.beats.timeline import NO_INTERVALS, overlapping
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.record import Record
@@ -23,10 +27,15 @@ FEATURE_NAMES = (
 
 @dataclass(frozen=True)
 class VcgFeatures:
-    """`features` has the keys FEATURE_NAMES, in order. `source` is one of SOURCES."""
+    """`features` has the keys FEATURE_NAMES, in order. `source` is one of SOURCES.
+
+    `basis` says how much of the window they rest on, and `notices` what else to know of its beats.
+    """
 
     source: str
     features: dict[str, float]
+    basis: str = ""
+    notices: tuple[str, ...] = ()
 
 
 def vcg_features(
@@ -50,27 +59,30 @@ def vcg_features(
 def vcg_features_steps(
     record: Record, source: VcgSource, *, start_s: float = 0.0, duration_s: float | None = None
 ) -> Steps[VcgFeatures]:
-    tally = _FeatureSums()
+    tally, record = _FeatureSums(), remembering(record)
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
         tally.add((yield from part(steps, before, after)))
-    if not tally.counts.any():
+    if not tally.recorded:
         raise InputError(f"{record.name}: the window holds only gaps")
-    return VcgFeatures(source.name, tally.features())
+    if not source.is_ecg:
+        return VcgFeatures(source.name, tally.features())
+    table = yield from part(
+        beat_table_steps(record, source.beat_channel, start_s, duration_s), 1, 1
+    )
+    return VcgFeatures(source.name, tally.features(), left_out(table), table_notices(table))
 
 
 def intervals_ms(path: VcgTrajectory) -> Floats:
-    """The interval after each beat but the last, and NaN where a gap in the signal lies in it."""
-    if path.beats is None:
-        return np.empty(0)
-    gaps = np.cumsum(~np.isfinite(path.xyz).all(axis=1), dtype=np.int64)[path.beats.r_peak]
-    return np.where(np.diff(gaps) == 0, 1000 * np.diff(path.beats.r_peak) / path.fs, np.nan)
+    """The interval after each beat but the last, and NaN where the beat table has none."""
+    return np.empty(0) if path.table is None else path.table.rr_ms
 
 
 @dataclass
 class _FeatureSums:
     """What the features need, gathered block by block."""
 
+    recorded: bool = False
     rr_ms: list[float] = field(default_factory=list)
     qt_ms: list[float] = field(default_factory=list)
     st_mv_ms: list[float] = field(default_factory=list)
@@ -81,7 +93,11 @@ class _FeatureSums:
     maxima: Floats = field(default_factory=lambda: np.zeros(8))
 
     def add(self, path: VcgTrajectory) -> None:
-        points = path.xyz[np.isfinite(path.xyz).all(axis=1)]
+        readable = np.isfinite(path.xyz).all(axis=1)
+        self.recorded |= bool(readable.any())
+        if path.table is not None:
+            readable &= ~overlapping(path.table.episodes, NO_INTERVALS, path.times_s, path.times_s)
+        points = path.xyz[readable]
         octants, sizes = octant(points).astype(np.intp), np.linalg.norm(points, axis=1)
         self.counts += np.bincount(octants, minlength=8)
         self.sums += np.bincount(octants, sizes, 8)
@@ -90,7 +106,7 @@ class _FeatureSums:
         found = loop_vectors(path)
         self.vectors.append([found.q, found.r, found.t])
         if path.beats is not None:
-            usual, rr_ms = path.beats.select(usual_beats(path.beats)), intervals_ms(path)
+            usual, rr_ms = path.beats.select(usual_beats(path)), intervals_ms(path)
             self.rr_ms.extend(rr_ms)
             self.qt_ms.extend(1000 * (usual.t_offset - usual.qrs_onset) / path.fs)
             self.st_mv_ms.extend(_st_areas(path, usual.qrs_offset, median(rr_ms)))
@@ -101,7 +117,8 @@ class _FeatureSums:
         means = self.sums / counts
         variances = np.maximum(self.squares / counts - means**2, 0)
         maxima = np.where(self.counts > 0, self.maxima, np.nan)
-        octants = np.column_stack([means, maxima, self.counts / self.counts.sum(), variances])
+        ratios = self.counts / (self.counts.sum() or np.nan)
+        octants = np.column_stack([means, maxima, ratios, variances])
         values = [
             *_mean_and_sd(self.rr_ms),
             *_mean_and_sd(self.qt_ms),

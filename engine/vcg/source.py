@@ -38,6 +38,11 @@ class VcgSource:
         """Whether the axes point left, down and back in the body."""
         return self.name not in ("channels", "lag")
 
+    @property
+    def beat_channel(self) -> int | None:
+        """The lead whose beat table is read. None is the record's first ECG lead."""
+        return self.channels[0] if self.name == "lag" else None
+
     def read(self, record: Record, start: int, stop: int) -> Floats:
         """The unfiltered columns that the trajectory is made of: three, or one to be lagged."""
         return record.samples(start, stop, self.channels) @ self.matrix

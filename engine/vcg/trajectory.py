@@ -1,17 +1,22 @@
 """The heart vector's path through a window of a record, with its origin at the PR segment."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.beats.analysis import Beats, find_beats_steps
+from engine.beats.building import beat_table_steps
+from engine.beats.cleaning import clean
+from engine.beats.detection.timing import fine_times_s
+from engine.beats.table import NORMAL, BeatTable
+from engine.beats.timeline import UNUSABLE
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.record import Record
 from engine.signal.filters import band_pass
-from engine.steps import Steps, finish
+from engine.steps import Steps, finish, part
 from engine.vcg.source import VcgSource, requested_source
 
 _CONTEXT_S = 4
@@ -25,6 +30,7 @@ class VcgTrajectory:
     """`xyz` has shape (n, 3), and starts at sample `start` of its record.
 
     `beats` are in rows of `xyz`. They are None for a signal that is no ECG, which is left raw.
+    `table` holds the same beats' times and origins, and the window's episodes.
     """
 
     xyz: Floats
@@ -32,6 +38,7 @@ class VcgTrajectory:
     start: int
     source: VcgSource
     beats: Beats | None
+    table: BeatTable | None = field(default=None, repr=False)
 
     @property
     def times_s(self) -> Floats:
@@ -68,17 +75,33 @@ def trajectory_steps(
     context = round(_CONTEXT_S * fs)
     first = max(start - context, 0)
     columns = source.read(record, first, stop + context + 2 * source.delay_samples)
-    beats = None
+    beats = table = None
     if source.is_ecg:
-        beats = yield from find_beats_steps(columns, fs)
-        columns = level(columns, beats)
-        beats = beats.shifted(first - start)
+        around = beat_table_steps(record, source.beat_channel, first / fs, len(columns) / fs)
+        table = yield from part(around, 0, 0.7)
+        table = yield from part(_marked_steps(table, columns, fs, first), 0.7, 1)
+        columns = level(columns, table.require_waves().select(~table.beats_in(UNUSABLE)))
     xyz = source.states(columns)[start - first : stop - first]
-    if beats is not None:
-        beats = beats.select((beats.r_peak >= 0) & (beats.r_peak < len(xyz)))
     if len(xyz) < 3:
         raise InputError(f"{record.name}: the window is too short for a trajectory")
-    return VcgTrajectory(xyz, fs, start, source, beats)
+    if table is not None:
+        beats = table.require_waves().shifted(first - start)
+        inside = (beats.r_peak >= 0) & (beats.r_peak < len(xyz))
+        table = replace(table, waves=None).select(inside).framed(start / fs, stop / fs)
+        beats = beats.select(inside)
+    return VcgTrajectory(xyz, fs, start, source, beats, table)
+
+
+def _marked_steps(table: BeatTable, columns: Floats, fs: float, first: int) -> Steps[BeatTable]:
+    """The table's beats with their waves in `columns`, which begin at sample `first`.
+
+    Each peak moves to the vector's own main deflection, on which the beats are later aligned.
+    """
+    near = np.clip(table.require_waves().r_peak - first, 0, len(columns) - 1)
+    peaks = np.clip(np.round(fine_times_s(clean(columns, fs), near) * fs), 0, len(columns) - 1)
+    peaks, kept = np.unique(peaks, return_index=True)
+    waves = yield from find_beats_steps(columns, fs, r_peaks=peaks)
+    return replace(table.select(kept), waves=waves)
 
 
 def raw_states(
@@ -124,10 +147,16 @@ def premature(beats: Beats) -> Bools:
     return np.append(False, intervals < 0.8 * np.median(intervals))
 
 
-def usual_beats(beats: Beats) -> Bools:
-    """The beats of the prevailing type: the narrow ones, unless nearly all are wide."""
-    narrow, wide = beats.type == "N", beats.type == "W"
-    return np.asarray(narrow if 3 * narrow.sum() >= wide.sum() else wide)
+def usual_beats(path: VcgTrajectory) -> Bools:
+    """The readable beats of the prevailing kind: normal and narrow, unless few are."""
+    if path.beats is None or path.table is None or not len(path.beats):
+        return np.zeros(0, dtype=np.bool_)
+    usual = ~path.table.beats_in(UNUSABLE)
+    for column, preferred in ((path.table.origin, NORMAL), (path.beats.type, "N")):
+        kinds, counts = np.unique(column[usual & (column != "X")], return_counts=True)
+        votes = counts * np.where(kinds == preferred, 3, 1)
+        usual &= column == (kinds[votes.argmax()] if len(kinds) else preferred)
+    return usual
 
 
 def _smooth_curve(knots: Floats, levels: Floats, n: int) -> Floats:

@@ -43,9 +43,9 @@ def loop_vectors(path: VcgTrajectory) -> Vectors:
     vector that points away from it, or without one, the remotest of the first 20 ms.
     """
     undefined = Vectors(*np.full((3, 3), np.nan))
-    if path.beats is None or not usual_beats(path.beats).any():
+    if path.beats is None or not usual_beats(path).any():
         return undefined
-    beats = path.beats.select(usual_beats(path.beats))
+    beats = path.beats.select(usual_beats(path))
     onset, offset, end = map(round, usual_marks(beats, beats.r_peak.astype(np.float64)))
     # A lagged coordinate runs ahead of the lead, so its loops begin early.
     onset -= 2 * path.source.delay_samples

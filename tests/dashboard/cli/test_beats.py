@@ -49,7 +49,7 @@ def test_the_table_has_a_summary_and_a_row_a_beat(cli, record):
     out = cli("beats", record, "--channel", "II").out
     assert "26 beats (22 narrow, 4 wide, 0 undefined) in II" in out
     rows = [line.split() for line in out.splitlines()]
-    assert len([row for row in rows[rows.index(KEYS) + 1 :] if len(row) == len(KEYS)]) == 26
+    assert len([row for row in rows[rows.index([*KEYS, "origin"]) + 1 :] if row]) == 26
 
 
 def test_filters_apply_before_detection(cli, record):
