@@ -1,7 +1,8 @@
 """The options of `heartloop rqa`, and the settings they stand for."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import replace
+from typing import Any
 
 from dashboard.cli.options import (
     add_input_options,
@@ -13,7 +14,7 @@ from dashboard.cli.options import (
 )
 from engine.errors import InputError
 from engine.recurrence import settings as known
-from engine.recurrence.conventions import CONVENTIONS
+from engine.recurrence.declarations import ChoiceSetting, RuleSetting, Setting, WholeSetting
 from engine.recurrence.settings import RQASettings
 from engine.recurrence.surrogates import DEFAULT_COUNT, METHODS
 from engine.recurrence.sweep import DEFAULT_RADII
@@ -37,41 +38,47 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_states(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("states").add_argument
+    group = parser.add_argument_group("states", "A VCG is a state space already: its --dim is 1.")
+    add = group.add_argument
     add("--series", choices=SERIES, default="lead", help="what to analyse (default: lead)")
     add("--annotations", metavar="EXT", help="take the intervals' beats from these labels")
     add("--source", metavar="KEY", help="how the VCG is derived (default: the best available)")
     add("--preset", choices=known.PRESETS, help="a paper's settings; other options override them")
-    add("--dim", type=positive_int, metavar="N", help="default: by false neighbours; 1 for a VCG")
-    add("--delay", type=positive_int, metavar="SAMPLES", help="default: by mutual information")
+    _add_settings(group, "states")
 
 
 def _add_rule(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(f"neighbourhood (default: --rate {known.DEFAULT_RATE})")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--radius", type=natural_float, metavar="R", help="in the signal's units")
-    add("--radius-fraction", type=positive_float, metavar="F", help="of the largest distance")
-    add("--rate", type=fraction, metavar="F", help="the share of pairs that recur")
-    add("--neighbours", type=positive_float, metavar="F|N", help="for each state (FAN)")
-    add = group.add_argument
-    add("--fraction-of", choices=known.FRACTION_OF, help="the distance for --radius-fraction")
-    add(
-        "--norm",
-        type=lambda name: known.NORM_ALIASES.get(name, name),
-        choices=known.NORMS,
-        help="default: euclidean",
-    )
+    title = f"neighbourhood (default: --rate {known.DEFAULT_RATE})"
+    _add_settings(parser.add_argument_group(title), "neighbourhood")
 
 
 def _add_counting(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("counting").add_argument
-    add("--theiler", type=natural_int, metavar="N", help="leave out |i - j| < N (default: 1)")
-    add("--lmin", type=positive_int, metavar="N", help="shortest diagonal line (default: 2)")
-    add("--vmin", type=positive_int, metavar="N", help="shortest vertical line (default: 2)")
-    add("--border", choices=known.BORDERS, help="correct the lines that the border cuts")
-    add("--border-lines", choices=known.BORDER_LINES, help="which ends of those touch it")
-    add("--convention", choices=CONVENTIONS, help="count as another tool does")
-    add("--backend", choices=known.BACKENDS, help="default: numba where it imports")
+    _add_settings(parser.add_argument_group("distances and lines"), "distances and lines")
+
+
+def _add_settings(group: argparse._ArgumentGroup, title: str) -> None:
+    """A flag for each field of `RQASettings` that is declared in this group."""
+    settings = {name: each for name, each in known.SETTINGS.items() if each.group == title}
+    rules = group.add_mutually_exclusive_group() if settings.keys() & known.RULES else group
+    for name, setting in settings.items():
+        default = setting.unset or known.DEFAULTS[name]
+        meaning = setting.meaning[0].lower() + setting.meaning[1:].removesuffix(".")
+        (rules if name in known.RULES else group).add_argument(
+            f"--{name.replace('_', '-')}",
+            help=meaning if default is None else f"{meaning} (default: {default})",
+            **_values(setting),
+        )
+
+
+def _values(setting: Setting) -> dict[str, Any]:
+    if isinstance(setting, ChoiceSetting):
+        aliases = setting.aliases
+        return {"type": lambda word: aliases.get(word, word), "choices": tuple(setting.choices)}
+    if isinstance(setting, WholeSetting):
+        return {"type": positive_int if setting.least else natural_int, "metavar": "N"}
+    assert isinstance(setting, RuleSetting)
+    above_zero = fraction if setting.most == 1 else positive_float
+    return {"type": natural_float if setting.takes_zero else above_zero, "metavar": "X"}
 
 
 def _add_second_signal(parser: argparse.ArgumentParser) -> None:
@@ -123,7 +130,7 @@ def settings_from(args: argparse.Namespace) -> RQASettings:
         args.usage_error("--annotations needs --series rr, nn or pp")
     if args.source is not None and args.series != "vcg":
         args.usage_error("--source needs --series vcg")
-    given = {f.name: v for f in fields(RQASettings) if (v := getattr(args, f.name)) is not None}
+    given = {name: v for name in known.SETTINGS if (v := getattr(args, name)) is not None}
     if given.keys() & known.RULES:
         given = dict.fromkeys(known.RULES) | given
     try:

@@ -4,20 +4,52 @@ from typing import Any
 
 import param
 
-from engine.recurrence.settings import DEFAULT_RATE, PRESETS, RQASettings
+from engine.recurrence.declarations import ChoiceSetting, RuleSetting, Setting, WholeSetting
+from engine.recurrence.settings import DEFAULTS, PRESETS, RULES, SETTINGS, RQASettings
 from engine.series import SERIES
 
 INTERVAL_SERIES = ("rr", "nn", "pp")
 DISPLAY = ("colouring", "form", "match")
 """The settings that change the picture but not the measures."""
 
-_IN_PRESETS = ("dim", "delay", "fraction_of", "norm", "theiler", "lmin", "vmin")
-_COUNTING = ("border", "border_lines", "convention")
+IN_APP = {name: setting for name, setting in SETTINGS.items() if setting.in_app}
+_BESIDE_RULE = [name for name in IN_APP if name not in RULES]
+_IN_PRESETS = [name for name in _BESIDE_RULE if IN_APP[name].in_presets]
 _OPENING = PRESETS["waves"]
-_ABOVE_ZERO = {"inclusive_bounds": (False, True)}
 
 
-class RecurrenceSettings(param.Parameterized):
+def _parameter(setting: Setting, opening: Any) -> param.Parameter:
+    doc = setting.meaning
+    if setting.unset:
+        doc = f"{doc.removesuffix('.')}; left empty, it is {setting.unset}."
+    words = {"label": setting.label, "doc": doc}
+    if isinstance(setting, ChoiceSetting):
+        objects = {label: value for value, label in setting.choices.items()}
+        return param.Selector(default=opening, objects=objects, **words)
+    if isinstance(setting, WholeSetting):
+        bounds = (setting.least, setting.most_in_app)
+        return param.Integer(opening, allow_None=bool(setting.unset), bounds=bounds, **words)
+    assert isinstance(setting, RuleSetting)
+    return param.Number(
+        setting.suggested if opening is None else opening,
+        bounds=(0, setting.most_in_app or setting.most),
+        inclusive_bounds=(setting.takes_zero, True),
+        softbounds=setting.slider,
+        step=setting.step,
+        **words,
+    )
+
+
+_EngineSettings: Any = type(
+    "_EngineSettings",
+    (param.Parameterized,),
+    {name: _parameter(setting, getattr(_OPENING, name)) for name, setting in IN_APP.items()},
+)
+
+
+class RecurrenceSettings(_EngineSettings):
+    """A parameter for each field of `RQASettings`, and those that only the app has."""
+
     series = param.Selector(
         label="Signal",
         objects={label: key for key, label in SERIES.items()},
@@ -26,112 +58,11 @@ class RecurrenceSettings(param.Parameterized):
     annotations = param.String(
         None, allow_None=True, doc="The annotation set that gives the beats, if not our detector."
     )
-    dim = param.Integer(
-        _OPENING.dim,
-        allow_None=True,
-        bounds=(1, 50),
-        label="Dimension",
-        doc="How many delayed samples make one state; leave it empty to have it chosen.",
-    )
-    delay = param.Integer(
-        _OPENING.delay,
-        allow_None=True,
-        bounds=(1, 10_000),
-        label="Delay (samples)",
-        doc="The step between a state's samples; leave it empty to have it chosen.",
-    )
     rule = param.Selector(
-        default="radius_fraction",
+        default=_OPENING.rule[0],
         label="Neighbourhood",
-        objects={
-            "Fixed recurrence rate": "rate",
-            "Fixed radius": "radius",
-            "Fraction of a distance": "radius_fraction",
-            "Fixed neighbours (FAN)": "neighbours",
-        },
+        objects={RULES[name].title: name for name in (RQASettings().rule[0], *RULES)},
         doc="The rule that says how close two states must be to recur.",
-    )
-    rate = param.Number(
-        DEFAULT_RATE,
-        bounds=(0, 1),
-        softbounds=(0.005, 0.4),
-        step=0.005,
-        label="Rate",
-        doc="The radius is the smallest at which this share of the pairs recur.",
-        **_ABOVE_ZERO,
-    )
-    radius = param.Number(
-        0.1,
-        bounds=(0, None),
-        softbounds=(0, 1),
-        label="Radius",
-        doc="Two states recur if they are no further apart than this, in the signal's units.",
-    )
-    radius_fraction = param.Number(
-        _OPENING.radius_fraction,
-        bounds=(0, 10),
-        softbounds=(0.005, 0.5),
-        step=0.005,
-        label="Fraction",
-        doc="The radius is this fraction of the largest, or the mean, distance between states.",
-        **_ABOVE_ZERO,
-    )
-    fraction_of = param.Selector(
-        label="Of the distance that is",
-        objects={"Largest": "max", "Mean": "mean"},
-        doc="Which distance between states the fraction is taken of.",
-    )
-    neighbours = param.Number(
-        0.1,
-        bounds=(0, None),
-        softbounds=(0.005, 0.4),
-        step=0.005,
-        label="Neighbours",
-        doc="Each state recurs with this share of the states, or from 1 up with this many.",
-        **_ABOVE_ZERO,
-    )
-    norm = param.Selector(
-        label="Norm",
-        objects={"Euclidean": "euclidean", "Maximum": "maximum", "Manhattan": "manhattan"},
-        doc="How the distance between two states is measured.",
-    )
-    theiler = param.Integer(
-        None,
-        bounds=(0, 1_000_000),
-        label="Theiler window",
-        doc="Diagonal measures leave out the diagonals nearer to the main one than this.",
-    )
-    lmin = param.Integer(
-        2, bounds=(1, 10_000), label="Shortest diagonal", doc="Fewer points than this are no line."
-    )
-    vmin = param.Integer(
-        2, bounds=(1, 10_000), label="Shortest vertical", doc="Fewer points than this are no line."
-    )
-    border = param.Selector(
-        label="Border correction",
-        objects={
-            "None": "none",
-            "Discard border lines": "dibo",
-            "Keep the longest": "kelo",
-            "Lengthen them (Censi)": "censi",
-        },
-        doc="What to do with diagonal lines that the plot's border cuts short.",
-    )
-    border_lines = param.Selector(
-        label="Border lines touch",
-        objects={"Both ends": "both", "Either end": "either"},
-        doc="Whether a border line meets the border at both of its ends, or at one at least.",
-    )
-    convention = param.Selector(
-        label="Count as",
-        objects={
-            "Heartloop": "heartloop",
-            "pyunicorn": "pyunicorn",
-            "PyRQA": "pyrqa",
-            "AccRQA": "accrqa",
-            "RecurrenceAnalysis.jl": "julia",
-        },
-        doc="Follow another tool's rules on ties and the main diagonal, to get its numbers.",
     )
     kind = param.Selector(
         label="Plot",
@@ -168,8 +99,15 @@ class RecurrenceSettings(param.Parameterized):
     )
 
     def to_engine(self) -> RQASettings:
-        names = (*_IN_PRESETS, *_COUNTING, self.rule)
+        names = (*_BESIDE_RULE, self.rule)
         return RQASettings(**{name: getattr(self, name) for name in names})
+
+    def has_effect(self, name: str) -> bool:
+        """Whether a field of `RQASettings` matters, as the others now stand."""
+        needed = name if name in RULES else SETTINGS[name].only_with
+        if needed in RULES:
+            return bool(self.rule == needed)
+        return not needed or getattr(self, needed) != DEFAULTS[needed]
 
     def choose_series(self, series: str) -> None:
         """Change the signal. A trajectory is a state space as it stands, so it is not embedded."""

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from engine.recurrence.measures import RQA
 from engine.recurrence.plot import plot_steps
-from engine.recurrence.settings import RQASettings
+from engine.recurrence.settings import SETTINGS, RQASettings
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
@@ -54,23 +54,8 @@ def rqa(
     With `cross`, state j comes from that signal. With `joint`, a pair must recur in that signal
     too, which gets its own radius by the same rule; the longer signal is cut to the shorter.
     """
-    settings = RQASettings(
-        dim=dim,
-        delay=delay,
-        radius=radius,
-        radius_fraction=radius_fraction,
-        fraction_of=fraction_of,
-        rate=rate,
-        neighbours=neighbours,
-        norm=norm,
-        theiler=theiler,
-        lmin=lmin,
-        vmin=vmin,
-        border=border,
-        border_lines=border_lines,
-        convention=convention,
-        backend=backend,
-    )
+    given = locals()
+    settings = RQASettings(**{name: given[name] for name in SETTINGS})
     return finish(rqa_steps(x, settings, cross=cross, joint=joint))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Convention:
+    label: str
     strict: bool = False
     """Whether a distance must be below the radius, not merely within it."""
     float32_input: bool = False
@@ -21,9 +22,11 @@ class Convention:
 
 
 CONVENTIONS = {
-    "heartloop": Convention(),
-    "pyunicorn": Convention(strict=True, float32_input=True, white_lines_at_border=True),
-    "pyrqa": Convention(strict=True, float32_input=True, white_lines_at_border=True),
-    "accrqa": Convention(theiler=0, identity_in_lmax=False),
-    "julia": Convention(window_everywhere=True, trend_margin=10),
+    "heartloop": Convention("Heartloop"),
+    "pyunicorn": Convention(
+        "pyunicorn", strict=True, float32_input=True, white_lines_at_border=True
+    ),
+    "pyrqa": Convention("PyRQA", strict=True, float32_input=True, white_lines_at_border=True),
+    "accrqa": Convention("AccRQA", theiler=0, identity_in_lmax=False),
+    "julia": Convention("RecurrenceAnalysis.jl", window_everywhere=True, trend_margin=10),
 }

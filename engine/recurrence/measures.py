@@ -2,28 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.recurrence.declarations import Measure, Summary, declared
 from engine.recurrence.settings import RQASettings
 
-MEASURES = {
-    "rr": ("RR", "Recurrence rate: the share of pairs of states that recur."),
-    "det": ("DET", "Determinism: the share of recurrent points that lie on diagonal lines."),
-    "l": ("L", "Mean diagonal line: how long two stretches stay close, in samples."),
-    "lmax": ("Lmax", "Longest diagonal line, in samples."),
-    "div": ("DIV", "Divergence: 1 / Lmax, higher when nearby stretches part sooner."),
-    "entr": ("ENTR", "Entropy of the diagonal lines' lengths, in nats."),
-    "lam": ("LAM", "Laminarity: the share of recurrent points that lie on vertical lines."),
-    "tt": ("TT", "Trapping time: the mean vertical line, or how long a state lasts, in samples."),
-    "vmax": ("Vmax", "Longest vertical line, in samples."),
-    "ratio": ("RATIO", "DET / RR, which rises as the few recurrences become more orderly."),
-    "trend": ("TREND", "Change in recurrence rate per 1,000 samples of lag; negative with drift."),
-    "mrt": ("MRT", "Mean recurrence time: the mean gap between vertical lines, in samples."),
-    "rte": ("RTE", "Entropy of the recurrence times, in nats."),
-}
-"""Each measure's key, its usual label, and its meaning in a sentence."""
+_RHYTHM_ONLY: tuple[Summary, ...] = ("loop features", "tachogram features", "pinned rows")
+_IN_NONE: tuple[Summary, ...] = (*_RHYTHM_ONLY, "rhythm")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +33,67 @@ class RQA:
     dim: int
     delay: int
     radius: float
-    rr: float
-    det: float
-    l: float  # noqa: E741 - the measure's usual name
-    lmax: int
-    div: float
-    entr: float
-    lam: float
-    tt: float
-    vmax: int
-    ratio: float
-    trend: float
-    mrt: float
-    rte: float
+    rr: Annotated[float, Measure("RR", "Recurrence rate: the share of pairs of states that recur.")]
+    det: Annotated[
+        float,
+        Measure("DET", "Determinism: the share of recurrent points that lie on diagonal lines."),
+    ]
+    l: Annotated[  # noqa: E741 - the measure's usual name
+        float,
+        Measure(
+            "L",
+            "Mean diagonal line: how long two stretches stay close, in samples.",
+            not_in=("loop features",),
+        ),
+    ]
+    lmax: Annotated[int, Measure("Lmax", "Longest diagonal line, in samples.")]
+    div: Annotated[
+        float,
+        Measure(
+            "DIV",
+            "Divergence: 1 / Lmax, higher when nearby stretches part sooner.",
+            not_in=_RHYTHM_ONLY,
+        ),
+    ]
+    entr: Annotated[float, Measure("ENTR", "Entropy of the diagonal lines' lengths, in nats.")]
+    lam: Annotated[
+        float,
+        Measure("LAM", "Laminarity: the share of recurrent points that lie on vertical lines."),
+    ]
+    tt: Annotated[
+        float,
+        Measure(
+            "TT", "Trapping time: the mean vertical line, or how long a state lasts, in samples."
+        ),
+    ]
+    vmax: Annotated[int, Measure("Vmax", "Longest vertical line, in samples.", not_in=_RHYTHM_ONLY)]
+    ratio: Annotated[
+        float,
+        Measure(
+            "RATIO",
+            "DET / RR, which rises as the few recurrences become more orderly.",
+            not_in=_RHYTHM_ONLY,
+        ),
+    ]
+    trend: Annotated[
+        float,
+        Measure(
+            "TREND",
+            "Change in recurrence rate per 1,000 samples of lag; negative with drift.",
+            not_in=_RHYTHM_ONLY,
+        ),
+    ]
+    mrt: Annotated[
+        float,
+        Measure(
+            "MRT",
+            "Mean recurrence time: the mean gap between vertical lines, in samples.",
+            not_in=_IN_NONE,
+        ),
+    ]
+    rte: Annotated[
+        float, Measure("RTE", "Entropy of the recurrence times, in nats.", not_in=_IN_NONE)
+    ]
     backend: str
     n_other: int
     joint_radius: float
@@ -68,6 +104,16 @@ class RQA:
 
     def measures(self) -> dict[str, float]:
         return {key: getattr(self, key) for key in MEASURES}
+
+
+_DECLARED = declared(RQA, Measure)
+MEASURES = {key: (each.label, each.meaning) for key, each in _DECLARED.items()}
+"""Each measure's key, its usual label, and its meaning in a sentence."""
+
+
+def measures_in(summary: Summary) -> tuple[str, ...]:
+    """The keys of the measures that a summary holds."""
+    return tuple(key for key, each in _DECLARED.items() if summary not in each.not_in)
 
 
 def quotient(top: float, bottom: float) -> float:

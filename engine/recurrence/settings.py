@@ -1,20 +1,19 @@
-"""Everything that decides a recurrence plot and its measures."""
+"""Everything that decides a recurrence plot and its measures, each setting declared once."""
 
-import math
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, fields
+from typing import Annotated
 
 from engine.errors import InputError
-from engine.phase.embedding import require_whole
 from engine.recurrence.conventions import CONVENTIONS
+from engine.recurrence.declarations import (
+    ChoiceSetting,
+    RuleSetting,
+    Setting,
+    WholeSetting,
+    declared,
+)
 
-RULES = ("radius", "radius_fraction", "rate", "neighbours")
 NORMS = ("euclidean", "maximum", "manhattan")
-NORM_ALIASES = {"max": "maximum", "chebyshev": "maximum", "supremum": "maximum"}
-FRACTION_OF = ("max", "mean")
-BORDERS = ("none", "dibo", "kelo", "censi")
-BORDER_LINES = ("both", "either")
-BACKENDS = ("auto", "numpy", "numba")
 DEFAULT_RATE = 0.05
 
 
@@ -22,47 +21,196 @@ DEFAULT_RATE = 0.05
 class RQASettings:
     """The keywords of `rqa`, which describes them, as one checked and hashable value."""
 
-    dim: int | None = 1
-    delay: int | None = 1
-    radius: float | None = None
-    radius_fraction: float | None = None
-    fraction_of: str = "max"
-    rate: float | None = None
-    neighbours: float | None = None
-    norm: str = "euclidean"
-    theiler: int | None = None
-    lmin: int = 2
-    vmin: int = 2
-    border: str = "none"
-    border_lines: str = "both"
-    convention: str = "heartloop"
-    backend: str = "auto"
+    dim: Annotated[
+        int | None,
+        WholeSetting(
+            "Dimension",
+            "How many delayed samples make one state.",
+            "states",
+            least=1,
+            most_in_app=50,
+            unset="chosen by false neighbours",
+        ),
+    ] = 1
+    delay: Annotated[
+        int | None,
+        WholeSetting(
+            "Delay (samples)",
+            "The step between a state's samples.",
+            "states",
+            least=1,
+            most_in_app=10_000,
+            unset="chosen by mutual information",
+        ),
+    ] = 1
+    radius: Annotated[
+        float | None,
+        RuleSetting(
+            "Radius",
+            "Two states recur if they are no further apart than this, in the signal's units.",
+            "neighbourhood",
+            title="Fixed radius",
+            wanted="a number, 0 or more",
+            takes_zero=True,
+            suggested=0.1,
+            slider=(0, 1),
+            phrase="no further apart than {value:g} {unit}",
+        ),
+    ] = None
+    radius_fraction: Annotated[
+        float | None,
+        RuleSetting(
+            "Fraction",
+            "The radius is this fraction of the largest, or the mean, distance between states.",
+            "neighbourhood",
+            title="Fraction of a distance",
+            wanted="a number above 0",
+            most_in_app=10,
+            suggested=0.1,
+            slider=(0.005, 0.5),
+            step=0.005,
+            phrase="no further apart than {value:g} of the {of} distance",
+        ),
+    ] = None
+    fraction_of: Annotated[
+        str,
+        ChoiceSetting(
+            "Of the distance that is",
+            "Which distance between states the fraction is taken of.",
+            "neighbourhood",
+            {"max": "Largest", "mean": "Mean"},
+            only_with="radius_fraction",
+        ),
+    ] = "max"
+    rate: Annotated[
+        float | None,
+        RuleSetting(
+            "Rate",
+            "The radius is the smallest at which this share of the pairs recur.",
+            "neighbourhood",
+            title="Fixed recurrence rate",
+            wanted="a fraction above 0 and at most 1",
+            most=1,
+            suggested=DEFAULT_RATE,
+            slider=(0.005, 0.4),
+            step=0.005,
+            phrase="within the smallest radius that gave a recurrence rate of {value:g}",
+        ),
+    ] = None
+    neighbours: Annotated[
+        float | None,
+        RuleSetting(
+            "Neighbours",
+            "Each state recurs with this share of the states, or from 1 up with this many.",
+            "neighbourhood",
+            title="Fixed neighbours (FAN)",
+            wanted="a fraction between 0 and 1, or a whole number of states",
+            counts_from_one=True,
+            suggested=0.1,
+            slider=(0.005, 0.4),
+            step=0.005,
+            phrase="among each state's nearest neighbours ({value:g} of the states)",
+        ),
+    ] = None
+    norm: Annotated[
+        str,
+        ChoiceSetting(
+            "Norm",
+            "How the distance between two states is measured.",
+            "distances and lines",
+            {name: name.title() for name in NORMS},
+            aliases={"max": "maximum", "chebyshev": "maximum", "supremum": "maximum"},
+        ),
+    ] = "euclidean"
+    theiler: Annotated[
+        int | None,
+        WholeSetting(
+            "Theiler window",
+            "Diagonal measures leave out the diagonals nearer to the main one than this.",
+            "distances and lines",
+            least=0,
+            most_in_app=1_000_000,
+            unset="the convention's, usually 1, and 0 in a cross plot",
+        ),
+    ] = None
+    lmin: Annotated[
+        int,
+        WholeSetting(
+            "Shortest diagonal",
+            "Fewer points than this are no diagonal line.",
+            "distances and lines",
+            least=1,
+            most_in_app=10_000,
+        ),
+    ] = 2
+    vmin: Annotated[
+        int,
+        WholeSetting(
+            "Shortest vertical",
+            "Fewer points than this are no vertical line.",
+            "distances and lines",
+            least=1,
+            most_in_app=10_000,
+        ),
+    ] = 2
+    border: Annotated[
+        str,
+        ChoiceSetting(
+            "Border correction",
+            "What to do with diagonal lines that the plot's border cuts short.",
+            "distances and lines",
+            {
+                "none": "None",
+                "dibo": "Discard border lines",
+                "kelo": "Keep the longest",
+                "censi": "Lengthen them (Censi)",
+            },
+            in_presets=False,
+            phrase="with the {value} border correction",
+        ),
+    ] = "none"
+    border_lines: Annotated[
+        str,
+        ChoiceSetting(
+            "Border lines touch",
+            "Whether a border line meets the border at both of its ends, or at one at least.",
+            "distances and lines",
+            {"both": "Both ends", "either": "Either end"},
+            only_with="border",
+            in_presets=False,
+        ),
+    ] = "both"
+    convention: Annotated[
+        str,
+        ChoiceSetting(
+            "Count as",
+            "Follow another tool's rules on ties and the main diagonal, to get its numbers.",
+            "distances and lines",
+            {key: each.label for key, each in CONVENTIONS.items()},
+            in_presets=False,
+            phrase="counted as {value} does",
+        ),
+    ] = "heartloop"
+    backend: Annotated[
+        str,
+        ChoiceSetting(
+            "Back end",
+            "What does the counting, with identical results; auto is numba where it imports.",
+            "distances and lines",
+            {"auto": "Automatic", "numpy": "NumPy", "numba": "numba"},
+            in_presets=False,
+            in_app=False,
+        ),
+    ] = "auto"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "norm", NORM_ALIASES.get(self.norm, self.norm))
-        for name, least in (("dim", 1), ("delay", 1), ("theiler", 0), ("lmin", 1), ("vmin", 1)):
-            if getattr(self, name) is not None or name in ("lmin", "vmin"):
-                require_whole(name, getattr(self, name), least)
-                # NumPy's narrow integers overflow, and each would compile the kernels anew.
-                object.__setattr__(self, name, int(getattr(self, name)))
-        for name, choices in (
-            ("norm", NORMS),
-            ("fraction_of", FRACTION_OF),
-            ("border", BORDERS),
-            ("border_lines", BORDER_LINES),
-            ("convention", tuple(CONVENTIONS)),
-            ("backend", BACKENDS),
-        ):
-            if getattr(self, name) not in choices:
-                raise InputError(
-                    f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}"
-                )
         given = [name for name in RULES if getattr(self, name) is not None]
         if len(given) > 1:
             raise InputError(f"give one neighbourhood rule, not {' and '.join(given)}")
-        _check_rule(*self.rule)
-        if given and not isinstance(self.rule[1], int):
-            object.__setattr__(self, given[0], float(self.rule[1]))
+        for name, setting in SETTINGS.items():
+            value = getattr(self, name)
+            if value is not None or not (setting.unset or name in RULES):
+                object.__setattr__(self, name, setting.checked(name, value))
 
     @property
     def rule(self) -> tuple[str, float]:
@@ -73,23 +221,9 @@ class RQASettings:
         return "rate", DEFAULT_RATE
 
 
-"""The name under which `engine` exports it."""
-
-
-def _check_rule(name: str, value: object) -> None:
-    number = float(value) if isinstance(value, (float, Real)) else math.nan
-    accepted, wanted = {
-        "radius": (number >= 0, "a number, 0 or more"),
-        "radius_fraction": (number > 0, "a number above 0"),
-        "rate": (0 < number <= 1, "a fraction above 0 and at most 1"),
-        "neighbours": (
-            0 < number < 1 or (number >= 1 and number.is_integer()),
-            "a fraction between 0 and 1, or a whole number of states",
-        ),
-    }[name]
-    if not (accepted and math.isfinite(number)):
-        raise InputError(f"{name} must be {wanted}, not {value!r}")
-
+SETTINGS = declared(RQASettings, Setting)
+RULES = declared(RQASettings, RuleSetting)
+DEFAULTS = {each.name: each.default for each in fields(RQASettings)}
 
 PRESETS = {
     # Waves of an ECG as they show in a recurrence plot.

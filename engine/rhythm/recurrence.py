@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.recurrence.analysis import rqa_steps
+from engine.recurrence.measures import measures_in
 from engine.recurrence.settings import PRESETS
 from engine.rhythm.analysis import Rhythm
 from engine.rhythm.tachograms import Tachogram
@@ -15,7 +16,7 @@ from engine.steps import Steps, finish, part
 
 COMPARED = ("rr", "nn", "pp")
 WINDOW_INTERVALS = 1024
-RQA_MEASURES = ("rr", "det", "l", "lmax", "div", "entr", "lam", "tt", "vmax", "ratio", "trend")
+RQA_MEASURES = measures_in("rhythm")
 _FEWEST = 50
 _MARGIN_S = 0.15
 

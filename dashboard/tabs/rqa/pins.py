@@ -12,17 +12,12 @@ from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card
 from dashboard.ui.table import Table
 from dashboard.values import jsonable
-from engine.recurrence.measures import MEASURES, RQA
+from engine.recurrence.measures import MEASURES, RQA, measures_in
+from engine.recurrence.settings import RULES, SETTINGS
 
+# The embedding and the rule have columns of their own.
 _SETTINGS = [
-    "fraction_of",
-    "norm",
-    "theiler",
-    "lmin",
-    "vmin",
-    "border",
-    "border_lines",
-    "convention",
+    name for name, each in SETTINGS.items() if each.in_app and name not in ("dim", "delay", *RULES)
 ]
 # The keys of a row are the columns of the CSV, and are kept in session files.
 SHOWN = {
@@ -34,7 +29,7 @@ SHOWN = {
     "dim": ("Dimension", "The embedding dimension."),
     "delay": ("Delay", "The embedding delay, in samples."),
     "radius": ("Radius", "The radius that the rule came to; none where each state has its own."),
-    **{key: MEASURES[key] for key in ("rr", "det", "l", "lmax", "entr", "lam", "tt")},
+    **{key: MEASURES[key] for key in measures_in("pinned rows")},
 }
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from engine.errors import InputError
-from engine.recurrence.measures import MEASURES
+from engine.recurrence.measures import MEASURES, measures_in
 from engine.rhythm import analysis, glossary
 from engine.rhythm.tachograms import SERIES
 from engine.vcg import features as vcg
 from engine.vcg.reference import About
 from engine.vcg.reference import about as about_vcg
 
-RQA_MEASURES = ("rr", "det", "lmax", "entr", "lam", "tt")
-TACHOGRAM_MEASURES = ("rr", "det", "l", "lmax", "entr", "lam", "tt")
+RQA_MEASURES = measures_in("loop features")
+TACHOGRAM_MEASURES = measures_in("tachogram features")
 TACHOGRAMS = ("rr", "pp")
 FAMILIES = {
     "vcg": vcg.FEATURE_NAMES,

@@ -13,7 +13,7 @@ def test_r_peaks_of_mit_bih_with_nothing_excluded(data):
     for record in labels.records(data / "mitdb", "atr"):
         table, fs = labels.read_signal(record)
         score.add(labels.read_beats(record)[0], find_r_peaks(table[:, 0], fs), fs)
-    assert score.f1 >= 0.988
+    assert score.f1 >= 0.997
 
 
 def test_wave_boundaries_of_ludb_lead_ii(data):

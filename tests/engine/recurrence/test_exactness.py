@@ -8,7 +8,7 @@ from engine.recurrence import selection
 from engine.recurrence.backends.choice import get_backend
 from engine.recurrence.backends.numba import rounding
 from engine.recurrence.conventions import CONVENTIONS
-from engine.recurrence.settings import BORDER_LINES, BORDERS, NORMS
+from engine.recurrence.settings import NORMS, SETTINGS
 from tests import naive
 from tests.engine.recurrence.cases import (
     BACKENDS,
@@ -34,8 +34,8 @@ def test_any_plot(seed):
         lmin=random.choice([1, 2, 2, 5]),
         vmin=random.choice([1, 2, 2, 5]),
         convention=random.choice(["heartloop", *CONVENTIONS]),
-        border=random.choice(["none", *BORDERS]),
-        border_lines=random.choice(BORDER_LINES),
+        border=random.choice(["none", *SETTINGS["border"].choices]),
+        border_lines=random.choice(list(SETTINGS["border_lines"].choices)),
     )
 
 

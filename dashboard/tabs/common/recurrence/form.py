@@ -1,18 +1,32 @@
 """The controls of a recurrence plot."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import param
 
 from dashboard.session.state import Session
-from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
+from dashboard.settings.recurrence import IN_APP, INTERVAL_SERIES, RecurrenceSettings
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis
 from dashboard.ui.controls import Controls, Field, Fold, Item
-from engine.recurrence.settings import RULES
+from engine.recurrence.declarations import ChoiceSetting
 
 _MIRRORED = ("annotations", "other_record", "other_channel")
+
+
+def _fields(chosen: RecurrenceSettings, group: str) -> list[Field]:
+    return [
+        Field(
+            name,
+            when=partial(chosen.has_effect, name),
+            segmented=isinstance(setting, ChoiceSetting) and len(setting.choices) == 2,
+            half=group == "states",
+        )
+        for name, setting in IN_APP.items()
+        if setting.group == group
+    ]
 
 
 class RecurrenceForm(param.Parameterized):
@@ -52,9 +66,6 @@ class RecurrenceForm(param.Parameterized):
         self._other_leads: dict[str, int] = {}
         self._other_lead: int | None = None
 
-        def ruled(rule: str) -> Callable[[], bool]:
-            return lambda: bool(chosen.rule == rule)
-
         def paired() -> bool:
             return bool(chosen.kind != "auto")
 
@@ -64,11 +75,9 @@ class RecurrenceForm(param.Parameterized):
                 Field("preset", owner=self),
                 Field("series", owner=self),
                 Field("annotations", owner=self, when=self._has_beat_labels),
-                Field("dim", half=True),
-                Field("delay", half=True),
+                *_fields(chosen, "states"),
                 "rule",
-                *(Field(rule, when=ruled(rule)) for rule in RULES),
-                Field("fraction_of", when=ruled("radius_fraction"), segmented=True),
+                *_fields(chosen, "neighbourhood"),
                 *display,
                 Fold(
                     "Second signal",
@@ -79,18 +88,7 @@ class RecurrenceForm(param.Parameterized):
                         Field("other_start_s", when=paired),
                     ],
                 ),
-                Fold(
-                    "Distances and lines",
-                    [
-                        "norm",
-                        "theiler",
-                        "lmin",
-                        "vmin",
-                        "border",
-                        Field("border_lines", when=lambda: chosen.border != "none", segmented=True),
-                        "convention",
-                    ],
-                ),
+                Fold("Distances and lines", _fields(chosen, "distances and lines")),
             ],
         )
         self._mirror()
@@ -116,8 +114,8 @@ class RecurrenceForm(param.Parameterized):
             other_start_s="the same",
             **{
                 name: f"auto: {getattr(analysis.settings, name)}"
-                for name in ("dim", "delay", "theiler")
-                if getattr(self._chosen, name) is None
+                for name, setting in IN_APP.items()
+                if setting.unset and getattr(self._chosen, name) is None
             },
         )
 

@@ -1,7 +1,6 @@
 """The command, the Python and the words that reproduce an analysis."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 from dashboard.session.recipes import Recipe
@@ -9,14 +8,7 @@ from dashboard.session.state import Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.tabs.common.recurrence.analysis import Origin, RecurrenceAnalysis
 from dashboard.tabs.common.recurrence.summary import signal_name
-from engine.recurrence.settings import RQASettings
-
-_RULES = {
-    "radius": "no further apart than {value:g} {unit}",
-    "radius_fraction": "no further apart than {value:g} of the {of} distance",
-    "rate": "within the smallest radius that gave a recurrence rate of {value:g}",
-    "neighbours": "among each state's nearest neighbours ({value:g} of the states)",
-}
+from engine.recurrence.settings import DEFAULTS, RULES, SETTINGS, RQASettings
 
 
 def measures_recipe(session: Session, analysis: RecurrenceAnalysis) -> Recipe:
@@ -63,10 +55,10 @@ def _series(origin: Origin) -> dict[str, Any]:
 def _settings(settings: RQASettings) -> dict[str, Any]:
     """The embedding, and whatever else differs from the default."""
     return {
-        each.name: getattr(settings, each.name)
-        for each in fields(settings)
-        if each.name in ("dim", "delay")
-        or (each.name != "backend" and getattr(settings, each.name) != each.default)
+        name: getattr(settings, name)
+        for name, setting in SETTINGS.items()
+        if setting.in_app
+        and (setting.group == "states" or getattr(settings, name) != DEFAULTS[name])
     }
 
 
@@ -83,17 +75,20 @@ def _methods(analysis: RecurrenceAnalysis) -> str:
     settings = analysis.settings
     rule, value = settings.rule
     of = "largest" if settings.fraction_of == "max" else "mean"
-    near = _RULES[rule].format(value=value, unit=analysis.series[0].unit, of=of).strip()
+    near = RULES[rule].phrase.format(value=value, unit=analysis.series[0].unit, of=of).strip()
     if rule == "neighbours" and value >= 1:
         near = f"among each state's {value:g} nearest neighbours"
     plot = {"auto": "", "cross": "cross ", "joint": "joint "}[analysis.signals.kind]
-    border = f", with the {settings.border} border correction" * (settings.border != "none")
-    other_tool = f", counted as {settings.convention} does" * (settings.convention != "heartloop")
+    clauses = "".join(
+        f", {SETTINGS[name].phrase.format(value=chosen)}"
+        for name, chosen in _settings(settings).items()
+        if SETTINGS[name].phrase and name not in RULES
+    )
     return (
         f"The {plot}recurrence plot of {signal_name(analysis)} was built "
         f"in dimension {settings.dim} "
         f"with a delay of {settings.delay}. States recurred if {near}, in the {settings.norm} "
         f"norm. Its measures (Marwan et al., 2007) took a Theiler window of {settings.theiler}, "
         f"diagonal lines from {settings.lmin} points and vertical ones from {settings.vmin}"
-        f"{border}{other_tool}."
+        f"{clauses}."
     )
