@@ -26,24 +26,24 @@ class Histograms:
 
 
 def histograms_steps(
-    grid: RecurrenceMatrix, settings: RQASettings, backend: Backend
+    matrix: RecurrenceMatrix, settings: RQASettings, backend: Backend
 ) -> Steps[Histograms]:
     convention = CONVENTIONS[settings.convention]
-    theiler = min(settings.theiler or 0, max(grid.width, grid.height))
+    theiler = min(settings.theiler or 0, max(matrix.width, matrix.height))
     blank = theiler if convention.window_everywhere else 0
     share = 1.0 if settings.border == "none" else 0.8
-    counts = yield from part(backend.count_lines(grid, theiler, blank), 0, share)
-    diagonal = counts.diagonal * (2 if grid.symmetric else 1)
+    counts = yield from part(backend.count_lines(matrix, theiler, blank), 0, share)
+    diagonal = counts.diagonal * (2 if matrix.symmetric else 1)
     if settings.border != "none":
-        diagonal = yield from part(corrected_steps(grid, diagonal, theiler, settings), share, 1)
+        diagonal = yield from part(corrected_steps(matrix, diagonal, theiler, settings), share, 1)
     off_identity = longest(diagonal)
     if theiler == 0:
-        diagonal += _identity_lines(grid, len(diagonal))
+        diagonal += _identity_lines(matrix, len(diagonal))
     white = counts.white
     if convention.white_lines_at_border:
-        white = white + _border_gaps(counts, grid.height)
-    points, cells = _by_lag(counts.points, grid)
-    last_lag = max(min(grid.width, grid.height) - convention.trend_margin, 0)
+        white = white + _border_gaps(counts, matrix.height)
+    points, cells = _by_lag(counts.points, matrix)
+    last_lag = max(min(matrix.width, matrix.height) - convention.trend_margin, 0)
     return Histograms(
         diagonal=_trimmed(diagonal),
         vertical=_trimmed(counts.vertical),
@@ -58,9 +58,9 @@ def _trimmed(histogram: Ints) -> Ints:
     return histogram[: longest(histogram) + 1].copy()
 
 
-def _identity_lines(grid: RecurrenceMatrix, bins: int) -> Ints:
-    along = np.arange(min(grid.width, grid.height), dtype=np.int64)
-    edges = np.flatnonzero(np.diff(grid.recurs(along, along), prepend=False, append=False))
+def _identity_lines(matrix: RecurrenceMatrix, bins: int) -> Ints:
+    along = np.arange(min(matrix.width, matrix.height), dtype=np.int64)
+    edges = np.flatnonzero(np.diff(matrix.recurs(along, along), prepend=False, append=False))
     return np.bincount(edges[1::2] - edges[::2], minlength=bins).astype(np.int64)
 
 
@@ -72,10 +72,10 @@ def _border_gaps(counts: LineCounts, height: int) -> Ints:
     return found.astype(np.int64)
 
 
-def _by_lag(by_diagonal: Ints, grid: RecurrenceMatrix) -> tuple[Ints, Ints]:
+def _by_lag(by_diagonal: Ints, matrix: RecurrenceMatrix) -> tuple[Ints, Ints]:
     """The recurrent points and all the cells at each distance from the identity."""
-    upward, downward = by_diagonal[grid.height - 1 :: -1], by_diagonal[grid.height - 1 :]
-    points = np.zeros(max(grid.width, grid.height), np.int64)
-    points[: grid.width] = downward
-    points[1 : grid.height] += (downward if grid.symmetric else upward)[1:]
-    return points, grid.cells_by_lag()
+    upward, downward = by_diagonal[matrix.height - 1 :: -1], by_diagonal[matrix.height - 1 :]
+    points = np.zeros(max(matrix.width, matrix.height), np.int64)
+    points[: matrix.width] = downward
+    points[1 : matrix.height] += (downward if matrix.symmetric else upward)[1:]
+    return points, matrix.cells_by_lag()

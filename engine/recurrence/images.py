@@ -42,16 +42,16 @@ def pixel_edges(start: int, stop: int, pixels: int) -> Ints:
 
 
 def density_steps(
-    grid: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, backend: Backend
+    matrix: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, backend: Backend
 ) -> Steps[Image]:
     """The share of each pixel's pairs that recur, from every one of them."""
     left, right = int(x_edges[0]), int(x_edges[-1])
     bottom, top = int(y_edges[0]), int(y_edges[-1])
     if relative:
-        bottom, top = max(bottom + left, 0), min(top + right - 1, grid.height)
+        bottom, top = max(bottom + left, 0), min(top + right - 1, matrix.height)
     counts = np.zeros((len(x_edges) - 1, len(y_edges) - 1), np.int64)
     if bottom < top:
-        view = grid.crop(slice(left, right), slice(bottom, top))
+        view = matrix.crop(slice(left, right), slice(bottom, top))
         bands = backend.bands(view)
         across, up = x_edges - left, y_edges - bottom + (left if relative else 0)
 
@@ -66,15 +66,15 @@ def density_steps(
             counts[where] += found
             yield done / len(tiles)
     with np.errstate(invalid="ignore"):
-        values = counts.T / _cells(x_edges, y_edges, grid.height, relative)
+        values = counts.T / _cells(x_edges, y_edges, matrix.height, relative)
     return Image(values, x_edges, y_edges)
 
 
-def _tiles(grid: RecurrenceMatrix, lags: tuple[int, int] | None) -> Iterator[Tile]:
-    total = bands_in(grid.height)
+def _tiles(matrix: RecurrenceMatrix, lags: tuple[int, int] | None) -> Iterator[Tile]:
+    total = bands_in(matrix.height)
     for band in range(0, total, _TILE_BANDS):
         count = min(_TILE_BANDS, total - band)
-        start, stop = 0, grid.width
+        start, stop = 0, matrix.width
         if lags is not None:
             start, stop = max(band * BAND - lags[1], 0), min((band + count) * BAND - lags[0], stop)
         for column in range(start - start % BLOCK, stop, _TILE_WORDS // _TILE_BANDS):
@@ -130,7 +130,7 @@ def _cells(x_edges: Ints, y_edges: Ints, height: int, relative: bool) -> Ints:
 
 
 def distance_steps(
-    grid: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, scales: list[Floats]
+    matrix: RecurrenceMatrix, x_edges: Ints, y_edges: Ints, relative: bool, scales: list[Floats]
 ) -> Steps[Image]:
     """The mean distance in each pixel: the largest over the layers, each divided by its scale."""
     pairs = int(x_edges[-1] - x_edges[0]) * int(y_edges[-1] - y_edges[0])
@@ -140,7 +140,7 @@ def distance_steps(
     (columns, x_starts), (ys, y_starts) = (_lattice(e, per_pixel) for e in (x_edges, y_edges))
     layers = [
         (layer.columns[:, None, columns], layer, scale[columns])
-        for layer, scale in zip(grid.layers, scales, strict=True)
+        for layer, scale in zip(matrix.layers, scales, strict=True)
     ]
     sums, known = np.zeros((2, len(y_starts), len(x_starts)))
     size = max(1, _DISTANCES_AT_ONCE // len(columns))
@@ -152,7 +152,7 @@ def distance_steps(
             others = layer.rows.take(rows.astype(np.intp), axis=1, mode="clip")
             distance = to_distance(costs(states, others, layer.norm), layer.norm)
             np.maximum(table, distance / scale if len(layers) > 1 else distance, out=table)
-        valid = (table == table) & (rows >= 0) & (rows < grid.height)
+        valid = (table == table) & (rows >= 0) & (rows < matrix.height)
         pixel = pixel_of[start : start + size]
         starts = np.flatnonzero(np.diff(pixel, prepend=-1))
         for total, values in ((sums, np.where(valid, table, 0)), (known, valid.astype(np.int32))):

@@ -60,7 +60,7 @@ class RadiusLevels(NamedTuple):
     least_by_key: Levels
 
 
-def make_ladder(limits: Floats) -> RadiusLevels:
+def radius_levels(limits: Floats) -> RadiusLevels:
     tops = (np.maximum(limits, 0).view(np.int64) >> 32) & 0x7FFFFFFF
     # Without the limits of 0, which would stretch the table over a thousand octaves.
     lowest = int(tops[min(int(np.searchsorted(tops, 1)), len(tops) - 1)])
@@ -74,17 +74,17 @@ def make_ladder(limits: Floats) -> RadiusLevels:
     return RadiusLevels(limits, shift, first_key, by_key, least)
 
 
-def _levels(cost: Floats, ladder: RadiusLevels) -> Levels:
-    keys = (cost.view(np.uint64) >> np.uint64(32 + ladder.shift)).view(np.int64)
-    keys -= ladder.first_key
-    found: Levels = ladder.by_key.take(keys.astype(np.intp, copy=False), mode="clip")
+def _levels(cost: Floats, thresholds: RadiusLevels) -> Levels:
+    keys = (cost.view(np.uint64) >> np.uint64(32 + thresholds.shift)).view(np.int64)
+    keys -= thresholds.first_key
+    found: Levels = thresholds.by_key.take(keys.astype(np.intp, copy=False), mode="clip")
     unsure = np.flatnonzero(found == UNSURE)
-    found[unsure] = np.searchsorted(ladder.limits, cost[unsure])
+    found[unsure] = np.searchsorted(thresholds.limits, cost[unsure])
     return found
 
 
-def level_counter(signals: Unembedded, ladder: RadiusLevels, shortest: int) -> LevelCounter:
-    span, side = signals.span, len(ladder.limits) + 1
+def level_counter(signals: Unembedded, thresholds: RadiusLevels, shortest: int) -> LevelCounter:
+    span, side = signals.span, len(thresholds.limits) + 1
     width, height = (each.shape[1] - span for each in signals.layers[0])
     magnitude, combine = operations(signals.norm)
     # Entry [:, width + d, i] of the second is the sample that the first's i meets on diagonal d.
@@ -120,7 +120,7 @@ def level_counter(signals: Unembedded, ladder: RadiusLevels, shortest: int) -> L
             columns = max(1 - last, 0), min(width, height - first) + 1
             tables = [costs(*each, slice(width + first, width + last), *columns) for each in layers]
             cost = tables[0] if len(tables) == 1 else np.maximum(*tables)
-            levels = _levels(cost.reshape(-1), ladder)
+            levels = _levels(cost.reshape(-1), thresholds)
             codes = levels * np.uint16(side)
             codes += _line_levels(levels, shortest, side - 1)
             found += np.bincount(codes, minlength=len(found))

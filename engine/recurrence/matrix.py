@@ -78,7 +78,7 @@ class RecurrenceMatrix:
 class LineCounts:
     """Histograms by length, and what else the measures need from a pass over the matrix.
 
-    In a symmetric grid, `diagonal` and `points` cover only the half with d ≤ 0.
+    In a symmetric matrix, `diagonal` and `points` cover only the half with d ≤ 0.
     """
 
     diagonal: Ints
@@ -103,8 +103,8 @@ class BracketCounts(NamedTuple):
     at_high: int
 
 
-Surveyor = Callable[[int, int], BracketCounts]
-"""From (first band, bands) to their shell. In a symmetric grid only pairs with j < i count."""
+BracketCounter = Callable[[int, int], BracketCounts]
+"""From (first band, bands) to their counts. In a symmetric matrix only pairs with j < i count."""
 
 
 def bands_in(rows: int) -> int:

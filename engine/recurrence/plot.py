@@ -32,6 +32,7 @@ class RecurrencePlot:
     kind: str
     settings: RQASettings
     grid: RecurrenceMatrix = field(repr=False)
+    """The matrix, described rather than stored."""
     radii: tuple[Floats, ...] = field(repr=False)
     """The radius of each state i; a joint plot has a second array, for the other signal."""
 

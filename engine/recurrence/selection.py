@@ -57,17 +57,19 @@ def ranked_cost(
         low, high = _bracket(sample, share, spread, floor, ceiling)
         # A bracket this wide will overflow the store, so a second pass is to come.
         until = 1 - (1 - done) * (0.5 if pairs > 1e9 else 0.05)
-        shell = yield from part(_survey(first, second, norm, low, high, backend), done, until)
-        done, place = until, rank - shell.below - shell.at_low
-        if rank <= shell.below or place > shell.inside + shell.at_high:
+        bracket = yield from part(
+            _bracket_steps(first, second, norm, low, high, backend), done, until
+        )
+        done, place = until, rank - bracket.below - bracket.at_low
+        if rank <= bracket.below or place > bracket.inside + bracket.at_high:
             spread = max(4 * spread, 1)
-        elif not 0 < place <= shell.inside:
+        elif not 0 < place <= bracket.inside:
             return low if place <= 0 else high
         else:
-            sample = np.concatenate(shell.kept)
-            if shell.stride == 1:
+            sample = np.concatenate(bracket.kept)
+            if bracket.stride == 1:
                 return float(np.partition(sample, place - 1)[place - 1])
-            share, spread, floor, ceiling = place / shell.inside, _STANDARD_ERRORS, low, high
+            share, spread, floor, ceiling = place / bracket.inside, _STANDARD_ERRORS, low, high
 
 
 def _sample(first: Floats, second: Floats, norm: str, pairs: int) -> Steps[Floats]:
@@ -97,37 +99,40 @@ def _bracket(
     )
 
 
-def _survey(
+def _bracket_steps(
     first: Floats, second: Floats, norm: str, low: float, high: float, backend: Backend
 ) -> Steps[_Tally]:
-    grid = RecurrenceMatrix(
+    matrix = RecurrenceMatrix(
         (Layer(first, second, np.full(first.shape[1], high), norm),), first is second
     )
-    survey, tasks = backend.surveyor(grid, low, high), list(_strips(grid))
-    shell = _Tally(0, 0, 0, 0, [])
-    found = backend.map(lambda strip: survey(*strip[:2]), tasks)
+    count_bracket, tasks = backend.bracket_counter(matrix, low, high), list(_strips(matrix))
+    bracket = _Tally(0, 0, 0, 0, [])
+    found = backend.map(lambda strip: count_bracket(*strip[:2]), tasks)
     for (below, at_low, inside, at_high), (*_, done) in zip(found, tasks, strict=True):
-        shell.below += below
-        shell.at_low += at_low
-        shell.at_high += at_high
-        shell.kept.append(inside[-shell.inside % shell.stride :: shell.stride].copy())
-        shell.inside += len(inside)
-        while shell.inside > _MOST_KEPT * shell.stride:
-            shell.kept, shell.stride = [np.concatenate(shell.kept)[::2].copy()], 2 * shell.stride
+        bracket.below += below
+        bracket.at_low += at_low
+        bracket.at_high += at_high
+        bracket.kept.append(inside[-bracket.inside % bracket.stride :: bracket.stride].copy())
+        bracket.inside += len(inside)
+        while bracket.inside > _MOST_KEPT * bracket.stride:
+            bracket.kept, bracket.stride = (
+                [np.concatenate(bracket.kept)[::2].copy()],
+                2 * bracket.stride,
+            )
         yield done
-    return shell
+    return bracket
 
 
-def _strips(grid: RecurrenceMatrix) -> Iterator[tuple[int, int, float]]:
+def _strips(matrix: RecurrenceMatrix) -> Iterator[tuple[int, int, float]]:
     """Cut the matrix, or its triangle: (first band, bands, fraction then done)."""
-    band, total = 0, bands_in(grid.height)
+    band, total = 0, bands_in(matrix.height)
     while band < total:
-        start = band * BAND if grid.symmetric else 0
-        width = grid.width - start
+        start = band * BAND if matrix.symmetric else 0
+        width = matrix.width - start
         count = max(1, _WORDS_AT_ONCE // width)
-        if grid.symmetric:  # A tall strip would reach far across the line of identity.
+        if matrix.symmetric:  # A tall strip would reach far across the line of identity.
             count = min(count, max(6, width // (4 * BAND)))
         count = min(count, total - band)
         left = 1 - (band + count) / total
-        yield band, count, 1 - (left**2 if grid.symmetric else left)
+        yield band, count, 1 - (left**2 if matrix.symmetric else left)
         band += count

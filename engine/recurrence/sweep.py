@@ -13,7 +13,7 @@ from engine.recurrence.backends.choice import Backend, get_backend
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import costs, to_distance, to_limit
-from engine.recurrence.levels import MOST_LIMITS, Unembedded, make_ladder
+from engine.recurrence.levels import MOST_LIMITS, Unembedded, radius_levels
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.radii import largest_distance, whole_states
 from engine.recurrence.settings import RULES, RQASettings
@@ -134,8 +134,8 @@ def _shared_steps(
     passes = range(0, len(limits), MOST_LIMITS)
     for turn, first in enumerate(passes):
         some = slice(first, first + MOST_LIMITS)
-        ladder = make_ladder(limits[some])
-        count = backend.level_counter(signals, ladder, min(settings.lmin, width + 1))
+        thresholds = radius_levels(limits[some])
+        count = backend.level_counter(signals, thresholds, min(settings.lmin, width + 1))
         spans = (range(diagonals[task[0]], diagonals[task[-1]] + 1) for task in tasks)
         for index, found in enumerate(backend.map(count, spans)):
             head = tasks[index][0]

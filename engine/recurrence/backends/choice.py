@@ -10,10 +10,10 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.recurrence.backends.numpy.bands import NumpyBands
 from engine.recurrence.backends.numpy.lines import count_lines
-from engine.recurrence.backends.numpy.thresholding import surveyor
+from engine.recurrence.backends.numpy.thresholding import bracket_counter
 from engine.recurrence.distances import cost_table
 from engine.recurrence.levels import LevelCounter, RadiusLevels, Unembedded, level_counter
-from engine.recurrence.matrix import Bands, LineCounts, RecurrenceMatrix, Surveyor
+from engine.recurrence.matrix import Bands, BracketCounter, LineCounts, RecurrenceMatrix
 from engine.steps import Steps
 
 Task = TypeVar("Task")
@@ -26,16 +26,16 @@ class Backend(Protocol):
     """How many distances make a short step."""
 
     def level_counter(
-        self, signals: Unembedded, ladder: RadiusLevels, shortest: int
+        self, signals: Unembedded, thresholds: RadiusLevels, shortest: int
     ) -> LevelCounter: ...
 
-    def bands(self, grid: RecurrenceMatrix) -> Bands: ...
+    def bands(self, matrix: RecurrenceMatrix) -> Bands: ...
 
-    def surveyor(self, grid: RecurrenceMatrix, low: float, high: float) -> Surveyor:
-        """For a grid of one layer, whose limit is `high`."""
+    def bracket_counter(self, matrix: RecurrenceMatrix, low: float, high: float) -> BracketCounter:
+        """For a matrix of one layer, whose limit is `high`."""
 
     def count_lines(
-        self, grid: RecurrenceMatrix, theiler: int, blank: int
+        self, matrix: RecurrenceMatrix, theiler: int, blank: int
     ) -> Steps[LineCounts]: ...
 
     def cost_table(self, first: Floats, second: Floats, norm: str) -> Floats: ...
@@ -55,7 +55,7 @@ class NumpyBackend:
     pairs_per_task = 1 << 21
     level_counter = staticmethod(level_counter)
     bands = staticmethod(NumpyBands)
-    surveyor = staticmethod(surveyor)
+    bracket_counter = staticmethod(bracket_counter)
     count_lines = staticmethod(count_lines)
     cost_table = staticmethod(cost_table)
 

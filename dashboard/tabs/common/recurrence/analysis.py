@@ -1,6 +1,6 @@
 """From a session's record and settings to a recurrence plot and its measures.
 
-Each stage remembers its last result, so a new radius does not choose the delay again, and the two
+Each step remembers its last result, so a new radius does not choose the delay again, and the two
 tabs do not repeat each other's work.
 """
 
@@ -89,12 +89,12 @@ class RecurrenceAnalysis:
 
     @property
     def key(self) -> object:
-        """Equal for studies that give the same results."""
+        """Equal for analyses that give the same results."""
         return self.origins, self.signals.kind, replace(self.settings, backend="auto")
 
     @property
     def ruleless_key(self) -> object:
-        """Equal for studies that differ in their neighbourhood rule alone."""
+        """Equal for analyses that differ in their neighbourhood rule alone."""
         rules: dict[str, Any] = dict.fromkeys(RULES)
         return replace(self, settings=replace(self.settings, **rules)).key
 

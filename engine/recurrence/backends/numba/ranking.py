@@ -47,7 +47,7 @@ class _Plan(NamedTuple):
     shortest: int
 
 
-class _Bench(NamedTuple):
+class _LevelBuffers(NamedTuple):
     terms: Floats
     costs: Floats
     """A chunk for each layer."""
@@ -81,13 +81,15 @@ def _add_channel(
 
 
 @inlined
-def _rank(costs: Pointer, count: int, ladder: RadiusLevels, keys: Pointer, out: Pointer) -> None:
-    low = splat(np.uint32(ladder.first_key), _LANES)
-    last = splat(np.uint32(len(ladder.by_key) - 1), _LANES)
+def _rank(
+    costs: Pointer, count: int, thresholds: RadiusLevels, keys: Pointer, out: Pointer
+) -> None:
+    low = splat(np.uint32(thresholds.first_key), _LANES)
+    last = splat(np.uint32(len(thresholds.by_key) - 1), _LANES)
     for k in range(0, count, _LANES):
         top = resized(viewed(load(costs, k, _LANES), np.uint64) >> 32, np.uint32)
-        store(keys, k, smaller(larger(top >> ladder.shift, low) - low, last))
-    table, limits = address(ladder.by_key), address(ladder.limits)
+        store(keys, k, smaller(larger(top >> thresholds.shift, low) - low, last))
+    table, limits = address(thresholds.by_key), address(thresholds.limits)
     for k in range(0, count, 16):
         for lane in range(16):
             out[k + lane] = table[keys[k + lane]]
@@ -96,8 +98,8 @@ def _rank(costs: Pointer, count: int, ladder: RadiusLevels, keys: Pointer, out: 
         while unsure:
             k = block + lowest_bit(unsure)
             unsure &= unsure - 1
-            level = np.int64(address(ladder.least_by_key)[keys[k]])
-            while level + 1 < len(ladder.limits) and limits[level + 1] < costs[k]:
+            level = np.int64(address(thresholds.least_by_key)[keys[k]])
+            while level + 1 < len(thresholds.limits) and limits[level + 1] < costs[k]:
                 level += 1
             out[k] = level + (limits[level] < costs[k])
 
@@ -121,8 +123,8 @@ def _line_levels(levels: Pointer, count: int, shortest: int, spare: Pointer, roo
 
 
 @inlined
-def _tally(levels: Pointer, lined: Pointer, size: int, side: int, bench: _Bench) -> None:
-    codes, counts = viewed(address(bench.keys), np.uint16), address(bench.counts)
+def _tally(levels: Pointer, lined: Pointer, size: int, side: int, buffers: _LevelBuffers) -> None:
+    codes, counts = viewed(address(buffers.keys), np.uint16), address(buffers.counts)
     for start in range(0, size, _CHUNK):
         count = min(_CHUNK, size - start)
         for k in range(0, count, _LANES):
@@ -134,9 +136,9 @@ def _tally(levels: Pointer, lined: Pointer, size: int, side: int, bench: _Bench)
 
 
 @inlined
-def _costs(layers: Layers, plan: _Plan, i: int, j: int, count: int, bench: _Bench) -> None:
+def _costs(layers: Layers, plan: _Plan, i: int, j: int, count: int, buffers: _LevelBuffers) -> None:
     """The costs of `count` pairs along a diagonal, from column i and row j."""
-    costs, terms = address(bench.costs), address(bench.terms)
+    costs, terms = address(buffers.costs), address(buffers.terms)
     for layer in range(plan.layers):
         columns, rows = layers[layer]
         for channel in range(len(columns)):
@@ -154,25 +156,29 @@ def _size(plan: _Plan, diagonal: int) -> int:
 
 @kernel
 def _count_levels(
-    layers: Layers, plan: _Plan, ladder: RadiusLevels, diagonals: tuple[int, int], bench: _Bench
+    layers: Layers,
+    plan: _Plan,
+    thresholds: RadiusLevels,
+    diagonals: tuple[int, int],
+    buffers: _LevelBuffers,
 ) -> None:
-    never, margin, room = len(ladder.limits), plan.shortest - 1, bench.levels.shape[1]
-    rows = address(bench.levels)
+    never, margin, room = len(thresholds.limits), plan.shortest - 1, buffers.levels.shape[1]
+    rows = address(buffers.levels)
     for first in range(diagonals[0], diagonals[1], _TOGETHER):
         last = min(first + _TOGETHER, diagonals[1])
         for start in range(0, _size(plan, min(max(first, 0), last - 1)), _CHUNK):
             for d in range(first, last):
                 count = min(_CHUNK, _size(plan, d) - start)
                 if count > 0:
-                    _costs(layers, plan, max(-d, 0) + start, max(d, 0) + start, count, bench)
+                    _costs(layers, plan, max(-d, 0) + start, max(d, 0) + start, count, buffers)
                     out = at(rows, (d - first) * room + margin + start)
-                    _rank(address(bench.costs), count, ladder, address(bench.keys), out)
+                    _rank(address(buffers.costs), count, thresholds, address(buffers.keys), out)
         for d in range(first, last):
             padded, size = at(rows, (d - first) * room), _size(plan, d)
             for k in range(margin):
                 padded[k] = padded[margin + size + k] = never
             lined = _line_levels(padded, size, plan.shortest, at(rows, _TOGETHER * room), room)
-            _tally(at(padded, margin), lined, size, never + 1, bench)
+            _tally(at(padded, margin), lined, size, never + 1, buffers)
 
 
 def _padded(signal: Floats) -> Floats:
@@ -182,14 +188,14 @@ def _padded(signal: Floats) -> Floats:
     return padded
 
 
-def level_counter(signals: Unembedded, ladder: RadiusLevels, shortest: int) -> LevelCounter:
+def level_counter(signals: Unembedded, thresholds: RadiusLevels, shortest: int) -> LevelCounter:
     width, height = (each.shape[1] - signals.span for each in signals.layers[0])
     layers = [(_padded(columns), _padded(rows)) for columns, rows in signals.layers]
-    norm, side = NORMS.index(signals.norm), len(ladder.limits) + 1
+    norm, side = NORMS.index(signals.norm), len(thresholds.limits) + 1
     plan = _Plan(width, height, len(layers), signals.dim, signals.delay, norm, shortest)
 
     def count(diagonals: range) -> Ints:
-        bench = _Bench(
+        buffers = _LevelBuffers(
             aligned((_CHUNK + signals.span + _LANES,), np.float64),
             aligned((2 * _CHUNK,), np.float64),
             aligned((_CHUNK,), np.uint32),
@@ -197,8 +203,8 @@ def level_counter(signals: Unembedded, ladder: RadiusLevels, shortest: int) -> L
             np.zeros((_COPIES, side, side), np.uint32),
         )
         ends = diagonals.start, diagonals.stop
-        _count_levels((layers[0], layers[-1]), plan, ladder, ends, bench)
-        total: Ints = bench.counts.sum(axis=0, dtype=np.int64)
+        _count_levels((layers[0], layers[-1]), plan, thresholds, ends, buffers)
+        total: Ints = buffers.counts.sum(axis=0, dtype=np.int64)
         return total
 
     return count

@@ -72,7 +72,7 @@ class RunBuffers(NamedTuple):
     """In shape (kinds, bins, copies)."""
 
 
-def make_bench() -> RunBuffers:
+def make_buffers() -> RunBuffers:
     return RunBuffers(
         aligned((BANDS * STRIDE,), np.int64),
         aligned((BANDS * BAND,), np.int64),
@@ -109,9 +109,9 @@ def _mark_edges(
 
 
 @inlined
-def _list_edges(bench: RunBuffers) -> None:
-    busy, edges, ends = address(bench.busy), address(bench.edges), address(bench.ends)
-    occupied, changes = at(address(bench.spare), BAND), at(address(bench.spare), 2 * BAND)
+def _list_edges(buffers: RunBuffers) -> None:
+    busy, edges, ends = address(buffers.busy), address(buffers.edges), address(buffers.ends)
+    occupied, changes = at(address(buffers.spare), BAND), at(address(buffers.spare), 2 * BAND)
     so_far = at(changes, _CHANGES)
     ends[0] = words = edges[0] = edges[1] = 0
     for line in range(BAND):
@@ -135,14 +135,14 @@ def _gap(edges: Pointer, k: int) -> np.int64:
 
 
 @inlined
-def _tally(kind: int, bench: RunBuffers) -> None:
+def _tally(kind: int, buffers: RunBuffers) -> None:
     """One long loop, heedless of where lines end, so it counts false gaps between them.
 
     Its last turn finds runs of length 0, which is a bin that nobody reads.
     """
-    edges, listed = address(bench.edges), address(bench.ends)[BAND]
+    edges, listed = address(buffers.edges), address(buffers.ends)[BAND]
     store(edges, listed, splat(edges[listed - 1], 32))
-    codes, places = address(bench.codes), load(address(_PLACES), 16 * kind, 16)
+    codes, places = address(buffers.codes), load(address(_PLACES), 16 * kind, 16)
     count = (listed - 2) >> (kind == DIAGONAL)
     for k in range(0, count, 16):
         if kind == DIAGONAL:
@@ -151,7 +151,7 @@ def _tally(kind: int, bench: RunBuffers) -> None:
         else:
             lengths = (load(edges, 2 + k, 16) - load(edges, 1 + k, 16)) & (BINS - 1)
         store(codes, k, lengths * COPIES + places)
-    histograms = address(bench.histograms)
+    histograms = address(buffers.histograms)
     for k in range(0, count, 16):
         for lane in range(16):
             histograms[codes[k + lane]] += 1
@@ -163,15 +163,15 @@ def count_runs(
     stride: int,
     bands: tuple[int, int],
     kind: int,
-    bench: RunBuffers,
+    buffers: RunBuffers,
     found: Pointer,
 ) -> None:
     """Count 64 lines, and summarise them in `found`. Band b of line x is `words[b·stride + x]`."""
-    points, edges, ends = address(bench.spare), address(bench.edges), address(bench.ends)
+    points, edges, ends = address(buffers.spare), address(buffers.edges), address(buffers.ends)
     _mark_edges(words, stride, bands, kind == DIAGONAL, points)
-    _list_edges(bench)
-    _tally(kind, bench)
-    white = at(address(bench.histograms), WHITE * BINS * COPIES)
+    _list_edges(buffers)
+    _tally(kind, buffers)
+    white = at(address(buffers.histograms), WHITE * BINS * COPIES)
     for line in range(BAND):
         first, last, summary = ends[line], ends[line + 1], at(found, FIELDS * line)
         store(summary, 0, load(edges, first, 2))
@@ -184,8 +184,10 @@ def count_runs(
 
 
 @inlined
-def uncount_diagonals(first: int, last: int, bench: RunBuffers) -> None:
+def uncount_diagonals(first: int, last: int, buffers: RunBuffers) -> None:
     """Take back the runs of some of the 64 lines that were counted last."""
     for line in range(max(first, 0), min(last, BAND)):
-        for k in range(bench.ends[line] + 1, bench.ends[line + 1], 2):
-            address(bench.histograms)[DIAGONAL * BINS * COPIES + _gap(address(bench.edges), k)] -= 1
+        for k in range(buffers.ends[line] + 1, buffers.ends[line + 1], 2):
+            address(buffers.histograms)[
+                DIAGONAL * BINS * COPIES + _gap(address(buffers.edges), k)
+            ] -= 1

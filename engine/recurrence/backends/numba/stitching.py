@@ -15,7 +15,7 @@ from engine.recurrence.backends.numba.runs import (
     VERTICAL,
     WHITE,
     Shorts,
-    make_bench,
+    make_buffers,
 )
 from engine.recurrence.backends.numba.threads import thread_count, together
 from engine.recurrence.backends.numba.thresholding import Thresholder
@@ -94,21 +94,24 @@ def _stitch(
 
 
 def count_lines(
-    sieves: tuple[Thresholder, Thresholder], grid: RecurrenceMatrix, theiler: int, blank: int
+    thresholders: tuple[Thresholder, Thresholder],
+    matrix: RecurrenceMatrix,
+    theiler: int,
+    blank: int,
 ) -> Steps[LineCounts]:
-    width, height = grid.width, grid.height
-    plan = Plan(width, height, grid.symmetric, len(grid.layers) > 1, max(theiler, 1), blank)
-    rows = [range(row if grid.symmetric else 0, width, TILE) for row in range(0, height, TILE)]
+    width, height = matrix.width, matrix.height
+    plan = Plan(width, height, matrix.symmetric, len(matrix.layers) > 1, max(theiler, 1), blank)
+    rows = [range(row if matrix.symmetric else 0, width, TILE) for row in range(0, height, TILE)]
     total = sum(map(len, rows))
     corners = ((TILE * row, column) for row, columns in enumerate(rows) for column in columns)
     threads = min(thread_count(), max(width * height // TILE**2 // 2, 1))
     stitchers = min(threads, _MOST_STITCHERS)
-    coordinates = sum(len(layer.rows) for layer in grid.layers)
+    coordinates = sum(len(layer.rows) for layer in matrix.layers)
     each = max(_TILES_PER_ROUND // max(coordinates, 5), 1)
     pieces = np.empty(
         (min(threads * each, _MOST_TILES_PER_ROUND, total), PIECES, FIELDS), np.uint16
     )
-    benches = [make_bench() for _ in range(threads)]
+    by_thread = [make_buffers() for _ in range(threads)]
     start, end = np.zeros((2, 2 * width + height), np.int64)
     lines = _Lines(start, end, np.full(width, -1, np.int64), np.zeros(width + height - 1, np.int64))
     found = np.zeros((stitchers, 3, height + 1), np.int64)
@@ -116,7 +119,8 @@ def count_lines(
     def run(some: Ints) -> None:
         queue = np.zeros(1, np.int64)
         together(
-            lambda k: tiles.count_tiles(sieves, plan, some, queue, benches[k], pieces), threads
+            lambda k: tiles.count_tiles(thresholders, plan, some, queue, by_thread[k], pieces),
+            threads,
         )
         together(lambda k: _stitch(plan, some, pieces, lines, k, stitchers, found[k]), stitchers)
 
@@ -125,8 +129,8 @@ def count_lines(
         yield min((done + len(pieces)) / total, 1)
     histograms = found.sum(axis=0)
     bins = min(height, TILE) + 1
-    for bench in benches:
-        histograms[:, :bins] += np.einsum("kbc->kb", bench.histograms[:, :bins])
+    for buffers in by_thread:
+        histograms[:, :bins] += np.einsum("kbc->kb", buffers.histograms[:, :bins])
     histograms[:, 0] = 0
     return LineCounts(
         diagonal=histograms[DIAGONAL],

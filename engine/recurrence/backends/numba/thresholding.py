@@ -193,7 +193,7 @@ def _place(corner: int, bit: int) -> tuple[int, int]:
 
 @routine
 def fill_band(
-    sieves: tuple[Thresholder, Thresholder],
+    thresholders: tuple[Thresholder, Thresholder],
     joint: bool,
     row: int,
     start: int,
@@ -204,7 +204,7 @@ def fill_band(
     """The band from `row`, over `count` columns from `start`. `spare` holds `SPARE` words."""
     doubts = at(spare, SPAN)
     for layer in range(1 + joint):
-        thresholder, out = sieves[layer], spare if layer else words
+        thresholder, out = thresholders[layer], spare if layer else words
         for k in range(0, _sift(thresholder, row, start, count, out, doubts), 2):
             bits = doubts[k + 1]
             while bits:
@@ -234,7 +234,7 @@ def fill_band(
 
 @kernel
 def fill_bands(
-    sieves: tuple[Thresholder, Thresholder],
+    thresholders: tuple[Thresholder, Thresholder],
     joint: bool,
     row: int,
     start: int,
@@ -245,11 +245,11 @@ def fill_bands(
     for band in range(len(words)):
         for x in range(0, count, SPAN):
             out, some = at(address(words), band * count + x), min(SPAN, count - x)
-            fill_band(sieves, joint, row + band * BAND, start + x, some, out, address(spare))
+            fill_band(thresholders, joint, row + band * BAND, start + x, some, out, address(spare))
 
 
 @kernel
-def survey(
+def count_bracket(
     thresholder: Thresholder,
     low: float,
     high: float,

@@ -53,25 +53,25 @@ def _clear_near_identity(words: Pointer, count: int, offset: int, blank: int) ->
 
 @inlined
 def _count_tile(
-    sieves: tuple[Thresholder, Thresholder],
+    thresholders: tuple[Thresholder, Thresholder],
     plan: Plan,
     row: int,
     column: int,
-    bench: RunBuffers,
+    buffers: RunBuffers,
     pieces: Pointer,
 ) -> None:
     words, turned, spare = (
-        at(address(bench.words), BAND),
-        address(bench.turned),
-        address(bench.spare),
+        at(address(buffers.words), BAND),
+        address(buffers.turned),
+        address(buffers.spare),
     )
-    count = min(TILE, len(sieves[0].offsets) - column)
+    count = min(TILE, len(thresholders[0].offsets) - column)
     bands = min(BANDS, (plan.height - row + BAND - 1) // BAND)
     mirrored = plan.symmetric and row == column
     for band in range(bands):
         own, top = at(words, band * STRIDE), row + band * BAND
         skip = band * BAND & -GROUP if mirrored else 0
-        fill_band(sieves, plan.joint, top, column + skip, count - skip, at(own, skip), spare)
+        fill_band(thresholders, plan.joint, top, column + skip, count - skip, at(own, skip), spare)
         if plan.blank:
             _clear_near_identity(own, count, column - top, plan.blank)
         if plan.symmetric:
@@ -89,31 +89,31 @@ def _count_tile(
                     np.int64(BAND),
                     (np.int64(0), count // BAND),
                     np.int64(VERTICAL),
-                    bench,
+                    buffers,
                     out,
                 )
     for x in range(0, count, BAND):
         out = at(pieces, FIELDS * (COLUMN_PIECES + x))
         count_runs(
-            at(words, x), np.int64(STRIDE), (np.int64(0), bands), np.int64(VERTICAL), bench, out
+            at(words, x), np.int64(STRIDE), (np.int64(0), bands), np.int64(VERTICAL), buffers, out
         )
     for band in range(bands):
         shear(at(words, band * STRIDE), count)
     for x in range(0 if mirrored else -bands * BAND, count, BAND):
         crossed = max(-1 - x // BAND, 0), min((count - x) // BAND, bands)
         out = at(pieces, FIELDS * (DIAGONAL_PIECES + x))
-        count_runs(at(words, x), np.int64(STRIDE + BAND), crossed, np.int64(DIAGONAL), bench, out)
+        count_runs(at(words, x), np.int64(STRIDE + BAND), crossed, np.int64(DIAGONAL), buffers, out)
         lag = column - row + x
-        uncount_diagonals(1 - plan.window - lag, plan.window - lag, bench)
+        uncount_diagonals(1 - plan.window - lag, plan.window - lag, buffers)
 
 
 @kernel
 def count_tiles(
-    sieves: tuple[Thresholder, Thresholder],
+    thresholders: tuple[Thresholder, Thresholder],
     plan: Plan,
     corners: Ints,
     queue: Ints,
-    bench: RunBuffers,
+    buffers: RunBuffers,
     pieces: Shorts,
 ) -> None:
     """Take tiles until none is left. `corners` has each one's first row and column."""
@@ -124,4 +124,4 @@ def count_tiles(
         own = at(address(pieces), tile * PIECES * FIELDS)
         for k in range(PIECES * FIELDS):
             own[k] = 0
-        _count_tile(sieves, plan, corners[tile, 0], corners[tile, 1], bench, own)
+        _count_tile(thresholders, plan, corners[tile, 0], corners[tile, 1], buffers, own)

@@ -15,12 +15,12 @@ from engine.recurrence.ordering import pad, tree_order
 
 
 class NumpyBands:
-    """The bands of a grid. Work starts and stops at multiples of `block`."""
+    """The bands of a matrix. Work starts and stops at multiples of `block`."""
 
-    def __init__(self, grid: RecurrenceMatrix) -> None:
-        share = min(grid.width, grid.height) // 5
+    def __init__(self, matrix: RecurrenceMatrix) -> None:
+        share = min(matrix.width, matrix.height) // 5
         self.block = min(1 << max(share, BAND).bit_length() - 1, BLOCK)
-        self._layers = [_Sorted(layer, self.block) for layer in grid.layers]
+        self._layers = [_Sorted(layer, self.block) for layer in matrix.layers]
 
     def __call__(self, first_band: int, count: int, start: int, stop: int) -> Words:
         rows = slice(first_band * BAND, self._whole((first_band + count) * BAND))

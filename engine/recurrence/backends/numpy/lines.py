@@ -17,18 +17,18 @@ _PAIRS_AT_ONCE = 1 << 22
 _ONE = np.uint64(1)
 
 
-def count_lines(grid: RecurrenceMatrix, theiler: int, blank: int) -> Steps[LineCounts]:
+def count_lines(matrix: RecurrenceMatrix, theiler: int, blank: int) -> Steps[LineCounts]:
     """Count every line, a tile at a time. Diagonals with |d| < `blank` are cleared first."""
-    bands = NumpyBands(grid)
-    width, height = (size + -size % bands.block for size in (grid.width, grid.height))
+    bands = NumpyBands(matrix)
+    width, height = (size + -size % bands.block for size in (matrix.width, matrix.height))
     # In a triangle, a tall tile would reach far across the line of identity.
-    tall, window = min(2 * bands.block, BLOCK) if grid.symmetric else BLOCK, max(theiler, 1)
+    tall, window = min(2 * bands.block, BLOCK) if matrix.symmetric else BLOCK, max(theiler, 1)
     # Diagonal d is number `height` − d.
     columns, diagonals = _Runs(width, height), _Runs(height + width, height)
     points = np.zeros(height + width, np.int64)
-    done, total = 0, width * (height + tall) // 2 if grid.symmetric else width * height
+    done, total = 0, width * (height + tall) // 2 if matrix.symmetric else width * height
     for row in range(0, height, tall):
-        rows, left = min(tall, height - row), row if grid.symmetric else 0
+        rows, left = min(tall, height - row), row if matrix.symmetric else 0
         unfinished = np.zeros((rows, rows // BAND), np.uint64)
         for start in range(left, width, _PAIRS_AT_ONCE // tall):
             stop = min(start + _PAIRS_AT_ONCE // tall, width)
@@ -37,9 +37,9 @@ def count_lines(grid: RecurrenceMatrix, theiler: int, blank: int) -> Steps[LineC
                 centre = np.arange(row, row + rows)[:, None] - np.arange(start, stop, BAND)
                 by_row &= ~bit_range(centre - blank + 1, centre + blank)
             by_column = transpose(by_row)
-            skip = rows if grid.symmetric and start == left else 0
+            skip = rows if matrix.symmetric and start == left else 0
             columns.add(by_column[skip:], start + skip, row)
-            if grid.symmetric:  # A column goes on, past the identity, as the row of its number.
+            if matrix.symmetric:  # A column goes on, past the identity, as the row of its number.
                 columns.add(by_row, row, start)
             sheared, first = shear(by_column), height + start - row - rows + skip
             sheared[:rows] |= unfinished
@@ -54,12 +54,12 @@ def count_lines(grid: RecurrenceMatrix, theiler: int, blank: int) -> Steps[LineC
     columns.close(slice(None), height)
     diagonals.close(slice(None), height)
     return LineCounts(
-        diagonal=diagonals.black[: grid.height + 1],
-        vertical=columns.black[: grid.height + 1],
-        white=columns.white[: grid.height + 1],
-        first_point=columns.first_edge[: grid.width],
-        last_end=columns.last_edge[: grid.width],
-        points=points[height - grid.height + 1 : height + grid.width],
+        diagonal=diagonals.black[: matrix.height + 1],
+        vertical=columns.black[: matrix.height + 1],
+        white=columns.white[: matrix.height + 1],
+        first_point=columns.first_edge[: matrix.width],
+        last_end=columns.last_edge[: matrix.width],
+        points=points[height - matrix.height + 1 : height + matrix.width],
     )
 
 

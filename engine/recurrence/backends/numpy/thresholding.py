@@ -1,6 +1,6 @@
 """Decide which pairs recur, with NumPy alone.
 
-Three sieves, each exact. Bounding boxes rule out whole tiles. For the Euclidean norm a matrix
+Three tests, each exact. Bounding boxes rule out whole tiles. For the Euclidean norm a matrix
 product then settles every pair that is further from the radius than its rounding error. The few
 that remain are settled by the definition.
 """
@@ -13,7 +13,14 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.recurrence.distances import cost_table, costs
-from engine.recurrence.matrix import BAND, BracketCounts, Layer, RecurrenceMatrix, Surveyor, Words
+from engine.recurrence.matrix import (
+    BAND,
+    BracketCounter,
+    BracketCounts,
+    Layer,
+    RecurrenceMatrix,
+    Words,
+)
 from engine.recurrence.ordering import boxes, pad
 
 _ROWS, _COLUMNS = 32, 8
@@ -136,18 +143,18 @@ def _tiles(states: slice, size: int) -> slice:
     return slice(states.start // size, states.stop // size)
 
 
-def surveyor(grid: RecurrenceMatrix, low: float, high: float) -> Surveyor:
-    thresholder = NumpyThresholder(grid.layers[0], low)
+def bracket_counter(matrix: RecurrenceMatrix, low: float, high: float) -> BracketCounter:
+    thresholder = NumpyThresholder(matrix.layers[0], low)
     width = thresholder.columns.shape[1]
 
-    def survey(band: int, count: int) -> BracketCounts:
+    def count_bracket(band: int, count: int) -> BracketCounts:
         rows, size = slice(band * BAND, (band + count) * BAND), _SURVEYED_AT_ONCE // (count * BAND)
         size = max(size - size % _COLUMNS, _COLUMNS)
         below, at_low, at_high, inside = 0, 0, 0, [np.empty(0)]
-        for start in range(rows.start if grid.symmetric else 0, width, size):
+        for start in range(rows.start if matrix.symmetric else 0, width, size):
             columns = slice(start, min(start + size, width))
             found = thresholder.sift(rows, columns, thresholder.near_tiles(rows, columns))
-            if grid.symmetric:
+            if matrix.symmetric:
                 _keep_triangle(found)
             below += int(np.count_nonzero(found.sure))
             for *_, cost in thresholder.doubts(found):
@@ -157,7 +164,7 @@ def surveyor(grid: RecurrenceMatrix, low: float, high: float) -> Surveyor:
                 inside.append(cost[(cost > low) & (cost < high)])
         return BracketCounts(below, at_low, np.concatenate(inside), at_high)
 
-    return survey
+    return count_bracket
 
 
 def _keep_triangle(found: _Sifted) -> None:
