@@ -30,17 +30,22 @@ class StoredFormat:
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def load(self, text: str | bytes, file: str, build: Callable[[dict[str, Any]], T]) -> T:
-        """What `build` makes of the fields. Any fault becomes an `InputError` that names `file`."""
-        try:
-            stored = json.loads(text) if len(text) <= self.largest_bytes else None
-        except (ValueError, RecursionError):
-            stored = None
-        if not isinstance(stored, dict) or stored.get("format") != self.name:
-            raise InputError(f"{file} is not a {self.noun} that Heartloop saved")
-        if stored.get("version") != self.version:
+        """What `build` makes of the fields. Any fault becomes an `InputError` that names `file`.
+
+        `build` is given every version from 1 up to this one, and migrates the older ones.
+        """
+        stored = self._parsed(
+            text.encode(errors="replace") if isinstance(text, str) else text, file
+        )
+        version = stored.get("version")
+        if type(version) is not int or version < 1:
+            raise InputError(f"{file} is a damaged {self.noun}: it states no version")
+        if version > self.version:
             raise InputError(
-                f"{file} is a {self.noun} of version {str(stored.get('version'))[:20]}; "
-                f"this Heartloop reads version {self.version}"
+                f"{file} was saved by a newer Heartloop: it is a {self.noun} of version "
+                f"{str(version)[:20]}; this Heartloop reads version {self.version}"
+                + " and older"
+                * (self.version > 1)
             )
         try:
             return build(stored)
@@ -48,3 +53,17 @@ class StoredFormat:
             raise InputError(f"{file} is a damaged {self.noun}: it lacks {error}") from None
         except (TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f"{file} is a damaged {self.noun}: {error}") from None
+
+    def _parsed(self, content: bytes, file: str) -> dict[str, Any]:
+        if len(content) > self.largest_bytes:
+            raise InputError(f"{file} is not a {self.noun} that Heartloop saved: it is too large")
+        try:
+            stored = json.loads(content)
+        except (ValueError, RecursionError) as error:
+            if self.name.encode() in content:
+                problem = f"its JSON is broken ({error})"
+                raise InputError(f"{file} is a damaged {self.noun}: {problem}") from None
+            stored = None
+        if not isinstance(stored, dict) or stored.get("format") != self.name:
+            raise InputError(f"{file} is not a {self.noun} that Heartloop saved")
+        return stored

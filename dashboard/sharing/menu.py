@@ -62,7 +62,7 @@ class ShareMenu:
         try:
             saved = from_json(str(message.get("text")), name)
         except InputError as error:
-            raise InputError(f"{error} Nothing has changed.") from None
+            raise InputError(f"{str(error).removesuffix('.')}. Nothing has changed.") from None
         self._host.close_lesson()
         self._sessions.open(saved, name)
         answer()

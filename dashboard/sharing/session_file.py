@@ -1,6 +1,5 @@
 """The session file: a view state, the pinned rows, and the names and hashes of their records."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -9,9 +8,9 @@ from typing import Any
 from dashboard.sharing.parameters import all_checked
 from dashboard.sharing.view_state import ViewState
 from engine.errors import InputError
+from engine.stored import StoredFormat
 
-FORMAT, VERSION = "heartloop-session", 1
-LARGEST_BYTES = 8_000_000
+_FORMAT = StoredFormat("heartloop-session", 1, "session", largest_bytes=8_000_000)
 
 
 @dataclass(frozen=True)
@@ -31,51 +30,25 @@ class Saved:
 
 
 def to_json(saved: Saved) -> str:
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "records": [asdict(each) for each in saved.records],
-        "state": saved.view_state,
-        "pinned": saved.pinned,
-    }
-    return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    records = [asdict(each) for each in saved.records]
+    return _FORMAT.dump({"records": records, "state": saved.view_state, "pinned": saved.pinned})
 
 
 def from_json(text: str, file_name: str) -> Saved:
     """Check all of a file, so that a bad one is refused before anything has changed."""
-    if len(text.encode(errors="replace")) > LARGEST_BYTES:
-        raise InputError(f"{file_name} is too large to be a Heartloop session.")
-    try:
-        content = json.loads(text.removeprefix("\ufeff"))
-    except (ValueError, RecursionError) as error:
-        if FORMAT in text:
-            raise InputError(f"{file_name} is damaged: its JSON is broken ({error}).") from None
-        content = None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{file_name} is not a Heartloop session.")
-    version = content.get("version")
-    if type(version) is int and version > VERSION:
-        raise InputError(
-            f"{file_name} was saved by a newer Heartloop: its format is version {version}, and "
-            f"this one reads up to {VERSION}."
-        )
-    try:
-        _require(type(version) is int and version >= 1, "It states no version.")
-        return _saved(content)
-    except InputError as error:
-        raise InputError(f"{file_name} is damaged. {error}") from None
+    return _FORMAT.load(text, file_name, _saved)
 
 
 def _saved(content: dict[str, Any]) -> Saved:
     state, pinned, records = (content.get(key) for key in ("state", "pinned", "records"))
     if not (isinstance(state, dict) and isinstance(pinned, list) and isinstance(records, list)):
-        raise InputError("It lacks its state, its pinned rows or its records.")
+        raise InputError("it lacks its state, its pinned rows or its records")
     for row in pinned:
         plain = isinstance(row, dict) and all(map(_is_cell, row.values()))
-        _require(plain, "A pinned row is not a row of numbers and text.")
+        _require(plain, "a pinned row is not a row of numbers and text")
     known = [_known(each) for each in records]
     view_state = all_checked(state)
-    _require(view_state.get("record") in [each.key for each in known], "Its record is not listed.")
+    _require(view_state.get("record") in [each.key for each in known], "its record is not listed")
     return Saved(view_state, pinned, known)
 
 
@@ -83,7 +56,7 @@ def _known(item: Any) -> KnownRecord:
     match item:
         case {"key": str(key), "name": str(name), "hash": str() | None as digest}:
             return KnownRecord(key, name, digest)
-    raise InputError("A record lacks its key, its name or its hash.")
+    raise InputError("a record lacks its key, its name or its hash")
 
 
 def _is_cell(value: Any) -> bool:

@@ -55,10 +55,16 @@ def test_a_damaged_or_newer_file_is_named_with_its_fault(tmp_path, change, cause
         engine.load_ecg_model(tmp_path / "m.json")
 
 
-@pytest.mark.parametrize("content", [b"", b"\xff\xfe\x00", b"[1]", FIXTURE.read_bytes()[:200]])
+@pytest.mark.parametrize("content", [b"", b"\xff\xfe\x00", b"[1]"])
 def test_other_files_are_refused(tmp_path, content):
     (tmp_path / "m.json").write_bytes(content)
     with pytest.raises(InputError, match="not a simulator model"):
+        engine.load_ecg_model(tmp_path / "m.json")
+
+
+def test_a_file_cut_short_is_called_damaged(tmp_path):
+    (tmp_path / "m.json").write_bytes(FIXTURE.read_bytes()[:200])
+    with pytest.raises(InputError, match="damaged simulator model: its JSON is broken"):
         engine.load_ecg_model(tmp_path / "m.json")
 
 
