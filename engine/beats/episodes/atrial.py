@@ -1,0 +1,80 @@
+"""What comes before each QRS complex: a P wave that repeats, or waves that never do."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.beats.cleaning import CleanEcg
+from engine.beats.episodes.leads import RATE_HZ, neighbour_products, snippets, standard_leads
+from engine.beats.network import Network, Singles, load_network, relu
+from engine.signal.windows import running_quantile
+
+EVIDENCE = 8
+SIGNED_INPUTS = 20  # The first inputs, which change sign with the lead.
+ATRIAL_INPUTS = SIGNED_INPUTS + 30
+_BEFORE_R = (-45, -3)  # In samples at 100 Hz, as is the next.
+_QRS = (-8, 11)
+_P_WAVE = slice(8, 19)  # Of the slopes: from 0.29 to 0.07 s before R.
+_REACH = 4
+
+
+def atrial_evidence(ecg: CleanEcg, r_peak: Ints) -> Singles:
+    """A few learned numbers for each beat, in shape (beats, EVIDENCE), that `find_af` reads."""
+    if not len(r_peak):
+        return np.zeros((0, EVIDENCE), np.float32)
+    return pooled_evidence(load_network("af"), atrial_inputs(ecg, r_peak))
+
+
+def pooled_evidence(network: Network, inputs: Singles) -> Singles:
+    """The leads' evidence, each weighted by how much the network finds in it."""
+    found = network.conv("atrial2", relu(network.conv("atrial1", inputs)))
+    weights = np.exp(found[..., :1] - found[..., :1].max(axis=0))
+    return np.asarray((weights * found[..., 1:]).sum(axis=0) / weights.sum(axis=0), np.float32)
+
+
+def atrial_inputs(ecg: CleanEcg, r_peak: Ints) -> Singles:
+    """In shape (leads, beats, ATRIAL_INPUTS). A lead that misses a beat has zeros there."""
+    centres = r_peak * (RATE_HZ / ecg.fs)
+    inputs = np.stack([_lead_inputs(wave, centres) for wave in standard_leads(ecg).waves])
+    rows = np.clip(r_peak, 0, len(ecg.recorded) - 1)
+    return np.asarray(inputs * ecg.recorded[rows].T[:, :, None], np.float32)
+
+
+def _lead_inputs(wave: Singles, centres: Floats) -> Singles:
+    qrs = snippets(wave, centres, *_QRS)
+    height = np.ptp(qrs, axis=1).astype(np.float64) + 1e-7
+    usual = running_quantile(height, 2 * _REACH).astype(np.float32)[:, None]
+    smooth = np.convolve(wave, np.array([0.25, 0.5, 0.25], np.float32))[1:-1]
+    # Slopes are free of the baseline, and the compression keeps one wild beat out of the means.
+    slopes = np.arcsinh(np.diff(snippets(smooth, centres, *_BEFORE_R)[:, ::2]) * (40 / usual))
+    shared, power = _local_mean(slopes), _local_mean(slopes * slopes)
+    beats = len(slopes)
+    shared_power = (shared * shared).reshape(beats, -1, 2).mean(axis=2)
+    scatter = np.maximum(power.reshape(beats, -1, 2).mean(axis=2) - shared_power, 0)
+    p_wave = slopes[:, _P_WAVE] - slopes[:, _P_WAVE].mean(axis=1, keepdims=True)
+    p_likeness = _likeness(p_wave, 0.02)
+    qrs_likeness = _likeness((qrs - qrs.mean(axis=1, keepdims=True)) / usual, 1e-3)
+    columns = [
+        shared,
+        np.log((shared_power + 0.003) / (scatter + 0.003)) / 2,
+        np.log(scatter + 0.003) / 2 + 1,
+        p_likeness[:, _REACH - 1 : _REACH + 1],
+        np.sort(p_likeness)[:, [-1, -3, -5]],
+        np.log((p_wave * p_wave).mean(axis=1, keepdims=True) + 0.003) / 2,
+        np.log(1.02 - np.sort(qrs_likeness)[:, [-1, -4]]) / 2 + 1,
+        np.clip(2 * np.log(height[:, None] / usual), -2, 2),
+        np.ones((beats, 1)),
+    ]
+    return np.hstack(columns).astype(np.float32)
+
+
+def _local_mean(rows: Singles) -> Singles:
+    sums = np.cumsum(np.vstack([np.zeros_like(rows[:1]), rows]), axis=0, dtype=np.float64)
+    width = min(2 * _REACH + 1, len(rows))
+    first = np.clip(np.arange(len(rows)) - _REACH, 0, len(rows) - width)
+    return np.asarray((sums[first + width] - sums[first]) / width, np.float32)
+
+
+def _likeness(rows: Singles, least_energy: float) -> Singles:
+    """Each row's correlation with its neighbours, the earliest first."""
+    unit = rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True) + least_energy)
+    return np.delete(neighbour_products(unit, _REACH), _REACH, axis=1)

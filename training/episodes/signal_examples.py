@@ -1,0 +1,223 @@
+"""Pieces of one lead, with a label of noise and of VF for each step.
+
+Added noise counts as noise where it makes the detector miss, invent or move a beat.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Bools, Floats, Ints
+from engine.beats.cleaning import clean
+from engine.beats.detection.r_peaks import detect
+from engine.beats.episodes.leads import standard_leads
+from engine.beats.episodes.signal_network import STEP_S, signal_inputs
+from training import common
+from training.episodes import drawing
+from training.episodes.sources import (
+    Source,
+    disturbance,
+    pick,
+    sources,
+    window,
+    with_harmless_noise,
+)
+
+_SAME_BEAT_S, _JITTER_S, _ERROR_REACH_S = 0.15, 0.013, 2.0
+_RATES_HZ = (100, 128, 200, 250, 360, 500)
+
+
+@dataclass(frozen=True, eq=False)
+class SignalExample:
+    """`labels` is (steps, 2), NaN where unknown. `strip` is CinC's label for the whole, if any."""
+
+    cells: Floats
+    cues: Floats
+    labels: Floats
+    group: str
+    for_choices: bool
+    strip: str = ""
+
+
+Labeller = Callable[[Floats], tuple[object, object]]
+
+
+def _holters() -> list[Source]:
+    return sources("mitdb") * 2 + sources("svdb") + sources("cpsc2021")
+
+
+def _pieces(rng: Generator, group: str, count: int, mixed_share: float) -> Iterator[SignalExample]:
+    choices = _holters() if group == "holter" else sources(group)
+    for _ in range(count):
+        yield _labelled(rng, pick(rng, choices), group, rng.random() < mixed_share)
+
+
+def _strips(rng: Generator) -> Iterator[SignalExample]:
+    for source in sources("cinc2017"):
+        label = common.cinc_labels()[source.name]
+        for copy in range(9 if label == "~" else 2):
+            yield _strip(rng, source, label, varied=copy > 0)
+
+
+def _drawn_vf(rng: Generator) -> SignalExample:
+    fs = float(rng.choice(_RATES_HZ))
+    return _example(drawing.drawn_vf(rng, int(15 * fs), fs), fs, lambda _: (np.nan, 1), "vf")
+
+
+SIGNAL_MAKERS = {
+    "drawn": lambda rng: (_drawn(rng) for _ in range(2800)),
+    "drawn_vf": lambda rng: (_drawn_vf(rng) for _ in range(200)),
+    "no_ecg": lambda rng: (_no_ecg(rng, pick(rng, _holters())) for _ in range(3000)),
+    "holter": lambda rng: _pieces(rng, "holter", 4500, 0.55),
+    "cudb": lambda rng: _pieces(rng, "cudb", 2000, 0.15),
+    "ptbxl": lambda rng: _pieces(rng, "ptbxl", 6000, 0.35),
+    "aftdb": lambda rng: _pieces(rng, "aftdb", 250, 0.3),
+    "cinc2017": _strips,
+}
+
+
+def _example(
+    x: Floats, fs: float, label: Labeller, group: str, source: Source | None = None, strip: str = ""
+) -> SignalExample:
+    leads = standard_leads(clean(x[:, None].astype(np.float64), fs))
+    cells, cues = signal_inputs(leads.waves[0], leads.hum[0], leads.recorded[0])
+    labels = np.empty((len(cues), 2), np.float16)
+    labels[:, 0], labels[:, 1] = label((np.arange(len(cues)) + 0.5) * STEP_S)
+    labels[cues[:, 0] < 0.5] = np.nan
+    chosen = source is not None and source.for_choices
+    return SignalExample(
+        cells.astype(np.float16), cues.astype(np.float16), labels, group, chosen, strip
+    )
+
+
+def _beats_s(x: Floats, fs: float) -> Floats:
+    return detect(clean(x[:, None].astype(np.float64), fs)) / fs
+
+
+def _distance_s(times_s: Floats, marks_s: Floats) -> Floats:
+    return np.abs(times_s[:, None] - marks_s).min(axis=1, initial=np.inf)
+
+
+def _errors_s(found_s: Floats, true_s: Floats, tolerance_s: float, end_s: float) -> Floats:
+    extra_s = found_s[_distance_s(found_s, true_s) > tolerance_s]
+    errors_s = np.append(extra_s, true_s[_distance_s(true_s, found_s) > tolerance_s])
+    return errors_s[(errors_s > 0.3) & (errors_s < end_s - 0.3)]
+
+
+def _disturbed(rng: Generator, x: Floats, fs: float, size: float) -> tuple[Floats, Bools]:
+    """The signal with noise throughout or in a part, and where the noise is."""
+    times_s, active = np.arange(len(x)) / fs, np.ones(len(x))
+    if rng.random() < 0.5:
+        reach_s = drawing.log_uniform(rng, 0.6, 15)
+        active = np.clip((reach_s - np.abs(times_s - rng.uniform(0, times_s[-1]))) / 0.2, 0, 1)
+    snr_db = rng.uniform(-4, 18) if rng.random() < 0.85 else rng.uniform(-25, -4)
+    mixed = x + size * active * disturbance(rng, len(x), fs, snr_db)
+    if rng.random() < 0.15:
+        rail = size * rng.uniform(1, 3)
+        mixed = np.clip(mixed, np.nanmedian(x) - rail, np.nanmedian(x) + rail)
+    return mixed, active > 0
+
+
+def _noise_labels(
+    at_s: Floats, fs: float, active: Bools, found_s: Floats, clean_s: Floats
+) -> Bools:
+    errors_s = _errors_s(found_s, clean_s, _JITTER_S, len(active) / fs)
+    near = _distance_s(at_s, np.flatnonzero(active)[::10] / fs) < 0.5
+    return np.asarray(near & (_distance_s(at_s, errors_s) < _ERROR_REACH_S))
+
+
+def _piece(rng: Generator, source: Source, duration_s: float) -> tuple[Floats, Ints, float]:
+    """One lead or a blend of two, its beats, and when it starts."""
+    rows = window(rng, source, duration_s)
+    table = source.table[rows].astype(np.float64)
+    x = table[:, rng.integers(table.shape[1])]
+    if table.shape[1] == 2 and rng.random() < 0.2:
+        x = table @ rng.normal(size=2)
+    beats = source.beats[(source.beats >= rows.start) & (source.beats < rows.stop)]
+    return x, beats - rows.start, rows.start / source.fs
+
+
+def _labelled(rng: Generator, source: Source, group: str, mix: bool) -> SignalExample:
+    x, beats, start_s = _piece(rng, source, rng.uniform(2.5, 10) if rng.random() < 0.2 else 26)
+    speed = float(np.exp(rng.uniform(-0.25, 0.25)))
+    if group == "ptbxl" and not mix and rng.random() < 0.2:
+        speed = rng.uniform(1.3, 2.4)
+    size = float(common.qrs_size(x, source.fs, beats)) if len(beats) else np.nan
+    size = size if size > 0 else 3 * float(np.nan_to_num(x).std()) + 1e-6
+    # Noise comes at a few rates, and the change of speed is applied to the sum.
+    fs, end_s = source.fs, len(x) / source.fs
+    clean_s = _beats_s(x, fs)
+    own_s = _errors_s(clean_s, beats / fs, _SAME_BEAT_S, end_s)
+    x = with_harmless_noise(rng, x, fs * speed, size)
+    if mix:
+        x, active = _disturbed(rng, x, fs, size)
+        found_s = _beats_s(x, fs)
+    if rng.random() < 0.06:
+        first = rng.integers(len(x))
+        x[first : first + int(drawing.log_uniform(rng, 0.2, 8) * fs)] = np.nan
+
+    def label(at_s: Floats) -> tuple[Floats, Floats]:
+        at_s = at_s * speed
+        near = (np.abs(at_s[:, None] - own_s) < 2.5).sum(axis=1)
+        # Through cudb's tachycardias the detector also errs on a clean signal.
+        failing = np.nan if group in ("cudb", "ptbxl", "aftdb") else 1.0
+        noise = np.where(near >= 4, failing, np.where(_distance_s(at_s, own_s) < 1, np.nan, 0))
+        if mix:
+            noise[_noise_labels(at_s, fs, active, found_s, clean_s)] = 1
+        spans = source.episodes["vf"]
+        vf = common.within(at_s + start_s, spans).astype(np.float64)
+        noise[common.within(at_s + start_s, spans, 1)] = np.nan
+        if mix:
+            vf[(vf == 1) & (_distance_s(at_s, np.flatnonzero(active)[::10] / fs) < 1)] = np.nan
+        return noise, vf
+
+    return _example(x, fs * speed, label, f"{group} mixed" if mix else group, source)
+
+
+def _strip(rng: Generator, source: Source, label: str, *, varied: bool) -> SignalExample:
+    x, fs = source.table[:, 0].astype(np.float64), source.fs
+    if varied:
+        x = x[window(rng, source, max(rng.uniform(0.7, 1) * len(x) / fs, 9))]
+        fs *= float(np.exp(rng.uniform(-0.25, 0.25)))
+        x = with_harmless_noise(rng, x, fs, 4 * x.std())
+    group = "cinc varied" if varied else "cinc"
+    return _example(x, fs, lambda _: (label == "~", 0), group, source, label)
+
+
+def _drawn(rng: Generator) -> SignalExample:
+    fs = float(rng.choice(_RATES_HZ))
+    n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 22))
+    x, _ = drawing.drawn_ecg(rng, n, fs, af=rng.random() < 0.12)
+    if rng.random() < 0.8:
+        return _example(with_harmless_noise(rng, x, fs, 1), fs, lambda _: (0, 0), "drawn")
+    mixed, active = _disturbed(rng, x, fs, 1.2)
+    marks = _beats_s(mixed, fs), _beats_s(x, fs)
+    return _example(mixed, fs, lambda at: (_noise_labels(at, fs, active, *marks), 0), "drawn mixed")
+
+
+def _no_ecg(rng: Generator, source: Source) -> SignalExample:
+    """Alone, or in the place of a part of an ECG. That part may instead be a true pause."""
+    if rng.random() < 0.7:
+        fs = float(rng.choice(_RATES_HZ))
+        n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 18))
+        return _example(drawing.no_ecg(rng, n, fs), fs, lambda _: (1, 0), "no ecg")
+    x, beats, _ = _piece(rng, source, 26)
+    fs = source.fs
+    if len(beats) < 12 or len(_errors_s(_beats_s(x, fs), beats / fs, _SAME_BEAT_S, 26)):
+        return _no_ecg(rng, source)
+    beat = rng.integers(2, len(beats) - 3)
+    at = int(beats[beat] + 0.62 * (beats[beat + 1] - beats[beat]))
+    size, pause = float(common.qrs_size(x, fs, beats)), rng.random() < 0.5
+    if pause:
+        n = int(rng.uniform(1, 7) * fs)
+        part = drawing.log_uniform(rng, 0.002, 0.025) * drawing.coloured(rng, n, rng.uniform(0, 2))
+    else:
+        n = int(rng.uniform(4, 16) * fs)
+        part = drawing.no_ecg(rng, n, fs)
+        part = part * drawing.log_uniform(rng, 0.5, 6) / (np.ptp(part) or 1)
+    x = np.concatenate([x[:at], x[at] + size * (part - np.linspace(part[0], part[-1], n)), x[at:]])
+    spans = [] if pause else [(at / fs, (at + n) / fs)]
+    group = "pause" if pause else "part no ecg"
+    return _example(x, fs, lambda at_s: (common.within(at_s, spans), 0), group, source)
