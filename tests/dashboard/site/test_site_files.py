@@ -135,6 +135,6 @@ def test_the_example_page_has_only_links_that_the_app_takes():
     (views := Views()).feed((STATIC / "site" / "course.html").read_text(encoding="utf-8"))
     assert len(views) >= 5
     for view in views:
-        scene, problems = read_link(view)
+        state, problems = read_link(view)
         assert not problems
-        assert scene["record"] in Session().entries
+        assert state["record"] in Session().entries
