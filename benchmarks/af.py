@@ -1,24 +1,24 @@
-"""Scores in the AF Termination Challenge, and the choice and fit of `predicted`.
+"""The atrial frequency on drawn AF, and scores in and beyond the AF Termination Challenge.
 
 It takes the sets that it finds under aftdb: learning-set, test-set-a and test-set-b, with the
-answers in event-1-answers and event-2-answers. Test set A is only ever scored, never fitted to.
+answers in event-1-answers and event-2-answers. Only the learning set took part in the fit.
 """
 
-from itertools import combinations
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
-from sklearn.linear_model import LogisticRegression
 
 import engine
+from benchmarks.drawn_af import drawn_minutes, frequency_errors
 from benchmarks.harness import data_folder, print_table
-from engine.af import prediction
-from engine.af.pairs import pair_up, profile, shape_distance, which_terminates
+from engine.af.caveats import FAINT
+from engine.af.pairs import pair_up, profile, which_terminates
+from engine.beats.memory import remembering
+from training import common
 
 SETS = ("learning-set", "test-set-a", "test-set-b")
-# Records of different sets can be as alike as the two of one patient; hold those out together.
-SAME_PATIENT = 0.12
+NEAR_HZ = 0.5
 
 
 def labelled_sets(folder: Path) -> dict[str, dict[Path, str]]:
@@ -44,13 +44,13 @@ def tally(classes, verdicts) -> list[str]:
 
 
 def score_verdicts(sets) -> None:
-    print("N against T. The target for `predicted` on test set A is 26 of 30; the record is 29.")
+    print("N against T. Yang (2009) has 28 of 30 on test set A.")
     rows = []
     for name, classes in sets.items():
-        records = [engine.read(path) for path in classes]
+        records = [remembering(engine.read(path)) for path in classes]
         usual = [engine.af_termination(record) for record in records]
         verdicts = {
-            "predicted" + " (fitted here)" * (name != "test-set-a"): [t.predicted for t in usual],
+            "predicted" + " (fitted here)" * (name == "learning-set"): [t.predicted for t in usual],
             "published, average beat": [t.published for t in usual],
         }
         agreement = {}
@@ -69,7 +69,7 @@ def score_verdicts(sets) -> None:
 
 
 def score_pairs(sets) -> None:
-    print("S against T. The dissertation has 10 of 10 pairs in both sets.")
+    print("S against T. Yang (2009) has 10 of 10 pairs in both sets.")
     rows = []
     for name, classes in sets.items():
         paths = [path for path, kind in classes.items() if kind != "N"]
@@ -84,85 +84,61 @@ def score_pairs(sets) -> None:
     print_table(["Set", "Beats", "Pairs of an S and a T", "T told from S"], rows)
 
 
-def fit(x, stops):
-    """The intercept and weights of a ridge logistic model that weighs both classes alike."""
-    mean, spread = x.mean(axis=0), x.std(axis=0)
-    model = LogisticRegression(class_weight="balanced").fit((x - mean) / spread, stops)
-    weights = model.coef_[0] / spread
-    return model.intercept_[0] - weights @ mean, weights
+def score_frequency() -> None:
+    print(f"Within {NEAR_HZ} Hz of the drawn frequency, under held-out patients' complexes.")
+    minutes, rows = list(drawn_minutes(held_out=True, each=10)), []
+    for cancellation in ("average-beat", "wavelet"):
+        options = {"annotations": "atr", "cancellation": cancellation}
+        found = [engine.af_termination(each.record, **options) for each in minutes]
+        errors = [frequency_errors(*each) for each in zip(minutes, found, strict=True)]
+        near = {key: np.array([np.mean(e[key] < NEAR_HZ) for e in errors]) for key in errors[0]}
+        rows.append([cancellation, len(minutes), *(f"{n.mean():.0%}" for n in near.values())])
+        if cancellation == "average-beat":
+            faint = np.array([each.activity.concentration < FAINT for each in found])
+            for name, which in (("warned as faint", faint), ("not warned", ~faint)):
+                shares = (f"{n[which].mean():.0%}" for n in near.values())
+                rows.append([f"  {name}", which.sum(), *shares])
+    print_table(["Cancellation", "Minutes", *near], rows)
 
 
-def held_out(x, stops, patients, choose):
-    """Each record's log-odds from a model, on columns that `choose` picks, without its patient."""
-    log_odds = np.empty(len(x))
-    for patient in np.unique(patients):
-        rest = patients != patient
-        columns = choose(x[rest], stops[rest], patients[rest])
-        intercept, weights = fit(x[rest][:, columns], stops[rest])
-        log_odds[~rest] = intercept + x[~rest][:, columns] @ weights
-    return log_odds
+def labelled_minutes(path: Path) -> Iterator[tuple[str, float]]:
+    """Class and start: T ends a labelled episode, and N is in a record that is AF throughout."""
+    length_s = engine.read(f"{path}.hea").duration_s
+    for start_s, end_s in common.read_episodes(path)["af"]:
+        if end_s - start_s > length_s - 2:
+            yield from (("N", at_s) for at_s in np.arange(0, length_s - 60, 300).tolist())
+        elif end_s - start_s >= 60 and end_s < length_s - 5:
+            yield "T", end_s - 60
 
 
-def log_loss(log_odds, stops) -> float:
-    losses = np.logaddexp(0, np.where(stops, -log_odds, log_odds))
-    return (losses[stops].mean() + losses[~stops].mean()) / 2
-
-
-def candidates(x, stops, patients):
-    """The held-out log-odds of every set of predictors."""
-    count = x.shape[1]
-    choices = [c for size in range(1, count + 1) for c in combinations(range(count), size)]
-    return {c: held_out(x, stops, patients, lambda *_, c=c: list(c)) for c in choices}
-
-
-def best_columns(x, stops, patients) -> list[int]:
-    tried = candidates(x, stops, patients)
-    return list(min(tried, key=lambda columns: log_loss(tried[columns], stops)))
-
-
-def patients_of(sets, found):
-    """A group for each record: it joins its pair, and any other record with the same beats."""
-    profiles = [profile(each) for each in found]
-    linked = np.array([[shape_distance(a, b) < SAME_PATIENT for b in profiles] for a in profiles])
-    kinds = [(name, kind) for name, classes in sets.items() for kind in classes.values()]
-    for name in sets:
-        members = [i for i, (home, kind) in enumerate(kinds) if home == name and kind != "N"]
-        for i, j in pair_up([profiles[index] for index in members]):
-            linked[members[i], members[j]] = True
-    return connected_components(linked, directed=False)[1]
-
-
-def cross_validate(sets) -> None:
-    classes = {path: kind for each in sets.values() for path, kind in each.items()}
-    found = [engine.af_termination(engine.read(path)) for path in classes]
-    names = np.array(list(found[0].predictors))
-    x = np.array([list(each.predictors.values()) for each in found])
-    stops, patients = np.array(list(classes.values())) != "N", patients_of(sets, found)
-    print(f"Leaving out one of {len(set(patients))} patients at a time ({len(x)} records).")
-    tried = {", ".join(names[list(c)]): odds for c, odds in candidates(x, stops, patients).items()}
-    tried["chosen anew in each fold"] = held_out(x, stops, patients, best_columns)
+def score_other_databases() -> None:
+    print("Minutes of other databases, which took no part in any choice.")
+    said: dict[tuple[str, str, str], list[tuple[str, str]]] = {}
+    for database in ("cpsc2021", "mitdb"):
+        for path in common.records(database):
+            record = remembering(engine.read(f"{path}.hea"))
+            patient = path.name.split("_")[1] if database == "cpsc2021" else path.name
+            for kind, start_s in labelled_minutes(path):
+                try:
+                    found = engine.af_termination(record, start_s=start_s, duration_s=60)
+                    verdicts = found.predicted, found.published
+                except engine.InputError:
+                    verdicts = "", ""
+                said.setdefault((database, patient, kind), []).append(verdicts)
     rows = [
-        [
-            name,
-            *tally(classes.values(), np.where(odds > 0, "T", "N")),
-            f"{log_loss(odds, stops):.3f}",
-        ]
-        for name, odds in tried.items()
+        [*key, len(each), *(np.array(each) == key[2]).sum(axis=0), each.count(("", ""))]
+        for key, each in said.items()
     ]
-    print_table(["Predictors", "N", "T", "S", "Log loss"], rows)
-    columns = best_columns(x, stops, patients)
-    intercept, weights = fit(x[:, columns], stops)
-    fitted = dict(zip(names[columns].tolist(), weights.round(2).tolist(), strict=True))
-    print(f"Fitted now: {intercept:.2f} {fitted}")
-    print(f"In the code: {prediction.INTERCEPT:.2f} {prediction.WEIGHTS}")
+    heads = ["Database", "Patient", "Class", "Minutes", "predicted", "published", "No verdict"]
+    print_table(heads, rows)
 
 
 def main() -> None:
     sets = labelled_sets(data_folder() / "aftdb")
+    score_frequency()
     score_verdicts(sets)
     score_pairs(sets)
-    if "learning-set" in sets:
-        cross_validate({name: each for name, each in sets.items() if name != "test-set-a"})
+    score_other_databases()
 
 
 if __name__ == "__main__":

@@ -5,10 +5,12 @@ from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Range1d
 
 from dashboard.plots.attractor import extent, frame, with_unit
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure, tidy_legend
+from dashboard.plots.episodes import EpisodeShading
 from dashboard.plots.rhythm_axes import low_figure
 from dashboard.plots.thinning import thinned
 from engine.af.spectra import ATRIAL_BAND_HZ, FREQUENCIES_HZ
 from engine.af.termination import GOES_ON_ABOVE_HZ, STOPS_BELOW_HZ, AfTermination
+from engine.beats.timeline import AF
 
 _PARTS = (("signal", "Signal", BLUE), ("ventricular", "QRST", PURPLE), ("atrial", "Atrial", GREEN))
 _SHOWN_S = 10.0
@@ -45,6 +47,7 @@ class AtrialPlots:
             self.waves.append(plot)
         self._build_spectra()
         self._build_frequency()
+        self._left_out = EpisodeShading("af", *self.waves, self.frequency)
 
     def _build_spectra(self) -> None:
         self.spectra = plot = new_figure(
@@ -72,7 +75,7 @@ class AtrialPlots:
         self.frequency = plot = new_figure(
             "af-frequency",
             "Time (s)",
-            "Peak (Hz)",
+            "Frequency (Hz)",
             height=230,
             zoom="width",
             x_range=Range1d(0, 1),
@@ -87,7 +90,7 @@ class AtrialPlots:
             (STOPS_BELOW_HZ, GREY, "dotted", "T below"),
         ):
             plot.hspan(y=[hz], color=colour, line_dash=dash, legend_label=f"{label} {hz}")
-        tips = [("Time", "@x{0.0} s"), ("Peak", "@y{0.00} Hz")]
+        tips = [("Time", "@x{0.0} s"), ("Frequency", "@y{0.00} Hz")]
         plot.add_tools(HoverTool(tooltips=tips, renderers=[line], mode="vline", visible=False))
         arguments = {"time": self._time, "trace": self._trace}
         plot.js_on_event("tap", CustomJS(args=arguments, code=_GO_THERE))
@@ -118,3 +121,4 @@ class AtrialPlots:
         ends_s = times_s[np.isfinite(hz)][[0, -1]]
         self._ends.data = {"x": ends_s, "y": np.array([found.pff_hz, found.pfl_hz])}
         frame(extent(times_s), self.frequency.x_range)
+        self._left_out.show(each for each in found.table.episodes if each.kind != AF)

@@ -33,7 +33,7 @@ class PairPlots:
         tidy_legend(self.intervals)
 
     def show(self, pair: AfPair, found: Sequence[AfTermination], unit: str) -> None:
-        intervals_ms = [1000 * np.diff(each.beats_s) for each in found]
+        intervals_ms = [each.rr_ms for each in found]
         edges = np.histogram_bin_edges(np.concatenate(intervals_ms), _BINS)
         for group, profile, values in zip(pair.groups, pair.profiles, intervals_ms, strict=True):
             beat, counts = self._sources[group]

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.af.atrial import of_usual_origin
 from engine.af.termination import AfTermination
 from engine.arrays import Floats
+from engine.beats.timeline import NO_INTERVALS
 from engine.signal.snippets import cut, span
 
 PAPER_RATE_HZ = 128
-"""The dissertation's "milliseconds" are samples at this rate."""
+"""The "milliseconds" of Yang (2009) are samples at this rate."""
 _VERY_FAST_MS = 50 * 1000 / PAPER_RATE_HZ
 _FAST_MS = 75 * 1000 / PAPER_RATE_HZ
 _SHAPE_RATE_HZ = 250
@@ -40,7 +42,7 @@ class Profile:
 class AfPair:
     """`groups` says which of two records ends the AF (T) and which is the minute before (S).
 
-    `rule` is the number of the dissertation's rule that decided, and `reason` its words.
+    `rule` is the number of the rule of Yang (2009) that decided, and `reason` its words.
     `shape_distance` is 0 for equal beats and 1 for unrelated ones, and `alike` says whether it is
     small enough for one patient. `profiles` hold each record's `rr_mean_ms` and `rr_skewness`.
     """
@@ -54,7 +56,7 @@ class AfPair:
 
 
 def af_pair(first: AfTermination, second: AfTermination) -> AfPair:
-    """Apply the dissertation's S-against-T rules to two results of `af_termination`."""
+    """Apply Yang's (2009) S-against-T rules to two results of `af_termination`."""
     a, b = profile(first), profile(second)
     last, rule = which_terminates(a, b)
     distance = shape_distance(a, b)
@@ -63,19 +65,21 @@ def af_pair(first: AfTermination, second: AfTermination) -> AfPair:
 
 
 def profile(termination: AfTermination) -> Profile:
-    intervals_ms = np.diff(termination.beats_s) * 1000
+    intervals_ms = termination.rr_ms
     centred = intervals_ms - intervals_ms.mean()
     skewness = np.mean(centred**3) / centred.std() ** 3 if centred.std() > 1e-6 else 0.0
     minute = termination.activity.last_minute
     fs = 1 / (minute.times_s[1] - minute.times_s[0])
-    beats = (termination.beats_s[termination.beats_s >= minute.times_s[0]] - minute.times_s[0]) * fs
+    table = termination.table.between(minute.times_s[0], minute.times_s[-1])
+    usual = of_usual_origin(table) & ~table.beats_in(NO_INTERVALS)
+    beats = (table.times_s[usual] - minute.times_s[0]) * fs
     snippets = cut(minute.signal, beats if len(beats) else np.zeros(1), BEAT_TIMES_S * fs)
     beat = np.median(snippets - snippets.mean(axis=1, keepdims=True), axis=0)
     return Profile(float(intervals_ms.mean()), float(skewness), beat)
 
 
 def which_terminates(a: Profile, b: Profile) -> tuple[int, int]:
-    """Which of a pair is T (0 or 1), and the number of the dissertation's rule that decides.
+    """Which of a pair is T (0 or 1), and the number of Yang's (2009) rule that decides.
 
     Rule 1 is the pairing. 2: if both means are under 50 samples, the slower is T. 3: if one
     skewness is over twice or under half the other, the greater is T. 4: if neither mean is over

@@ -1,4 +1,4 @@
-"""Our own verdict on whether AF is about to stop: a logistic model of a few predictors."""
+"""Our own verdict on whether AF is about to stop: a logistic model of the atrial frequency."""
 
 import math
 from collections.abc import Mapping
@@ -9,24 +9,24 @@ from engine.arrays import Floats
 
 _ENDING_FRAMES = 5  # The last 4 s.
 
-# The log-odds of T. `python -m benchmarks.af` chooses these predictors and fits their weights.
-INTERCEPT = 18.20
-WEIGHTS = {"minute_hz": -1.57, "ending_hz": -1.76, "log_rr": -4.11}
+# `python -m training.af_termination` fits these to the AF Termination Challenge Database (Moody).
+BOUNDARY_HZ, LOG_ODDS_PER_HZ = 5.75, -2.0
 
 
 def predictors(frequency_hz: Floats, intervals_s: Floats) -> dict[str, float]:
-    """The atrial frequency of the last minute and of its last 4 s, and the log of R-R in seconds.
+    """The median atrial frequency of the last minute and of its last 4 s, and their mean.
 
-    All are medians, since a single frame's peak is easily thrown by a T wave's remains.
+    The model reads only that mean. `log_rr` is the log of the median R-R in seconds.
     """
+    minute_hz, ending_hz = np.median(frequency_hz), np.median(frequency_hz[-_ENDING_FRAMES:])
     return {
-        "minute_hz": float(np.median(frequency_hz)),
-        "ending_hz": float(np.median(frequency_hz[-_ENDING_FRAMES:])),
+        "atrial_hz": float(minute_hz + ending_hz) / 2,
+        "minute_hz": float(minute_hz),
+        "ending_hz": float(ending_hz),
         "log_rr": math.log(np.median(intervals_s)),
     }
 
 
 def probability_t(values: Mapping[str, float]) -> float:
     """The chance that the AF stops, if AF that stops and AF that goes on are equally common."""
-    log_odds = INTERCEPT + sum(weight * values[key] for key, weight in WEIGHTS.items())
-    return 1 / (1 + math.exp(-log_odds))
+    return 1 / (1 + math.exp(LOG_ODDS_PER_HZ * (BOUNDARY_HZ - values["atrial_hz"])))

@@ -1,4 +1,4 @@
-"""Short-time spectra of atrial activity, and their peak frequency over several leads."""
+"""Short-time spectra of atrial activity, and the course of its frequency over several leads."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,6 +11,9 @@ FREQUENCIES_HZ: Floats = np.arange(1, 301, dtype=np.float64) * _STEP_HZ
 ATRIAL_BAND_HZ = (3.0, 12.0)
 _BAND = (ATRIAL_BAND_HZ[0] <= FREQUENCIES_HZ) & (ATRIAL_BAND_HZ[1] >= FREQUENCIES_HZ)
 _HOP_S = 0.5
+_DRIFT_HZ = 0.2  # The frequency's usual change from one frame to the next.
+_FLOOR = 0.2  # Of a frame's mean power: a notch in one frame must not turn the track aside.
+_PEAK_WIDTH_HZ = 1.5
 
 
 def short_time_power(x: Floats, fs: float, frame_s: float) -> tuple[Floats, Floats]:
@@ -31,9 +34,13 @@ def short_time_power(x: Floats, fs: float, frame_s: float) -> tuple[Floats, Floa
 
 
 def shares(power: Floats) -> Floats:
-    """Each spectrum as shares of its power in the atrial band, so that no loud frame rules."""
-    total = power[..., _BAND].sum(axis=-1, keepdims=True)
-    return np.asarray(power / np.maximum(total, 1e-300))
+    """Each spectrum, whitened, as shares of its power in the atrial band, so no loud frame rules.
+
+    Motion and the remains of T waves fall off as about 1/f, and would outweigh faint, fast waves.
+    """
+    whitened = power * FREQUENCIES_HZ
+    total = whitened[..., _BAND].sum(axis=-1, keepdims=True)
+    return np.asarray(whitened / np.maximum(total, 1e-300))
 
 
 def lead_weights(spectra: Floats) -> Floats:
@@ -53,3 +60,29 @@ def peak_hz(spectra: Floats) -> Floats:
     near = tops | np.roll(tops, 1, axis=1) | np.roll(tops, -1, axis=1)
     found = FREQUENCIES_HZ[_BAND][0] + _STEP_HZ * summit(band * near)
     return np.where(tops.any(axis=1), found, np.nan)
+
+
+def track_hz(spectra: Floats) -> Floats:
+    """The likeliest course of the frequency through frames of `shares`, and NaN in empty ones.
+
+    Viterbi's algorithm weighs the power along the course against the size of its steps, so a
+    frame that a T wave's remains have spoiled takes its frequency from its neighbours.
+    """
+    band, band_hz = spectra[:, _BAND], FREQUENCIES_HZ[_BAND]
+    gains = np.log(band * len(band_hz) + _FLOOR)
+    step_costs = 0.5 * (np.subtract.outer(band_hz, band_hz) / _DRIFT_HZ) ** 2
+    best, came_from = gains[0], []
+    for gain in gains[1:]:
+        totals = best - step_costs
+        came_from.append(totals.argmax(axis=1))
+        best = totals.max(axis=1) + gain
+    course = [best.argmax()]
+    for earlier in reversed(came_from):
+        course.append(earlier[course[-1]])
+    return np.where(band.any(axis=1), band_hz[course[::-1]].round(2), np.nan)
+
+
+def concentration(spectra: Floats, course_hz: Floats) -> float:
+    """The share of the atrial band's power that lies in a peak's width about the course."""
+    near = np.abs(FREQUENCIES_HZ - course_hz[:, None]) <= _PEAK_WIDTH_HZ / 2
+    return float(spectra[near & _BAND].sum() / max(spectra[:, _BAND].sum(), 1e-300))

@@ -14,19 +14,23 @@ _ALIKE = 0.85
 _FEWEST_ALIKE = 3
 
 
-def subtract_average_beat(x: Floats, fs: float, r_peaks: Floats) -> Floats:
-    """The atrial part of the leads `x`, which have no gaps and no baseline wander.
+def subtract_average_beat(
+    x: Floats, fs: float, r_peaks: Floats, ectopic: Bools, readable: Bools
+) -> Floats:
+    """The atrial part of the leads `x`, which have no baseline wander.
 
     Beats are aligned to a fraction of a sample. Their average is fitted by least squares, since
     at the rates of AF a T wave runs into the next beat, where a plain mean would count it twice.
-    What the average cannot explain is faded out: the QRS residue, beats of another shape, and
-    bursts. With fewer than three beats alike there is no average, and the result is zero.
+    What the average cannot explain is faded out: the QRS residue, beats that are `ectopic` or of
+    another shape, samples that are not `readable`, and bursts. With fewer than three beats alike
+    there is no average, and the result is zero.
     """
-    if len(r_peaks) < _FEWEST_ALIKE:
+    if len(r_peaks) < _FEWEST_ALIKE or not readable.any():
         return np.zeros_like(x)
-    centres, usual = _align(x, fs, r_peaks)
+    centres, usual = _align(x, fs, r_peaks, ectopic)
     qrst, offsets = span(*_QRST_S, fs), span(*_AVERAGE_S, fs)
     clear = _spread(np.ones((len(qrst), 1)), centres[~usual], qrst, len(x))[:, 0] < 0.5
+    clear &= readable
     residue = x * clear[:, None]
     if usual.sum() < _FEWEST_ALIKE:
         return np.zeros_like(x)
@@ -36,10 +40,10 @@ def subtract_average_beat(x: Floats, fs: float, r_peaks: Floats) -> Floats:
     residue -= _spread(average, centres[usual], offsets, len(x))
     nearby = moving_mean(clear.astype(np.float64), round(_FADE_S * fs))
     residue *= np.clip(2 * nearby - 1, 0, 1)[:, None]
-    return _limit(residue * _qrs_fade(residue, centres[usual], offsets, fs), fs)
+    return _limit(residue * _qrs_fade(residue, centres[usual], offsets, fs), fs, readable)
 
 
-def _align(x: Floats, fs: float, r_peaks: Floats) -> tuple[Floats, Bools]:
+def _align(x: Floats, fs: float, r_peaks: Floats, ectopic: Bools) -> tuple[Floats, Bools]:
     """Each beat's place by its match with the commonest complex, and whether it is like it."""
     half, search = round(_QRS_HALF_S * fs), round(_SEARCH_S * fs)
     core = np.arange(-half, half + 1, dtype=np.int64)
@@ -55,6 +59,7 @@ def _align(x: Floats, fs: float, r_peaks: Floats) -> tuple[Floats, Bools]:
     typical = np.median(size)
     real = size > 0.4 * typical
     usual = real & (size < 2 * typical) & (likeness > min(_ALIKE, np.median(likeness) - 0.1))
+    usual &= ~ectopic
     centres = np.where(usual, moved, r_peaks)
     keep = real & (np.diff(centres, prepend=-np.inf) > half)
     return centres[keep], usual[keep]
@@ -98,8 +103,8 @@ def _qrs_fade(residue: Floats, centres: Floats, offsets: Ints, fs: float) -> Flo
     return np.clip(1 - _spread(excess, centres, offsets, len(residue)), 0, 1)
 
 
-def _limit(residue: Floats, fs: float) -> Floats:
+def _limit(residue: Floats, fs: float, readable: Bools) -> Floats:
     """Turn down bursts, such as a beat that was not marked, to twice the usual amplitude."""
     power = moving_mean(residue**2, round(0.25 * fs))
-    ceiling = 4 * np.median(power, axis=0)
+    ceiling = 4 * np.median(power[readable], axis=0)
     return np.asarray(residue * np.sqrt(np.minimum(ceiling / np.maximum(power, 1e-300), 1)))

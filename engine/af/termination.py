@@ -6,17 +6,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.af.atrial import MINUTE_S, AtrialActivity, atrial_activity_steps
+from engine.af.atrial import CONTEXT_S, MINUTE_S, AtrialActivity, atrial_activity_steps
+from engine.af.caveats import require_readable, require_readable_lead, warnings
 from engine.af.prediction import predictors, probability_t
 from engine.af.thresholding import as_wavelet
 from engine.arrays import Floats
-from engine.beats.analysis import marked_beats_steps
-from engine.beats.building import window_s
+from engine.beats.building import beat_table_steps, window_s
 from engine.beats.from_labels import annotation_set
+from engine.beats.memory import remembering
+from engine.beats.table import BeatTable
+from engine.beats.timeline import NO_INTERVALS, overlapping
 from engine.errors import InputError
 from engine.record.record import Record
 from engine.rhythm.sources import ecg_leads
-from engine.rhythm.tachograms import tachograms_steps
 from engine.steps import Steps, finish, part
 from engine.wavelets.families import Wavelet
 from engine.wavelets.matching import match_wavelet_steps
@@ -31,11 +33,12 @@ WaveletChoice = str | Wavelet | Sequence[float]
 
 @dataclass(frozen=True, eq=False)
 class AfTermination:
-    """The atrial frequencies, the dissertation's verdict with its path, and our own verdict.
+    """The atrial frequencies, Yang's (2009) verdict with its path, and our own verdict.
 
     `opf_hz` is the overall peak frequency, `pff_hz` that of the first 2 s and `pfl_hz` that of
-    the last. `probability_t` is for N and T being equally common. `beats_s` are the beats used.
-    `wavelet` names the one that was thresholded in, if any.
+    the last. `probability_t` is for N and T being equally common. `wavelet` names the one that
+    was thresholded in, if any. `table` is the window's beat table, `beats_s` are the beats used,
+    and `rr_ms` the intervals between them, but for those across noise, a gap or VF.
     """
 
     opf_hz: float
@@ -52,6 +55,8 @@ class AfTermination:
     notices: tuple[str, ...]
     beats_s: Floats = field(repr=False)
     activity: AtrialActivity = field(repr=False)
+    table: BeatTable = field(repr=False)
+    rr_ms: Floats = field(repr=False)
 
 
 def af_termination(
@@ -67,13 +72,34 @@ def af_termination(
 ) -> AfTermination:
     """Measure the atrial frequency in a window of AF, and say if it stops at the window's end.
 
-    Without `channel`, all the ECG leads are pooled. Beats come from the detector, or from the
-    record's `annotations`. `cancellation` (`average-beat` or `wavelet`) decides the frequencies,
-    and so `published`. `predicted` always reads the last minute after average-beat subtraction,
-    which is what it was fitted on.
+    Parameters
+    ----------
+    record
+        An ECG sampled at 50 Hz or more.
+    channel
+        The one lead in which to read the atrial waves. Without it, all ECG leads are pooled.
+    start_s, duration_s
+        The window in seconds, 8 or more. The verdicts were made for a minute.
+    annotations
+        Take the beats from these labels, not from the detector.
+    cancellation
+        `average-beat` or `wavelet`. It decides the frequencies, and so `published`. `predicted`
+        always reads the last minute after average-beat subtraction, as it was fitted.
+    wavelet, degree
+        `haar`, `db2`, `mexh`, `meyr` or `morl`; or `matched`, to match one of `degree` to the
+        window's first minute; or `match_wavelet(...).wavelet`, or its Legendre coefficients.
 
-    `wavelet` is `haar`, `db2`, `mexh`, `meyr` or `morl`; or `matched`, to match one of `degree`
-    to the window's first minute; or `match_wavelet(...).wavelet`, or its Legendre coefficients.
+    Returns
+    -------
+    AfTermination
+        Its `notices` warn of a rhythm that is not AF. If the last minute holds VF, or is mostly
+        noise or no ECG, there is no verdict: `InputError` is raised.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.af_termination(engine.read("sample:ecg12")).notices[0].split(".")[0]
+    'This does not look like atrial fibrillation'
     """
     steps = af_termination_steps(
         record,
@@ -101,26 +127,32 @@ def af_termination_steps(
 ) -> Steps[AfTermination]:
     if cancellation not in CANCELLATIONS:
         raise InputError(f"no cancellation {cancellation!r}; choose {' or '.join(CANCELLATIONS)}")
-    leads = ecg_leads(record, channel)
+    record, leads = remembering(record), ecg_leads(record, channel)
     window = window_s(record, start_s, duration_s)
-    around_s = yield from part(_beats_steps(record, leads, window, annotations), 0.0, 0.4)
-    beats_s = around_s[(around_s >= window[0]) & (around_s <= window[1])]
-    _check(record, window, beats_s)
+    minute = (max(window[0], window[1] - MINUTE_S), window[1])
+    _require_length(record, window)
+    around = yield from part(_table_steps(record, leads[0], window, annotations), 0.0, 0.4)
+    table, last = around.between(*window), around.between(*minute)
+    require_readable(record.name, last)
+    beats_s = _beats_s(record, table, annotations)
+    whole = ~overlapping(table.episodes, NO_INTERVALS, beats_s[:-1], beats_s[1:])
+    rr_ms = 1000 * np.diff(beats_s)[whole]
+    _require_beats(record, len(rr_ms) + bool(len(beats_s)))
     chosen = None
     if cancellation == "wavelet":
         chosen = yield from part(
             _wavelet_steps(record, leads[0], window, wavelet, degree), 0.4, 0.5
         )
-    steps = atrial_activity_steps(record, leads, window, around_s, chosen)
+    steps = atrial_activity_steps(record, leads, window, around, chosen)
     activity = basis = yield from part(steps, 0.5, 0.9)
-    minute = (max(window[0], window[1] - MINUTE_S), window[1])
     if chosen is not None or minute != window:
-        basis = yield from part(atrial_activity_steps(record, leads, minute, around_s), 0.9, 0.95)
+        basis = yield from part(atrial_activity_steps(record, leads, minute, around), 0.9, 0.95)
+    if channel is not None:
+        own = beat_table_steps(record, leads[0], minute[0], minute[1] - minute[0], annotations)
+        require_readable_lead(record.name, (yield from part(own, 0.95, 1)), basis.concentration)
     pff_hz, pfl_hz = _frames(record, activity)[[0, -1]].tolist()
-    intervals_s = np.diff(beats_s[-max(int((beats_s >= minute[0]).sum()), _FEWEST_BEATS) :])
-    values = predictors(_frames(record, basis), intervals_s)
+    values = predictors(_frames(record, basis), rr_ms[-max(len(last), _FEWEST_BEATS) + 1 :] / 1000)
     chance = probability_t(values)
-    notices = yield from part(_notices_steps(record, leads[0], minute, annotations), 0.95, 1.0)
     return AfTermination(
         activity.opf_hz,
         pff_hz,
@@ -132,14 +164,16 @@ def af_termination_steps(
         cancellation=cancellation,
         wavelet=None if chosen is None else chosen.name,
         leads=tuple(record.channels[index].name for index in leads),
-        notices=notices,
+        notices=tuple(warnings(last, basis.concentration)),
         beats_s=beats_s,
         activity=activity,
+        table=table,
+        rr_ms=rr_ms,
     )
 
 
 def published_rule(opf_hz: float, pff_hz: float, pfl_hz: float) -> tuple[str, tuple[str, ...]]:
-    """The dissertation's decision tree (its section 6.4): the verdict, and each test on the way."""
+    """The decision tree of Yang (2009, section 6.4): the verdict, and each test on the way."""
     overall = f"OPF {opf_hz:.2f} Hz is"
     if opf_hz > GOES_ON_ABOVE_HZ:
         return "N", (f"{overall} above {GOES_ON_ABOVE_HZ} Hz",)
@@ -152,20 +186,23 @@ def published_rule(opf_hz: float, pff_hz: float, pfl_hz: float) -> tuple[str, tu
     )
 
 
-def _beats_steps(
-    record: Record, leads: list[int], window: tuple[float, float], annotations: str | None
-) -> Steps[Floats]:
-    """The beats of the window and just outside it, whose waves reach in."""
-    if annotations is not None:
-        labels = annotation_set(record, annotations)
-        # The dissertation's tables also count what a QRS detector marked but took for a T wave.
-        doubted = [s == "T" and annotations.removeprefix(".") == "qrs" for s in labels.symbols]
-        return np.union1d(labels.beat_times_s, labels.times_s[np.array(doubted, dtype=np.bool_)])
-    start_s = max(window[0] - 1, 0)
-    # The lead that shows the atria best may show the beats worst, so all leads find them.
-    every = list(dict.fromkeys(ecg_leads(record, None) + leads))
-    beats = yield from marked_beats_steps(record, every, start_s, window[1] + 1 - start_s)
-    return beats.r_peak / beats.fs
+def _table_steps(
+    record: Record, lead: int, window: tuple[float, float], annotations: str | None
+) -> Steps[BeatTable]:
+    """The table of the window and just outside it."""
+    # The lead that shows the atria best may show the beats worst, so the default lead gives them.
+    channel = None if lead in ecg_leads(record, None) else lead
+    start_s = max(window[0] - CONTEXT_S, 0)
+    return beat_table_steps(record, channel, start_s, window[1] + CONTEXT_S - start_s, annotations)
+
+
+def _beats_s(record: Record, table: BeatTable, annotations: str | None) -> Floats:
+    """The table's beats. Yang's (2009) tables also count a `qrs` file's marks of T waves."""
+    if annotations is None or annotations.removeprefix(".") != "qrs":
+        return table.times_s
+    labels, (start_s, end_s) = annotation_set(record, annotations), table.window_s
+    marks_s = labels.times_s[np.array([s == "T" for s in labels.symbols], dtype=np.bool_)]
+    return np.union1d(table.times_s, marks_s[(marks_s >= start_s) & (marks_s <= end_s)])
 
 
 def _wavelet_steps(
@@ -177,16 +214,19 @@ def _wavelet_steps(
     return (yield from match_wavelet_steps(x, record.require_fs(), degree=degree)).wavelet
 
 
-def _check(record: Record, window: tuple[float, float], beats_s: Floats) -> None:
+def _require_length(record: Record, window: tuple[float, float]) -> None:
     if window[1] - window[0] < SHORTEST_S - 1e-6:
         raise InputError(
             f"{record.name}: the atrial frequency needs {SHORTEST_S:g} s or more of ECG, "
             f"and the window has {window[1] - window[0]:.3g} s"
         )
-    if len(beats_s) < _FEWEST_BEATS:
+
+
+def _require_beats(record: Record, count: int) -> None:
+    if count < _FEWEST_BEATS:
         raise InputError(
             f"{record.name}: QRST cancellation needs {_FEWEST_BEATS} or more beats, "
-            f"and the window has {len(beats_s)}"
+            f"and the window has {count}"
         )
 
 
@@ -199,19 +239,3 @@ def _frames(record: Record, activity: AtrialActivity) -> Floats:
             "the signal is flat there, or too few of its beats are alike"
         )
     return found
-
-
-def _notices_steps(
-    record: Record, lead: int, minute: tuple[float, float], annotations: str | None
-) -> Steps[tuple[str, ...]]:
-    length_s = minute[1] - minute[0]
-    rhythm = yield from tachograms_steps(record, lead, minute[0], length_s, annotations)
-    notices = []
-    if len(rhythm.beats_s) >= _FEWEST_BEATS and rhythm.fibrillating.mean() <= 0.2:
-        notices.append(
-            "This does not look like atrial fibrillation: the beats are regular, or have steady "
-            "P waves. In any other rhythm the frequencies and verdicts mean nothing."
-        )
-    if length_s < MINUTE_S - 1:
-        notices.append("Both verdicts were made for a minute of ECG, and this window is shorter.")
-    return tuple(notices)

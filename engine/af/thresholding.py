@@ -1,4 +1,4 @@
-"""QRST cancellation by wavelet thresholding (the dissertation's section 6.3.2)."""
+"""QRST cancellation by wavelet thresholding (Yang, 2009, section 6.3.2)."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ _STEPS = 2048
 def drop_large_coefficients(x: Floats, fs: float, wavelet: Wavelet) -> Floats:
     """What is left of one lead without its large wavelet coefficients: the atrial activity.
 
-    The dissertation gives no threshold. Ours is three times the lower quartile of the magnitudes
+    Yang (2009) gives no threshold. Ours is three times the lower quartile of the magnitudes
     at each scale, and at most the threshold at 10 Hz: at coarse scales the complexes overlap, so
     that even the quartile is ventricular. The rest become a signal again by least squares.
     """

@@ -36,7 +36,7 @@ class AfView(RhythmView[AfTermination]):
             Field("wavelet", when=lambda: settings.cancellation == "wavelet"),
             Field("all_leads", when=lambda: len(session.record.channels) > 1),
         )
-        save = Button("Save the frequencies", self._save, "Each 2 s frame's peak, as CSV.")
+        save = Button("Save the frequencies", self._save, "Each 2 s frame's frequency, as CSV.")
         self.arrange(
             [form, self.aside(self._tiles, self._path, self._remarks, Controls(settings, [save]))],
             self._notices,
@@ -92,9 +92,9 @@ class AfView(RhythmView[AfTermination]):
             command,
             _PYTHON.format(keywords=keywords),
             f"{source.beats} The QRST complexes of {', '.join(self.result.leads)} were cancelled "
-            f"by {how}, and the residue's peak frequency between 3 and 12 Hz was found in frames "
-            "of 2 s. Termination was judged by the published decision tree (5.13 and 6.91 Hz), and "
-            "by a logistic model of the last minute.",
+            f"by {how}, and the residue's peak frequency between 3 and 12 Hz was tracked through "
+            "frames of 2 s. Termination was judged by the decision tree of Yang (2009), and by a "
+            "logistic model of the last minute's atrial frequency.",
             source.windowed,
         )
 
@@ -127,7 +127,10 @@ class AfView(RhythmView[AfTermination]):
             )
         if found.wavelet is not None:
             remarks.append("Our prediction always subtracts the average beat.")
-        return [*remarks, "The verdicts are for the end of the stretch, and are no diagnosis."]
+        return [
+            *remarks,
+            "The verdicts are for the stretch's end, often err, and are no diagnosis.",
+        ]
 
     def _save(self) -> None:
         if self.result is not None:
@@ -139,13 +142,17 @@ class AfView(RhythmView[AfTermination]):
 
 def _tiles(found: AfTermination) -> list[tuple[str, str, str]]:
     return [
-        ("Predicted", _VERDICTS[found.predicted], "Our verdict, from a logistic model."),
+        (
+            "Predicted",
+            _VERDICTS[found.predicted],
+            "Our verdict, from how slow the atrial waves are.",
+        ),
         (
             "Chance of T",
             f"{found.probability_t:.0%}",
             "Our model's chance that the AF stops, if both outcomes are equally common.",
         ),
-        ("Published", _VERDICTS[found.published], "The verdict of the dissertation's rule."),
+        ("Published", _VERDICTS[found.published], "The verdict of the rule of Yang (2009)."),
         ("OPF", f"{found.opf_hz:.2f} Hz", "The overall peak frequency of the atrial activity."),
         ("PFF", f"{found.pff_hz:.2f} Hz", "The peak frequency in the first 2 s."),
         ("PFL", f"{found.pfl_hz:.2f} Hz", "The peak frequency in the last 2 s."),

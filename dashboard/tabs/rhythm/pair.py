@@ -23,7 +23,7 @@ from engine.steps import Steps, part
 _TIPS = {
     "Group": "T is the last minute of the AF, and S the minute before it.",
     "Mean R-R (ms)": "The mean interval between beats.",
-    "In samples": "The same at 128 Hz, as the dissertation's tables give it.",
+    "In samples": "The same at 128 Hz, as the tables of Yang (2009) give it.",
     "Skewness": "How far the intervals' distribution leans towards long ones.",
     "OPF (Hz)": "The overall peak frequency of the atrial activity, which the rules do not use.",
 }

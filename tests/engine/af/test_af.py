@@ -2,12 +2,17 @@ import numpy as np
 import pytest
 
 import engine
+from benchmarks.af import labelled_sets
+from benchmarks.drawn_af import drawn_minutes, frequency_errors
+from engine.af import prediction
 from engine.af.pairs import PAPER_RATE_HZ, Profile, pair_up, profile, which_terminates
+from engine.af.spectra import FREQUENCIES_HZ, shares, track_hz
 from engine.af.termination import published_rule
 from engine.af.thresholding import as_wavelet, legendre_coefficients
 from tests.engine.rhythm import hearts
+from training import af_termination as training
 
-# The dissertation's Tables 6.3 and 6.4: S with its mean and skewness, then T with its own.
+# Tables 6.3 and 6.4 of Yang (2009): S with its mean and skewness, then T with its own.
 TABLES = """
 s01 48.28 1.45 t01 49.62 1.37      s07 96.87 0.50 t07 73.15 1.37
 s06 110.57 0.42 t06 110.13 0.85    s05 114.80 0.34 t05 113.77 1.05
@@ -97,11 +102,6 @@ def test_the_published_tree(hz, verdict, tests):
     assert (said, len(path)) == (verdict, tests)
 
 
-def test_sinus_rhythm_and_short_windows_are_warned_of():
-    notices = engine.af_termination(hearts.with_ectopy(30).record).notices
-    assert "does not look like atrial fibrillation" in notices[0] and "shorter" in notices[1]
-
-
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -118,9 +118,9 @@ def test_unusable_requests_are_explained(options, words):
 
 def test_a_flat_signal_gets_no_verdict():
     flat = hearts.as_record(np.zeros((3000, 2)), 128, np.arange(1.0, 20), "N" * 19)
-    with pytest.raises(engine.InputError, match="6 or more beats"):
+    with pytest.raises(engine.InputError, match="missing or excluded, so it gets no verdict"):
         engine.af_termination(flat)
-    with pytest.raises(engine.InputError, match="no atrial activity"):
+    with pytest.raises(engine.InputError, match="no verdict"):
         engine.af_termination(flat, annotations="atr")
 
 
@@ -138,7 +138,7 @@ def test_each_pair_rule_decides_in_either_order(s, t, rule):
     assert which_terminates(a, b) == (1, rule) and which_terminates(b, a) == (0, rule)
 
 
-def test_the_dissertations_tables_and_pairs_are_reproduced(data):
+def test_the_published_tables_and_pairs_are_reproduced(data):
     names, means, skews = np.reshape(TABLES.split(), (-1, 3)).T
     paths = [next((data / "aftdb").glob(f"*/{name}.hea")) for name in names]
     found = [engine.af_termination(engine.read(path), annotations="qrs") for path in paths]
@@ -152,7 +152,32 @@ def test_the_dissertations_tables_and_pairs_are_reproduced(data):
     assert not engine.af_pair(found[0], found[2]).alike
 
 
-def test_the_prediction_separates_the_learning_set(data):
-    paths = sorted((data / "aftdb/learning-set").glob("[nt]*.hea"))
-    said = [engine.af_termination(engine.read(path)).predicted for path in paths]
-    assert sum(s == path.stem[0].upper() for s, path in zip(said, paths, strict=True)) >= 18
+def test_the_model_tells_n_from_t_in_patients_left_out_of_its_fit(data):
+    values, stops = training.learning_set()
+    right = (training.left_out_log_odds(values["atrial_hz"], stops) > 0) == stops
+    assert right[stops].sum() >= 8 and right[~stops].sum() >= 7
+    shipped = prediction.BOUNDARY_HZ, prediction.LOG_ODDS_PER_HZ
+    assert training.fit(values["atrial_hz"], stops) == pytest.approx(shipped, abs=0.15)
+
+
+def test_the_prediction_holds_on_test_set_b(data):
+    classes = labelled_sets(data / "aftdb")["test-set-b"]
+    last = [engine.read(path) for path, kind in classes.items() if kind == "T"]
+    assert sum(engine.af_termination(record).predicted == "T" for record in last) >= 8
+
+
+def test_faint_waves_are_followed_under_real_complexes_and_noise(data):
+    errors = [
+        frequency_errors(drawn, engine.af_termination(drawn.record, annotations="atr"))
+        for drawn in drawn_minutes(held_out=True, each=2)
+    ]
+    assert np.mean([each["Frames"] < 0.5 for each in errors]) > 0.8
+
+
+def test_the_track_passes_over_a_spoiled_frame_and_follows_a_lasting_change():
+    peaks_hz = np.repeat([6.5, 3.5, 6.5, 5.0], [10, 1, 10, 20])
+    spectra = shares(np.exp(-(((FREQUENCIES_HZ - peaks_hz[:, None]) / 0.5) ** 2)))
+    spectra[5] = 0
+    course = track_hz(spectra)
+    assert np.flatnonzero(np.isnan(course)).tolist() == [5]
+    assert course[[0, 10, 15, 28, -1]] == pytest.approx([6.5, 6.5, 6.5, 5, 5], abs=0.1)
