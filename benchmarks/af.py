@@ -53,6 +53,8 @@ def score_verdicts(sets) -> None:
             "predicted" + " (fitted here)" * (name == "learning-set"): [t.predicted for t in usual],
             "published, average beat": [t.published for t in usual],
         }
+        doubted = sum(t.table.af_burden < 0.5 for t in usual)
+        print(f"{name}: {doubted} of {len(usual)} are wrongly warned of as not AF.")
         agreement = {}
         for wavelet in ("haar", "db2", "matched"):
             options = {"cancellation": "wavelet", "wavelet": wavelet, "degree": 13}
@@ -88,8 +90,10 @@ def score_frequency() -> None:
     print(f"Within {NEAR_HZ} Hz of the drawn frequency, under held-out patients' complexes.")
     minutes, rows = list(drawn_minutes(held_out=True, each=10)), []
     for cancellation in ("average-beat", "wavelet"):
-        options = {"annotations": "atr", "cancellation": cancellation}
-        found = [engine.af_termination(each.record, **options) for each in minutes]
+        found = [
+            engine.af_termination(each.record, annotations="atr", cancellation=cancellation)
+            for each in minutes
+        ]
         errors = [frequency_errors(*each) for each in zip(minutes, found, strict=True)]
         near = {key: np.array([np.mean(e[key] < NEAR_HZ) for e in errors]) for key in errors[0]}
         rows.append([cancellation, len(minutes), *(f"{n.mean():.0%}" for n in near.values())])

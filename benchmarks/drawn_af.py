@@ -70,8 +70,8 @@ def _minute(rng: np.random.Generator, x: Floats, beats: Ints, held_out: bool) ->
         _add_complex(signal, x, beat, at_s, stretch)
     frequency_hz, waves = _waves(rng)
     noise = sum(
-        _noise(rng, kind, held_out) * np.exp(rng.uniform(*np.log(range_mv), 2))
-        for kind, range_mv in (("ma", (0.003, 0.03)), ("em", (0.003, 0.06)))
+        _noise(rng, kind, held_out) * np.exp(rng.uniform(np.log(0.003), np.log(most_mv), 2))
+        for kind, most_mv in (("ma", 0.03), ("em", 0.06))
     )
     labels = engine.Annotations(beats_s, ("N",) * len(beats_s), ("",) * len(beats_s))
     record = engine.Record.from_array(signal + waves + noise, FS, annotations={"atr": labels})
