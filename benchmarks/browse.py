@@ -11,7 +11,7 @@ from benchmarks.harness import best_time, hardware, peak_memory_mb, print_table
 from dashboard.session.library import Library
 from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.tabs.records.frames import FrameMaker
+from dashboard.tabs.common.paper.frames import FrameMaker
 from engine.steps import finish
 
 _FS, _VIEWS, _WINDOW_S = 360, 50, 10

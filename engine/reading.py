@@ -17,6 +17,7 @@ from engine.io.catalog import Listing, catalog, main_file, zip_listings
 from engine.io.formats import FORMATS, format_by_content, format_by_name
 from engine.io.wfdb.annotations import is_annotation_file, may_be_annotator, read_annotations
 from engine.io.wfdb.reader import interval_record
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.questions import NO_ANSWERS, AmbiguousInput, Answers
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
@@ -33,6 +34,7 @@ def read(
     time_unit: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    edits: EditsSource = None,
 ) -> Record:
     """Open a record: WFDB, EDF, BDF, DICOM, MAT, NumPy, xlsx, text, or any of them in a zip.
 
@@ -46,10 +48,12 @@ def read(
     - `time_column`: its name, its index or `none`. `time_unit`: `s`, `ms`, `us`, `ns` or `min`.
     - `decimal`: `point` or `comma`. `sheet`: the name of a workbook's sheet.
 
+    `edits` is an edits file's path, or its content. Every analysis of the record's beats obeys it.
+
     Raises `InputError`, whose message names the file, the cause and any option that would help.
     """
     answers = Answers(fs, unit, channel, kind, time_column, time_unit, decimal, sheet)
-    return finish(read_steps(path, answers))
+    return with_edits(finish(read_steps(path, answers)), edits)
 
 
 def read_steps(path: str | os.PathLike[str], answers: Answers = NO_ANSWERS) -> Steps[Record]:

@@ -1,6 +1,7 @@
 """What a record offers to recurrence analysis: a lead, its VCG, or a series of intervals."""
 
 from engine.errors import InputError
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.recurrence.series import Series
 from engine.steps import Steps, finish
@@ -23,12 +24,15 @@ def rqa_series(
     duration_s: float | None = None,
     annotations: str | None = None,
     source: str | None = None,
+    edits: EditsSource = None,
 ) -> Series:
     """A record's `lead`, `vcg`, or `rr`, `nn` or `pp` intervals over a time window, unfiltered.
 
     Intervals come from the beats that `annotations` names, or else from our detector. `source`
     chooses how the VCG is derived.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     steps = series_steps(
         record,
         series,
@@ -55,8 +59,12 @@ def series_steps(
     if series not in SERIES:
         raise InputError(f"series must be one of {', '.join(SERIES)}, not {series!r}")
     if series not in ("lead", "vcg"):
+        from engine.beats.building import beat_table_steps
+        from engine.beats.memory import remembering
+        from engine.rhythm.coverage import basis, coverage
         from engine.rhythm.tachograms import tachogram_steps
 
+        record = remembering(record)
         found = yield from tachogram_steps(
             record,
             series,
@@ -65,7 +73,9 @@ def series_steps(
             duration_s=duration_s,
             annotations=annotations,
         )
-        return Series(found.intervals_ms, found.times_s, "ms", SERIES[series], None)
+        table = finish(beat_table_steps(record, channel, start_s, duration_s, annotations))
+        rests_on = basis(table, {SERIES[series]: coverage(table, found.intervals_ms)})
+        return Series(found.intervals_ms, found.times_s, "ms", SERIES[series], None, rests_on)
     times_s = record.times(*record.span(start_s, duration_s))
     lead = record.channels[record.channel_index(channel)]
     if series == "lead":

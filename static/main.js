@@ -1,4 +1,5 @@
 // The app's entry: every kind of component that Python may ask for.
+import { createBeatGroups } from "./beat-groups/beat-groups.js";
 import { createControls } from "./controls/controls.js";
 import { createFileDrop } from "./file-drop/file-drop.js";
 import { createLoop } from "./loop/loop.js";
@@ -16,6 +17,7 @@ import { createTextFile } from "./text-file/text-file.js";
 import { createViewer } from "./viewer/viewer.js";
 
 const KINDS = {
+  "beat-groups": createBeatGroups,
   controls: createControls,
   "file-drop": createFileDrop,
   loop: createLoop,

@@ -1,6 +1,7 @@
 """`heartloop beats`: R peaks, wave boundaries and beat types."""
 
 import argparse
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dashboard.cli.output import table, with_progress
 from engine.beats.analysis import COLUMNS, WIDTHS, marked_beats_steps
 from engine.beats.building import beat_table_steps
 from engine.beats.notices import table_notices
+from engine.beats.review.annotating import annotation_file
 from engine.beats.waves.delineation import MARKS
 from engine.errors import InputError
 from engine.record.record import Record
@@ -20,18 +22,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all-leads", action="store_true", help="find one set of marks from all ECG leads together"
     )
+    parser.add_argument(
+        "--save-annotations",
+        type=Path,
+        metavar="OUT",
+        help="write the beats, their origins and the episodes as a new WFDB annotation file",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     if args.all_leads and args.channel is not None:
         args.usage_error("--all-leads cannot go with --channel")
+    if args.save_annotations and args.files[1:]:
+        args.usage_error("--save-annotations takes one record")
 
     def analyse(record: Record) -> Result:
         leads = _ecg_leads(record) if args.all_leads else [record.channel_index(args.channel)]
-        record.require_fs()
+        if not args.save_annotations:
+            record.require_fs()
         steps = beat_table_steps(record, args.channel, args.start, args.duration)
         found = with_progress(steps, record.name)
         notices = table_notices(found)
+        if args.save_annotations:
+            with args.save_annotations.open("xb") as file:  # Never over a database's own labels.
+                file.write(annotation_file(record, found))
+        if found.waves is None:
+            return {"beats_s": found.times_s, "origin": found.origin, "notices": notices}
         if found.lead_is_off and not args.all_leads:
             found = found.select(slice(0))
         beats = found.require_waves()
@@ -67,6 +83,8 @@ def _ecg_leads(record: Record) -> list[int]:
 
 
 def _render(result: Result) -> str:
+    if "type" not in result:
+        return f"  {len(result['origin'])} beats"
     types, leads = result["type"], ", ".join(result["leads"])
     notices = [[each] for each in result["notices"]]
     if not types:

@@ -77,7 +77,8 @@ def run(args: argparse.Namespace) -> int:
         )
         found = with_progress(steps, record.name)
         keys = ("cells", "measure", "reference_s", "threshold", "peaks_s", "events", "times_s")
-        return {"mesh": args.mesh} | {key: getattr(found, key) for key in (*keys, "distance")}
+        more = ("distance", "noise_share", "event_noise_share", "notices")
+        return {"mesh": args.mesh} | {key: getattr(found, key) for key in (*keys, *more)}
 
     return each_record(args, analyse, _render)
 
@@ -102,13 +103,15 @@ def _render(result: Result) -> str:
             ("threshold", round(result["threshold"], 3)),
             ("highest peaks (s)", result["peaks_s"][:5]),
             ("events", len(events)),
+            *(("note", each) for each in result["notices"]),
         ]
     )
     if not events:
         return summary
+    shown = zip(events[:_EVENTS_SHOWN], result["event_noise_share"], strict=False)
     rows = [
-        (rank, each.time_s, f"{each.distance:.3f}", f"{each.rise:.3f}")
-        for rank, each in enumerate(events[:_EVENTS_SHOWN], 1)
+        (rank, each.time_s, f"{each.distance:.3f}", f"{each.rise:.3f}", f"{noise:.0%}")
+        for rank, (each, noise) in enumerate(shown, 1)
     ]
     more = "\n  (--json lists them all)" if len(events) > _EVENTS_SHOWN else ""
-    return f"{summary}\n\n{table(rows, ('event', 'time (s)', 'distance', 'rise'))}{more}"
+    return f"{summary}\n\n{table(rows, ('event', 'time (s)', 'distance', 'rise', 'noise'))}{more}"

@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"a .csv, .hea or .edf file, in which {_NAME} stands for each input's name. "
         "All channels are written unless --channel names one",
     )
-    add_input_options(parser)
+    add_input_options(parser, edits=False)
 
 
 def _files_of(file: str) -> list[Path]:

@@ -12,7 +12,7 @@ from engine.series import series_steps
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser, nargs="*")
+    add_input_options(parser, nargs="*", edits=False)
     parser.add_argument(
         "--series",
         choices=("lead", "rr", "nn", "pp"),

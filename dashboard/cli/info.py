@@ -12,7 +12,7 @@ from engine.record.record import Record
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser)
+    add_input_options(parser, edits=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,17 +9,19 @@ from dashboard.cli.options import answers_from, filters_from
 from dashboard.cli.output import key_value_table, print_json, with_progress
 from engine.errors import InputError
 from engine.reading import read_steps
+from engine.record.edits_file import with_edits
 from engine.record.record import Record
 
 Result = Mapping[str, Any]
 
 
-def open_record(file: str, args: argparse.Namespace) -> Record:
+def open_record(file: str, args: argparse.Namespace, *, edited: bool = True) -> Record:
     """Read one input with the shared options, and pass on the reader's notices."""
     record = with_progress(read_steps(file, answers_from(args)), "reading")
     for note in (*record.notices, *(question.hint for question in record.questions)):
         _tell(f"{file}: note: {note}")
-    return record.filtered(filters_from(args))
+    edits = getattr(args, "edits", None) if edited else None
+    return with_edits(record, edits).filtered(filters_from(args))
 
 
 def each_record(

@@ -37,7 +37,9 @@ _rate_hz = _checked(float, lambda hz: 1 / MAX_FS_HZ <= hz <= MAX_FS_HZ, "a sampl
 fraction = _checked(float, lambda value: 0 < value <= 1, "a fraction above 0 and at most 1")
 
 
-def add_input_options(parser: argparse.ArgumentParser, *, nargs: str = "+") -> None:
+def add_input_options(
+    parser: argparse.ArgumentParser, *, nargs: str = "+", edits: bool = True
+) -> None:
     parser.add_argument(
         "files",
         nargs=nargs,
@@ -53,6 +55,10 @@ def add_input_options(parser: argparse.ArgumentParser, *, nargs: str = "+") -> N
         "--duration", type=positive_float, metavar="S", help="length of the window (default: all)"
     )
     group.add_argument("--json", action="store_true", help="print one JSON object per input")
+    if edits:
+        group.add_argument(
+            "--edits", metavar="FILE", help="corrections to the beats: an edits file, or its text"
+        )
     add_reader_options(parser)
     add_filter_options(parser)
 

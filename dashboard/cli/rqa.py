@@ -5,10 +5,15 @@ import sys
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from dashboard.cli.inputs import Result, each_record, open_record
 from dashboard.cli.output import table, with_progress
 from dashboard.cli.rqa_options import add_options, settings_from
 from dashboard.values import jsonable
+from engine.arrays import Floats
+from engine.beats.building import window_s
+from engine.beats.lead_noise import lead_noise_steps, noise_shares, noise_warning
 from engine.errors import InputError
 from engine.phase.delay import choose_delay
 from engine.phase.dimension import choose_dimension
@@ -56,11 +61,26 @@ def _analyse(record: Record, args: argparse.Namespace, settings: RQASettings) ->
     _compile_once(settings.backend)
     result |= {"kind": signals.kind, "dim": settings.dim, "delay": settings.delay}
     result |= yield from _measure(series, signals, settings, args)
+    result |= yield from _basis(record, series, args, result.get("start_s"))
     if args.embedding_curves:
         x = signals.tables[0]
         result["delay_curves"] = jsonable(choose_delay(x))
         result["dim_curves"] = jsonable(choose_dimension(x, settings.delay or 1))
     return result | {"backend": settings.backend, "settings": settings}
+
+
+def _basis(
+    record: Record, series: Series, args: argparse.Namespace, starts_s: Floats | None
+) -> Steps[Result]:
+    """What the first signal's intervals leave out, or how much of its waveform is noise."""
+    if series.basis:
+        return {"basis": series.basis}
+    noise = yield from lead_noise_steps(record, args.channel, args.start, args.duration)
+    if starts_s is not None:
+        return {"noise_share": noise_shares(noise, starts_s, args.window)}
+    start_s, end_s = window_s(record, args.start, args.duration)
+    share = float(noise_shares(noise, np.array([start_s]), end_s - start_s)[0])
+    return {"noise_share": share, "basis": noise_warning(share) or "The whole window is measured."}
 
 
 def _compile_once(name: str) -> None:
@@ -88,7 +108,7 @@ def _series(
 def _other_series(record: Record, args: argparse.Namespace) -> Steps[Series]:
     channel = args.cross or args.joint or args.other_channel
     if args.other_record is not None:
-        record = open_record(args.other_record, args)
+        record = open_record(args.other_record, args, edited=False)
     elif channel is None:
         channel = (record.channel_index(args.channel) + 1) % len(record.channels)
     start_s = args.start if args.other_start is None else args.other_start

@@ -14,7 +14,7 @@ from engine.wavelets.pattern import Placement
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser)
+    add_input_options(parser, edits=False)
     parser.add_argument(
         "--degree",
         type=positive_int,

@@ -8,6 +8,7 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, HoverTool, R
 
 from dashboard.plots.attractor import as_columns, extent, frame, label_axes, trajectory
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, RED, new_figure, tidy_legend
+from dashboard.plots.episodes import EpisodeShading
 from engine.arrays import Floats
 from engine.change.detection import Changes
 
@@ -42,6 +43,7 @@ class DistancePlot:
             x_range=self._time,
             y_range=self._height,
         )
+        self._noise = EpisodeShading("change", plot)
         self._curves = ColumnDataSource(
             {"time_s": [], "quadtree": [], "uniform": []}, name="change-curves"
         )
@@ -95,6 +97,7 @@ class DistancePlot:
     def show(self, found: Changes, duration_s: float) -> None:
         curves = {mesh: each.astype(np.float32) for mesh, each in found.distance_by_mesh.items()}
         self._curves.data = {"time_s": found.times_s, **curves}
+        self._noise.show(found.noise)
         start_s, end_s = found.reference_s
         self._reference.update(left=start_s, right=end_s, left_limit=0, right_limit=duration_s)
         frame((0.0, duration_s), self._time)

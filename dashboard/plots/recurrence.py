@@ -27,6 +27,7 @@ from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, TOOLBAR_STYLE
+from dashboard.plots.episodes import EpisodeShading
 from engine.arrays import Floats
 
 Interval = tuple[float, float]
@@ -86,6 +87,7 @@ class RecurrenceFigure:
         self._boxes = ColumnDataSource({"xs": [], "ys": []}, name="recurrence-boxes")
         self._plot, self._strips = self._build_plot(), [self._build_strip(0), self._build_strip(1)]
         self.layout = self._build_grid()
+        self.episodes = EpisodeShading("recurrence", self._strips[0])
 
         def zoomed(_: RangesUpdate) -> None:
             on_zoom(self.visible)

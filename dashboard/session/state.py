@@ -2,18 +2,22 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import param
 
+from dashboard.session.edit_history import EditHistory
 from dashboard.session.entry import Entry, Unanswered, split_key
 from dashboard.session.jobs import Jobs, explain
 from dashboard.session.library import DEFAULT_KEY, OPENING_START_S, Library
 from engine.beats.memory import remember_beats
 from engine.errors import InputError
+from engine.record.edits import Edits
+from engine.record.fingerprint import fingerprint
 from engine.record.questions import Question
 from engine.record.record import Record
 from engine.signal.filters import Filters
@@ -44,13 +48,14 @@ class Session(param.Parameterized):
     entry = param.Parameter(doc="The library's entry for the open record.")
     raw = param.Parameter(doc="The record as it was read.")
     filters = param.Parameter(default=Filters())
-    record = param.Parameter(doc="The record with the filters applied: what analyses take.")
+    record = param.Parameter(doc="The record with its filters and edits: what analyses take.")
     channel = param.Integer(default=0, doc="The index of the chosen lead.")
     start_s = param.Number(default=0.0)
     duration_s = param.Number(default=_USUAL_S)
     brush = param.Parameter(default=(), doc="The brushed stretches, each (start, end) in seconds.")
     tab = param.String(default="recurrence")
     pinned = param.List(default=[], doc="The rows of the RQA comparison, as plain dictionaries.")
+    edits = param.Dict(default={}, doc="The edits of each record's beats, by its fingerprint.")
     own = param.Dict(default={}, doc="This user's own entries by key: uploads and simulations.")
     asking = param.Parameter(doc="An `Asking`, while the Records tab has a question to put.")
     wavelet = param.Parameter(doc="The wavelet matched to this lead in the Dynamics tab, if any.")
@@ -64,6 +69,8 @@ class Session(param.Parameterized):
         self._settings: dict[type, Any] = {}
         self._on_close: list[Callable[[], object]] = [self.jobs.close]
         self._answered: dict[str, Entry] = {}
+        self._histories: dict[str, EditHistory] = {}
+        self._fingerprint = lru_cache(1)(fingerprint)
         self.use(*self.library.opening)
         if self.entry.key == DEFAULT_KEY:
             self.set_window(OPENING_START_S)
@@ -92,6 +99,11 @@ class Session(param.Parameterized):
     @property
     def end_s(self) -> float:
         return float(self.start_s + self.duration_s)
+
+    @property
+    def file_stem(self) -> str:
+        """The record's name, fit to begin the name of a saved file."""
+        return re.sub(r"[^\w-]+", "-", self.record.name).strip("-")[:60] or "record"
 
     @property
     def entries(self) -> dict[str, Entry]:
@@ -171,7 +183,7 @@ class Session(param.Parameterized):
             asking=None,
             entry=entry,
             raw=record,
-            record=_filtered(record, self.filters),
+            record=self._prepared(record, self.filters),
             channel=record.channel_index(),
             start_s=0.0,
             duration_s=min(self._first_duration_s(record), record.duration_s),
@@ -182,7 +194,55 @@ class Session(param.Parameterized):
 
     def set_filters(self, filters: Filters) -> None:
         if filters != self.filters:
-            self.param.update(filters=filters, record=_filtered(self.raw, filters))
+            self.param.update(filters=filters, record=self._prepared(self.raw, filters))
+
+    @property
+    def own_edits(self) -> Edits:
+        """The open record's edits, which may be none yet."""
+        edits: Edits = self.record.edits or Edits()
+        return edits
+
+    @property
+    def edit_history(self) -> EditHistory:
+        return self._histories.setdefault(self._fingerprint(self.raw), EditHistory())
+
+    def edit(self, edits: Edits) -> None:
+        """Give the open record these edits, as one step that can be undone."""
+        key = self._fingerprint(self.raw)
+        self.adopt_edits(
+            {key: dataclasses.replace(edits, record_name=self.raw.name, record_hash=key)}
+        )
+
+    def adopt_edits(self, edits: Mapping[str, Edits]) -> None:
+        """As `edit`, for any records, by their fingerprints."""
+        changed = {key: new for key, new in edits.items() if (new or None) != self.edits.get(key)}
+        for key in changed:
+            self._histories.setdefault(key, EditHistory()).leave(self.edits.get(key, Edits()))
+        self._set_edits(changed)
+
+    def undo_edit(self, *, back: bool = True) -> None:
+        """Undo the open record's last edit, or do again the last that was undone."""
+        self._set_edits(
+            {self._fingerprint(self.raw): self.edit_history.step(self.own_edits, back=back)}
+        )
+
+    def _set_edits(self, changed: Mapping[str, Edits]) -> None:
+        every = {key: each for key, each in {**self.edits, **changed}.items() if each}
+        own, record = self._edits_of(self.raw, every), self.record
+        if own != record.edits:  # The same `fetch` keeps what has been found in it.
+            record = dataclasses.replace(record, edits=own)
+        self.param.update(edits=every, record=record)
+
+    def _edits_of(self, raw: Record, every: Mapping[str, Edits]) -> Edits | None:
+        # The fingerprint of a remote record costs requests.
+        likely = any(not raw.remote or each.record_name == raw.name for each in every.values())
+        return every.get(self._fingerprint(raw)) if likely else None
+
+    def _prepared(self, raw: Record, filters: Filters) -> Record:
+        """The filters stay set while an interval series, which has no use for them, is open."""
+        record = remember_beats(raw if raw.fs is None else raw.filtered(filters))
+        edits = self._edits_of(raw, self.edits)
+        return record if edits is None else dataclasses.replace(record, edits=edits)
 
     def set_window(self, start_s: float, duration_s: float | None = None) -> None:
         """Move the window, keeping it inside the record and on whole milliseconds."""
@@ -204,8 +264,3 @@ class Session(param.Parameterized):
         if self.raw is not None and _FEW_SAMPLES <= self.duration_s * record.fs <= _MANY_SAMPLES:
             return float(self.duration_s)
         return float(min(max(_USUAL_S, _FEW_SAMPLES // record.fs + 1), _MANY_SAMPLES / record.fs))
-
-
-def _filtered(record: Record, filters: Filters) -> Record:
-    """The filters stay set while an interval series, which has no use for them, is open."""
-    return remember_beats(record if record.fs is None else record.filtered(filters))

@@ -20,6 +20,9 @@ class RecordsSettings(param.Parameterized):
     marks = param.Boolean(
         default=True, label="Wave marks", doc="Mark the P, QRS and T waves of the chosen lead."
     )
+    review = param.Boolean(
+        default=False, label="Review", doc="Correct the beats and leave out stretches, by hand."
+    )
     gain = param.Number(
         default=1.0,
         bounds=(MIN_GAIN, MAX_GAIN),

@@ -17,6 +17,7 @@ class RhythmSettings(param.Parameterized):
         label="View",
         objects={
             "Tachograms": "tachograms",
+            "Review": "review",
             "Variability": "variability",
             "AF termination": "af",
             "AF pair": "pair",

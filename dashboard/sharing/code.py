@@ -1,22 +1,29 @@
 """A tab's recipe as a whole script and a whole command, with the record, filters and window."""
 
+import json
 import re
 import shlex
-from dataclasses import fields
+from dataclasses import fields, replace
+from typing import Any
 
 from dashboard.filter_flags import filter_flags
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.simulator import SimulatorSettings
 from dashboard.sharing.view_state import channel_word
+from engine.record.edits_file import EDITS, SUFFIX, edits_fields
 from engine.signal.filters import Filters
+
+_MOST_WRITTEN_EDITS = 30
+_BEATLESS_COMMANDS = ("wavelet", "forecast")
 
 
 def python_code(session: Session, recipe: Recipe) -> str:
     lines = ["import engine", ""]
     if recipe.takes_record:
         answers = "".join(f", {name}={value!r}" for name, value in session.entry.answers.items())
-        lines.append(f"record = engine.read({_source(session)!r}{answers})")
+        edits = f", edits={each!r}" if (each := _edits(session, recipe)) else ""
+        lines.append(f"record = engine.read({_source(session)!r}{answers}{edits})")
         if (filters := applied_filters(session)).active:
             chosen = [(each.name, getattr(filters, each.name)) for each in fields(filters)]
             keywords = ", ".join(f"{name}={value!r}" for name, value in chosen if value)
@@ -44,6 +51,8 @@ def command_line(session: Session, recipe: Recipe) -> str:
             words += ["--start", _number(session.start_s)]
             words += ["--duration", _number(session.duration_s)]
         words += filter_flags(applied_filters(session))
+        if edits := _edits(session, recipe):
+            words += ["--edits", edits if isinstance(edits, str) else json.dumps(edits)]
     return shlex.join(["heartloop", subcommand, *words, *options])
 
 
@@ -57,6 +66,8 @@ def caveats(session: Session, recipe: Recipe) -> list[str]:
         )
     elif recipe.takes_record and entry.key.startswith(("upload:", "course:")):
         notes.append(f"Run this in the folder that holds {entry.source}.")
+    if isinstance(_edits(session, recipe), str):
+        notes.append("Press “Save edits” in the review, and run this beside that file.")
     if session.tab == "simulator" and session.settings(SimulatorSettings).model == "file":
         notes.append("Press “Save the model”, and run this beside that file.")
     return notes
@@ -66,6 +77,18 @@ def applied_filters(session: Session) -> Filters:
     """An interval series is never filtered, whatever is set."""
     filters: Filters = session.record.filters or Filters()
     return filters
+
+
+def _edits(session: Session, recipe: Recipe) -> dict[str, Any] | str | None:
+    """A few edits go into the code itself. Of more, it gives the file's name."""
+    edits = session.record.edits
+    if not (edits and recipe.takes_record) or recipe.command[0] in _BEATLESS_COMMANDS:
+        return None
+    if len(edits) > _MOST_WRITTEN_EDITS:
+        return session.file_stem + SUFFIX
+    # An exported copy of the record has another fingerprint.
+    written = edits_fields(replace(edits, record_hash=None))
+    return {"format": EDITS.name, "version": EDITS.version, **written}
 
 
 def _source(session: Session) -> str:

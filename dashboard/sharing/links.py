@@ -68,6 +68,8 @@ def write_link(session: Session) -> tuple[str, list[str]]:
             f"{session.entry.title} exists only in this visit, so the link has the settings but "
             "not the record. Save a session to keep both."
         )
+    if session.record.edits:
+        caveats.append("The link does not hold your edits of the beats. A saved session does.")
     if session.tab == "cohort":
         caveats.append("The link opens the simulated cohort, and no table that you have loaded.")
     words = {name: to_text(name, value) for name, value in view_state.items()}

@@ -69,7 +69,10 @@ def methods(session: Session, recipe: Recipe) -> str:
     window = f", from {show(session.start_s, 10)} s to {show(session.end_s, 10)} s"
     filters = _filter_words(session)
     filtering = f"It was filtered without phase shift: {filters}. " if filters else ""
-    return f"The record was {record.name} ({kind}){window * recipe.windowed}. {filtering}{closing}"
+    edits = len(session.own_edits)
+    edited = f"Its beats were reviewed, with {edits:,} edit{'s' * (edits > 1)}. " if edits else ""
+    opening = f"The record was {record.name} ({kind}){window * recipe.windowed}."
+    return f"{opening} {filtering}{edited}{closing}"
 
 
 def _filter_words(session: Session) -> str:

@@ -1,4 +1,4 @@
-"""The session file: a view state, the pinned rows, and the names and hashes of their records."""
+"""The session file: a view state, the pinned rows, the edits, and their records' hashes."""
 
 import math
 from collections.abc import Sequence
@@ -8,9 +8,11 @@ from typing import Any
 from dashboard.sharing.parameters import all_checked
 from dashboard.sharing.view_state import ViewState
 from engine.errors import InputError
+from engine.record.edits import Edits
+from engine.record.edits_file import edits_fields, edits_from_fields
 from engine.stored import StoredFormat
 
-_FORMAT = StoredFormat("heartloop-session", 1, "session", largest_bytes=8_000_000)
+_FORMAT = StoredFormat("heartloop-session", 2, "session", largest_bytes=8_000_000)
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,13 @@ class Saved:
     view_state: ViewState
     pinned: Sequence[dict[str, Any]]
     records: Sequence[KnownRecord]
+    edits: Sequence[Edits] = ()
 
 
 def to_json(saved: Saved) -> str:
     records = [asdict(each) for each in saved.records]
-    return _FORMAT.dump({"records": records, "state": saved.view_state, "pinned": saved.pinned})
+    fields = {"records": records, "state": saved.view_state, "pinned": saved.pinned}
+    return _FORMAT.dump({**fields, "edits": list(map(edits_fields, saved.edits))})
 
 
 def from_json(text: str, file_name: str) -> Saved:
@@ -49,7 +53,10 @@ def _saved(content: dict[str, Any]) -> Saved:
     known = [_known(each) for each in records]
     view_state = all_checked(state)
     _require(view_state.get("record") in [each.key for each in known], "its record is not listed")
-    return Saved(view_state, pinned, known)
+    # Version 1 has no edits.
+    edits = [edits_from_fields(each, "one of its parts") for each in content.get("edits", [])]
+    _require(all(each.record_hash for each in edits), "some edits do not say whose they are")
+    return Saved(view_state, pinned, known, edits)
 
 
 def _known(item: Any) -> KnownRecord:

@@ -17,6 +17,7 @@ from dashboard.sharing.view_state import (
     set_place,
 )
 from engine.errors import InputError
+from engine.record.edits import Edits
 from engine.record.fingerprint import fingerprint
 from engine.record.record import Record
 from engine.steps import Steps
@@ -33,6 +34,7 @@ class Sessions:
     def saving_steps(self) -> Steps[Saved]:
         """The session as it is now. Only the hashes are left to the steps."""
         view_state, pinned = capture(self._session), list(self._session.pinned)
+        edits = list(self._session.edits.values())
         names = {row.get("record") for row in pinned}
         pinned_keys = {key: name for key, name in self._host.pinned_from.items() if name in names}
         earlier = {key: each for key, each in self._inherited.items() if each.name in names}
@@ -42,7 +44,7 @@ class Sessions:
             for key in dict.fromkeys([*_keys(view_state), *pinned_keys]):
                 yield 0.0
                 records[key] = yield from _known_steps(self._session, key, pinned_keys.get(key))
-            return Saved(view_state, pinned, list((earlier | records).values()))
+            return Saved(view_state, pinned, list((earlier | records).values()), edits)
 
         return steps()
 
@@ -67,6 +69,9 @@ class Sessions:
 
         def done(problems: list[str]) -> None:
             self._session.pinned = list(saved.pinned)
+            # A record that was saved without edits must give the numbers that it gave then.
+            unedited = {each.hash: Edits() for each in saved.records if each.hash}
+            self._session.adopt_edits(unedited | {str(e.record_hash): e for e in saved.edits})
             self._host.pinned_from.clear()
             self._inherited = known
             self._awaited = None if found else (wanted, saved.view_state)

@@ -15,6 +15,7 @@ from dashboard.settings.recurrence import DISPLAY
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
 from dashboard.tabs.common.recurrence.axis import Axis, axes_of
 from dashboard.tabs.common.recurrence.brush import Highlight, highlight_steps
+from dashboard.tabs.common.recurrence.quality import WindowQuality, quality_steps
 from dashboard.tabs.common.recurrence.recipe import measures_recipe
 from dashboard.tabs.common.recurrence.summary import describe, headline_tiles
 from dashboard.tabs.common.recurrence.view import RecurrenceView
@@ -65,7 +66,7 @@ class RecurrenceTab(RecurrenceView):
         self._figure = RecurrenceFigure(lambda _: self.refresh(), self._on_stretch, self._on_box)
         self._figure.resize(self._side_px())
         self._tiles, self._summary, self._brushed = Tiles(), Text(), Text(_HOW_TO_BRUSH)
-        self._overlay = Overlay()
+        self._overlay, self._noise = Overlay(), Text()
         self._delay = ChoiceCurves(
             "delay", "Delay (samples)", "nats; r", ("Mutual information", "Autocorrelation")
         )
@@ -80,6 +81,7 @@ class RecurrenceTab(RecurrenceView):
                 self._plot_card,
                 stack(
                     self._tiles,
+                    self._noise,
                     card(
                         "",
                         self._brushed,
@@ -141,6 +143,14 @@ class RecurrenceTab(RecurrenceView):
         # The curves follow, so that the plot does not wait for them.
         draw_curves = partial(self._draw_curves, result.measures)
         self.session.jobs.start(self._delay, _curves_steps(result.analysis), draw_curves, self.fail)
+        if before is None or before.analysis.origins[0] != result.analysis.origins[0]:
+            self._draw_quality(WindowQuality())
+            judging = quality_steps(result.analysis, rhythms=True)
+            self.session.jobs.start(self._noise, judging, self._draw_quality, self.session.report)
+
+    def _draw_quality(self, quality: WindowQuality) -> None:
+        self._figure.episodes.show(quality.episodes)
+        self._noise.show(quality.remark)
 
     def _draw_axes(self, view: _Extent, zoom_out: bool) -> None:
         self._figure.resize(view.side_px)

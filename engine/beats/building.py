@@ -20,7 +20,9 @@ from engine.beats.from_labels import (
 from engine.beats.from_signal import signal_table_steps
 from engine.beats.leads import table_leads
 from engine.beats.memory import once
+from engine.beats.review.applying import edited_steps
 from engine.beats.table import BeatTable, intervals_before_ms, joined
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
 
@@ -37,13 +39,16 @@ def beat_table(
     start_s: float = 0.0,
     duration_s: float | None = None,
     annotations: str | None = None,
+    edits: EditsSource = None,
 ) -> BeatTable:
     """The beats of a window with their times, waves and origins, and its episodes.
 
     Beats are detected in `channel`, and in other ECG leads where that one cannot be read. With
     `annotations` (such as "atr") they are taken from the record's labels, and no stretch is called
     noise. A beat has the same entry whatever the window, since the minutes around it are read too.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     return finish(beat_table_steps(record, channel, start_s, duration_s, annotations))
 
 
@@ -55,8 +60,8 @@ def beat_table_steps(
     annotations: str | None = None,
 ) -> Steps[BeatTable]:
     start_s, end_s = window_s(record, start_s, duration_s)
-    found = yield from _found_steps(record, channel, start_s, end_s, annotations)
-    table = found.readable()
+    found = yield from found_steps(record, channel, start_s, end_s, annotations)
+    table = (yield from part(edited_steps(found, record, channel), 1, 1)).readable()
     if record.kind == "intervals" and annotations is None and len(table):
         # A list's window holds the intervals that end in it, and so the beat before the first.
         first = max(int(np.searchsorted(table.times_s, start_s)) - 1, 0)
@@ -77,6 +82,7 @@ def record_beats(
     start_s: float = 0.0,
     duration_s: float | None = None,
     r_peaks: ArrayLike | None = None,
+    edits: EditsSource = None,
 ) -> Beats:
     """The beats whose R peak lies in a window of a record, in samples from the record's start.
 
@@ -85,7 +91,10 @@ def record_beats(
     Several channels give one set of marks, as `find_beats` does, and `r_peaks` is as it is there.
     The record is read a stretch at a time, so it may be of any length.
     """
+    record = with_edits(record, edits)
     record.require_fs()
+    if record.edits and r_peaks is None and isinstance(channel, list | tuple):
+        r_peaks = record_beats(record, start_s=start_s, duration_s=duration_s).r_peak
     if not (channel is None or isinstance(channel, str | int | np.integer)):
         return finish(marked_beats_steps(record, channel, start_s, duration_s, r_peaks))
     if r_peaks is not None:
@@ -95,26 +104,34 @@ def record_beats(
     return table.require_waves().select(slice(0 if table.lead_is_off else None))
 
 
-def _found_steps(
+def sections_of(record: Record, start_s: float, end_s: float) -> list[tuple[int, int, int, int]]:
+    """The samples that begin and end each section in a window, without and with its margins."""
+    fs, n = record.require_fs(), record.n_samples
+    count = round(record.duration_s / (_REMOTE_SECTION_S if record.remote else _SECTION_S))
+    edges = np.linspace(0, n, max(count, 1) + 1).round().astype(np.int64).tolist()
+    margin = round(_MARGIN_S * fs)
+    return [
+        (start, stop, max(start - margin, 0), min(stop + margin, n))
+        for start, stop in pairwise(edges)
+        if start < end_s * fs and stop > start_s * fs
+    ]
+
+
+def found_steps(
     record: Record, channel: str | int | None, start_s: float, end_s: float, annotations: str | None
 ) -> Steps[BeatTable]:
-    """The whole sections that a window touches, with all that was detected in them."""
+    """The whole sections that a window touches, with all that was detected in them, unedited."""
     labels = None if annotations is None else annotation_set(record, annotations)
     if record.fs is None:
         return (yield from once(record, annotations, partial(listed_table_steps, record, labels)))
     fs, leads = record.fs, table_leads(record, channel)
     require_ecg_rate(fs, record.name)
     given_s = None if labels is None else labelled_beats(labels)[0]
-    count = round(record.duration_s / (_REMOTE_SECTION_S if record.remote else _SECTION_S))
-    edges = np.linspace(0, record.n_samples, max(count, 1) + 1).round().astype(np.int64).tolist()
     # Noise just past the window's edge decides how long an episode within it is.
-    reach = (start_s - _MARGIN_S) * fs, (end_s + _MARGIN_S) * fs
-    sections = [(a, b) for a, b in pairwise(edges) if a < reach[1] and b > reach[0]]
+    sections = sections_of(record, start_s - _MARGIN_S, end_s + _MARGIN_S)
     tables: list[BeatTable] = []
-    for index, (start, stop) in enumerate(sections):
-        margin = round(_MARGIN_S * fs)
-        wider = max(start - margin, 0), min(stop + margin, record.n_samples)
-        make = partial(signal_table_steps, record, leads, *wider, given_s)
+    for index, (start, stop, first, last) in enumerate(sections):
+        make = partial(signal_table_steps, record, leads, first, last, given_s)
         steps = once(record, (leads[0], annotations, start), make)
         table = yield from part(steps, index / len(sections), (index + 1) / len(sections))
         # Two sections may place one peak a little apart, and on either side of their seam.

@@ -62,7 +62,7 @@ def with_labels(table: BeatTable, labels: Annotations) -> BeatTable:
     return replace(
         table,
         origin=origin,
-        trusted=~_lacks_a_beat(table.before_ms, origin),
+        trusted=~lacks_a_beat(table.before_ms, origin),
         episodes=flattened(found + stated, *table.window_s),
         labelled=True,
     )
@@ -121,7 +121,7 @@ def _labelled_episodes(labels: Annotations) -> list[Episode]:
     return found
 
 
-def _lacks_a_beat(before_ms: Floats, origin: Letters) -> Bools:
+def lacks_a_beat(before_ms: Floats, origin: Letters) -> Bools:
     """Which intervals are so long, beside the normal ones around, that a beat must be missing."""
     normal = origin == NORMAL
     between = np.flatnonzero(normal[1:] & normal[:-1] & np.isfinite(before_ms[1:])) + 1

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from numpy.typing import NDArray
+
 from engine.record.record import Fetch, Record
 from engine.steps import Steps
 
@@ -30,9 +32,12 @@ def remembering(record: Record) -> Record:
     return remember_beats(replace(record, fetch=partial(record.fetch)))
 
 
-def once(record: Record, key: Hashable, make: Callable[[], Steps[T]]) -> Steps[T]:
-    known = _remembered.get(record.fetch, {})
-    if key not in known:
-        known[key] = yield from make()
-    found: T = known[key]
+def once(
+    record: Record, key: Hashable, make: Callable[[], Steps[T]], *inputs: NDArray[Any]
+) -> Steps[T]:
+    """What `make` returns. It runs again for a key only if the `inputs` have changed."""
+    known, digest = _remembered.get(record.fetch, {}), hash(tuple(x.tobytes() for x in inputs))
+    if (kept := known.get(key)) is None or kept[0] != digest:
+        kept = known[key] = digest, (yield from make())
+    found: T = kept[1]
     return found

@@ -138,7 +138,7 @@ def neighbour_beat_steps(
 ) -> Steps[float | None]:
     """The time of the next or previous detected beat whose type is one of the letters `types`.
 
-    It reads a minute at a time, and no further than it must.
+    After `origin:` the letters are origins. It reads no further than it must.
     """
     if direction > 0:
         starts_s = np.arange(max(from_s, 0), record.duration_s, _SEARCH_S)
@@ -149,7 +149,8 @@ def neighbour_beat_steps(
         steps = beat_table_steps(record, channel, start_s=max(start_s, 0), duration_s=length_s)
         table = yield from part(steps, done / len(starts_s), (done + 1) / len(starts_s))
         beats = table.require_waves()
-        times_s = beats.r_peak[np.isin(beats.type, list(types))] / beats.fs
+        column = table.origin if types.startswith("origin:") else beats.type
+        times_s = beats.r_peak[np.isin(column, list(types.removeprefix("origin:")))] / beats.fs
         if (found := neighbour(times_s, from_s, direction)) is not None:
             return found
     return None

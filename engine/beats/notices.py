@@ -32,6 +32,9 @@ def table_notices(table: BeatTable) -> tuple[str, ...]:
             "gets no verdict on its rhythm.",
         )
     notices = []
+    if stray_s := table.stray_edits_s:
+        count = "One edit names" if len(stray_s) == 1 else f"{len(stray_s):,} edits name"
+        notices.append(f"{count} no beat here, the first at {min(stray_s):.3f} s, and did nothing.")
     if vf := table.share([VF]):
         notices.append(
             f"Ventricular flutter or fibrillation seems to fill {percent(vf)} of the window. No "

@@ -1,5 +1,6 @@
 """Cut a long signal into overlapping stretches, so that memory and each step stay small."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -44,11 +45,20 @@ class Stretch:
 
 
 def stretches(
-    fetch: Callable[[int, int], Floats], fs: float, start: int, stop: int, leads: int
+    fetch: Callable[[int, int], Floats],
+    fs: float,
+    start: int,
+    stop: int,
+    leads: int,
+    wanted: tuple[float, float] = (-math.inf, math.inf),
 ) -> Iterator[Stretch]:
-    """Cover `start` to `stop` with at least one stretch. `fetch` may be asked past the end."""
+    """Cover `start` to `stop` with at least one stretch. `fetch` may be asked past the end.
+
+    Stretches that do not reach into the `wanted` samples are skipped.
+    """
     length, context = round(_STRETCH_S * fs / min(leads, 4)), round(_CONTEXT_S * fs)
     for first in range(start, max(stop, start + 1), length):
         last, origin = min(first + length, stop), max(first - context, 0)
         seam = round(_SEAM_S * fs) if first > start else 0
-        yield Stretch(fetch(origin, last + context), origin, first, last, seam)
+        if first < wanted[1] and last > wanted[0]:
+            yield Stretch(fetch(origin, last + context), origin, first, last, seam)

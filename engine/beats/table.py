@@ -49,7 +49,8 @@ class BeatTable:
     beat, and `trusted` says whether it may count as normal-to-normal. `rr_ms` and `nn_ms` are what
     measures take. `waves` holds the marks of each beat, unless the record has no waveform.
     `labelled` is true if the beats come from annotations. `lead_noise` says where the chosen lead
-    cannot be read, whether or not another lead stood in for it.
+    cannot be read, whether or not another lead stood in for it. `stray_edits_s` are the times of
+    edits that name no beat.
     """
 
     window_s: tuple[float, float]
@@ -62,6 +63,7 @@ class BeatTable:
     waves: Beats | None = field(default=None, repr=False)
     labelled: bool = False
     lead_noise: tuple[Episode, ...] = field(default=(), repr=False)
+    stray_edits_s: tuple[float, ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -127,6 +129,7 @@ class BeatTable:
             window_s=(start_s, end_s),
             episodes=flattened(self.episodes, start_s, end_s),
             lead_noise=flattened(self.lead_noise, start_s, end_s),
+            stray_edits_s=tuple(at for at in self.stray_edits_s if start_s <= at <= end_s),
         )
 
     def readable(self) -> "BeatTable":

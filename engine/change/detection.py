@@ -11,6 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.beats.lead_noise import NOISY_SHARE, lead_noise_steps, noise_shares
+from engine.beats.timeline import Episode
 from engine.change.mesh import MEASURES, MESHES, MeshComparison, Quadtree
 from engine.change.plane import BLOCK_SAMPLES, Plane, PlaneBins, limits_steps
 from engine.errors import InputError
@@ -79,7 +81,10 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """`times_s` are the windows' centres, from the record's start. Peaks come highest first."""
+    """`times_s` are the windows' centres, from the record's start. Peaks come highest first.
+
+    `noise` holds the stretches of an ECG lead that cannot be read or are excluded.
+    """
 
     measure: str
     times_s: Floats
@@ -88,6 +93,25 @@ class Changes:
     _scores: Mapping[str, Floats] = field(repr=False)
     _quadtree: Quadtree = field(repr=False)
     _grid: PlaneBins = field(repr=False)
+    noise: tuple[Episode, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def noise_share(self) -> Floats:
+        """For each window, the share of it that lies in `noise`."""
+        length_s = self.settings.window_s
+        return noise_shares(self.noise, self.times_s - length_s / 2, length_s)
+
+    @property
+    def event_noise_share(self) -> Floats:
+        """`noise_share` at each of the `events`."""
+        return self.noise_share[np.searchsorted(self.times_s, [e.time_s for e in self.events])]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        start_s, end_s = self.reference_s
+        if noise_shares(self.noise, np.array([start_s]), end_s - start_s)[0] > NOISY_SHARE:
+            return ("The reference is noisy. Move it to a clean stretch.",)
+        return ()
 
     @property
     def cells(self) -> int:
@@ -206,11 +230,16 @@ def detect_changes_steps(
     bins = bins[bins >= 0]
     measure = settings.measure or ("correlation" if settings.baseline == "keep" else "hellinger")
     comparison = MeshComparison(bins, settings.bits, measure)
-    scores = yield from part(_slide(grid, comparison, starts, length), 0.3, 1.0)
+    scores = yield from part(_slide(grid, comparison, starts, length), 0.3, 0.8)
     if np.isnan(scores[settings.mesh]).all():
         raise InputError(f"{record.name}: no window holds enough signal to compare")
     times_s, reference_s = (starts + length / 2) / fs, (reference[0] / fs, reference[1] / fs)
-    return Changes(measure, times_s, reference_s, settings, scores, comparison.quadtree, grid)
+    from_s, to_s = min(span[0], reference[0]) / fs, max(span[1], reference[1]) / fs
+    noise = yield from part(lead_noise_steps(record, channel, from_s, to_s - from_s), 0.8, 1.0)
+    yield 1.0
+    return Changes(
+        measure, times_s, reference_s, settings, scores, comparison.quadtree, grid, noise
+    )
 
 
 def _reference_span(

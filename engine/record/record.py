@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.record import limits
 from engine.record.channel_names import names_ecg, names_lead, names_other_signal
+from engine.record.edits import Edits
 from engine.record.missing_intervals import elapsed_ms, gap_notices
 from engine.record.questions import Question
 from engine.signal.filters import Filters, apply_filters
@@ -100,7 +101,8 @@ class Record:
     `intervals` record has one channel in ms, no `fs`, and in `times_s` the end of each interval.
     `annotations` are keyed by annotator (`atr`, `qrs`). `notices` tell the user what the reader
     had to assume or leave out, and `questions` what an answer to `read` could still settle.
-    A `remote` record makes a request for each new window. `filters` are those of `filtered`.
+    A `remote` record makes a request for each new window. `filters` are those of `filtered`, and
+    `unfiltered` is the record before them. `edits` apply to every analysis of its beats.
     """
 
     name: str
@@ -115,6 +117,8 @@ class Record:
     questions: tuple[Question, ...] = field(default=(), repr=False)
     remote: bool = field(default=False, repr=False)
     filters: Filters | None = field(default=None, repr=False)
+    unfiltered: "Record | None" = field(default=None, repr=False)
+    edits: Edits | None = field(default=None, repr=False)
 
     @classmethod
     def from_array(
@@ -259,7 +263,8 @@ class Record:
         if not filters.active:
             return self
         self.require_fs()
-        return replace(self, fetch=partial(filtered_samples, self, filters), filters=filters)
+        fetch = partial(filtered_samples, self, filters)
+        return replace(self, fetch=fetch, filters=filters, unfiltered=self.unfiltered or self)
 
     def excerpt(
         self,
@@ -289,6 +294,8 @@ class Record:
             fetch=lambda a, b, some: self.fetch(start + a, start + b, [kept[i] for i in some]),
             annotations=LazyAnnotations({key: partial(cut, key) for key in self.annotations}),
             times_s=None if self.times_s is None else self.times_s[start:stop] - origin_s,
+            unfiltered=self.unfiltered and self.unfiltered.excerpt(start_s, duration_s, channels),
+            edits=self.edits and self.edits.excerpt(origin_s, end_s),
         )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.beats.table import BeatTable, Letters
 from engine.beats.timeline import NO_INTERVALS, Episode
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.rhythm.coverage import basis, coverage
 from engine.rhythm.ectopy import Ectopy, ectopic_intervals, measure_ectopy
@@ -106,13 +107,16 @@ def analyse_rhythm(
     start_s: float = 0.0,
     duration_s: float | None = None,
     annotations: str | None = None,
+    edits: EditsSource = None,
 ) -> Rhythm:
     """The R-R, normal-to-normal and P-P tachograms of a window, their variability, and ectopy.
 
     Beats are detected in `channel`, or taken with their labels from the record's `annotations`
     (such as "atr"). P-P follows Balogh et al., and includes the P waves hidden in ventricular
     beats. Nothing is interpolated. A record of intervals has no P-P.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     return finish(rhythm_steps(record, channel, start_s, duration_s, annotations))
 
 

@@ -9,6 +9,7 @@ from engine.arrays import Floats
 from engine.beats.memory import remembering
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.simulator.basis import TURN, RadialBasis, fit_basis, r_squared
 from engine.simulator.cycles import Cycles, cut_cycles, sinus_intervals_ms
@@ -46,13 +47,16 @@ def fit_ecg_model(
     start_s: float = 0.0,
     duration_s: float | None = None,
     centres: int = DEFAULT_CENTRES,
+    edits: EditsSource = None,
 ) -> EcgModel:
     """Fit radial basis functions to a window's mean beat, and a Weibull law to its intervals.
 
     `source` and `channel` are those of `vcg_trajectory`. The intervals come from the whole window,
     and the beat from the two minutes or so of it with most regular beats. A lone lead becomes the
     model's lead II, and the other leads are invented.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, None, start_s)
     steps = fit_steps(record, chosen, start_s=start_s, duration_s=duration_s, centres=centres)
     return finish(steps).model

@@ -11,6 +11,7 @@ from engine.beats.notices import left_out, table_notices
 from engine.beats.timeline import NO_INTERVALS, overlapping
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
 from engine.vcg.attributes import angle_deg, octant, phase_angle_deg
@@ -46,12 +47,15 @@ def vcg_features(
     delay_samples: int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    edits: EditsSource = None,
 ) -> VcgFeatures:
     """The 46 features of the trajectory that `vcg_trajectory` gives, over a window of any length.
 
     Intervals are in ms, magnitudes in mV and angles in degrees; what is undefined is NaN. Octant
     features are plain statistics of |v|, since the dissertation does not define its scaling.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, delay_samples, start_s)
     return finish(vcg_features_steps(record, chosen, start_s=start_s, duration_s=duration_s))
 

@@ -14,6 +14,7 @@ from engine.beats.table import NORMAL, BeatTable
 from engine.beats.timeline import UNUSABLE
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.signal.filters import band_pass
 from engine.steps import Steps, finish, part
@@ -53,6 +54,7 @@ def vcg_trajectory(
     delay_samples: int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    edits: EditsSource = None,
 ) -> VcgTrajectory:
     """The heart vector over a window: `xyz` in mV (X left, Y down, Z back), `fs` and `times_s`.
 
@@ -63,7 +65,9 @@ def vcg_trajectory(
     An ECG is low-passed at 80 Hz, and a smooth curve through its PR segments is taken away. The
     dissertation high-passes instead, which bends the ST segment and moves the origin off the
     isoelectric point.
+    `edits` is the path of an edits file, or its content as a dictionary.
     """
+    record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, delay_samples, start_s)
     return finish(trajectory_steps(record, chosen, start_s=start_s, duration_s=duration_s))
 

@@ -2,6 +2,7 @@
 
 import * as drawing from "../shared/drawing.js";
 import * as clock from "./clock.js";
+import * as episodes from "./episodes.js";
 import * as paper from "./paper.js";
 
 export function createOverview(move) {
@@ -66,13 +67,15 @@ export function createOverview(move) {
     move(view.start, view.duration, false);
   });
 
-  function draw(frame, shown, theme) {
+  function draw(frame, shown, looks, theme) {
     [wholeS, view] = [frame.wholeS, shown];
     if (!surface.fit()) return;
     const { pen, width, height } = surface;
     const [bottom, { overview, found }] = [height - AXIS, frame];
     const x = (timeS) => (timeS / wholeS) * width;
     Object.assign(pen, { fillStyle: theme.raised }).fillRect(0, 0, width, bottom);
+    const every = episodes.within(frame.episodes, looks, 0, wholeS);
+    episodes.shade(surface, every, x, [0, bottom], theme, { alpha: 0.45, named: false });
     if (overview) {
       const [least, most] = overview.range;
       const y = (value) =>

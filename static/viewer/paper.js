@@ -1,5 +1,6 @@
 // Draws the record viewer's paper: its grid, leads, waves and annotations.
 import * as clock from "./clock.js";
+import * as episodes from "./episodes.js";
 import { LANE, valueAt } from "./layout.js";
 
 const WAVES = { p: "#0fa37f", qrs: "#2b83c6", t: "#e69500" };
@@ -58,7 +59,7 @@ function waves(surface, sheet, row, beats, theme) {
   };
   for (const beat of beats) {
     for (const [wave, fill] of Object.entries(WAVES)) {
-      const [from, peak, to] = beat[wave];
+      const [from, peak, to] = beat[wave] ?? [null, wave === "qrs" ? beat.time : null, null];
       if (wide && from !== null && to !== null) {
         Object.assign(pen, { fillStyle: fill, globalAlpha: 0.3 }).fillRect(
           row.x(from),
@@ -82,9 +83,9 @@ function waves(surface, sheet, row, beats, theme) {
       if (peak === null || !(wide || wave === "qrs")) continue;
       surface.dot(row.x(peak), heightAt(peak), tall ? 3.5 : 2.5, fill);
       if (sheet.perS < 14) continue;
-      const letter = { p: "P", qrs: beat.type, t: "T" }[wave];
+      const letter = { p: "P", qrs: beat.origin, t: "T" }[wave];
       const style =
-        wave === "qrs" ? { fill: beat.type === "N" ? theme.accent : theme.heart, weight: 700 } : { size: 10 };
+        wave === "qrs" ? { fill: beat.origin === "N" ? theme.accent : theme.heart, weight: 700 } : { size: 10 };
       if (wave === "qrs" || sheet.perS > 110) surface.label(letter, row.x(peak), ribbon, theme, style);
     }
   }
@@ -126,7 +127,8 @@ function valueTicks(surface, sheet, row, theme) {
   }
 }
 
-export function draw(surface, sheet, { beats, channel, target }, theme) {
+export function draw(surface, sheet, props, theme) {
+  const { beats, channel, target } = props;
   const { pen } = surface;
   const { frame, view, top, bottom, plotWidth, first, last } = sheet;
   for (const left of sheet.lefts) {
@@ -136,6 +138,13 @@ export function draw(surface, sheet, { beats, channel, target }, theme) {
     pen.beginPath();
     pen.rect(left, top, plotWidth, bottom - top);
     pen.clip();
+    const shaded = episodes.within(
+      frame.episodes ?? props.episodes,
+      props.looks,
+      view.start,
+      view.start + view.duration,
+    );
+    episodes.shade(surface, shaded, rows[0].x, [top, bottom], theme);
     if (target !== null)
       surface.line(
         [

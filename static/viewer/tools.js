@@ -1,7 +1,8 @@
 // The record viewer's toolbar, its leads' buttons and its keyboard shortcuts. `act` does the work.
 import { h } from "../shared/dom.js";
 
-export function createTools(el, act) {
+/** `reviewShortcuts` come before the others while the review is on. */
+export function createTools(el, act, reviewShortcuts) {
   const SHORTCUTS = [
     ["← →", "Move by a tenth of the window", { ArrowLeft: () => act.step(-0.1), ArrowRight: () => act.step(0.1) }],
     [
@@ -24,6 +25,7 @@ export function createTools(el, act) {
     ["T, S", "Draw the leads taller or smaller", { t: () => act.gain(2), s: () => act.gain(0.5) }],
     ["C", "Callipers (also Shift with a drag)", { c: () => act.callipers() }],
     ["M", "Wave marks", { m: () => act.marks() }],
+    ["R", "Review the beats", { r: () => review.hidden || act.review() }],
     ["Space", "Play or pause", { " ": () => act.play() }],
     [
       "Esc",
@@ -37,7 +39,10 @@ export function createTools(el, act) {
     ],
     ["?", "This list", { "?": () => showKeys(keys.hidden) }],
   ];
-  const byKey = Object.assign({}, ...SHORTCUTS.map(([, , actions]) => actions));
+  const [byKey, byReviewKey] = [SHORTCUTS, reviewShortcuts].map((list) =>
+    Object.assign({}, ...list.map(([, , actions]) => actions)),
+  );
+  let reviewing = null;
 
   const button = (text, label, title, onclick) =>
     h("button", { "aria-label": label, title, onclick: () => onclick() }, text);
@@ -90,12 +95,14 @@ export function createTools(el, act) {
     "Mark the P, QRS and T waves that are detected in the chosen lead (M).",
     act.marks,
   );
+  const review = button("Review", "Review", "Correct the beats, and leave out stretches (R).", act.review);
   const help = button("?", "Keyboard shortcuts", "List the keyboard shortcuts (?).", () => showKeys(keys.hidden));
-  const keys = h(
-    "dl",
-    { class: "keys", hidden: true },
-    SHORTCUTS.flatMap(([key, text]) => [h("dt", {}, key), h("dd", {}, text)]),
-  );
+  const keys = h("dl", { class: "keys", hidden: true });
+  function listKeys() {
+    const free = ([, , actions]) => !reviewing || !Object.keys(actions).some((key) => key in byReviewKey);
+    const listed = [...(reviewing ? reviewShortcuts : []), ...SHORTCUTS.filter(free)];
+    keys.replaceChildren(...listed.flatMap(([key, text]) => [h("dt", {}, key), h("dd", {}, text)]));
+  }
   const showKeys = (shown) => {
     keys.hidden = !shown;
     help.ariaExpanded = shown;
@@ -121,7 +128,7 @@ export function createTools(el, act) {
       button("−", "Smaller", "Halve the height of all leads (S).", () => act.gain(0.5)),
       button("+", "Taller", "Double the height of all leads (T).", () => act.gain(2)),
     ),
-    group("", callipers, marks),
+    group("", callipers, marks, review),
     h(
       "div",
       { class: "group end" },
@@ -136,16 +143,26 @@ export function createTools(el, act) {
   const lower = h("div", { class: "bar lower" }, leadGroup, columnGroup, annotatorGroup, secondGroup);
   const handles = h("div", { class: "handles" });
 
+  let clicked = null;
+  el.addEventListener("pointerdown", (event) => (clicked = event.target.closest("button")));
+  el.addEventListener("focusout", (event) => event.target === clicked && (clicked = null));
+
   function onKey(event) {
     const [origin] = event.composedPath();
-    if (!el.checkVisibility() || event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
+    const command = event.ctrlKey || event.metaKey;
+    let key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    if (command && !(reviewing && ["z", "y"].includes(key))) return;
+    if (command && event.shiftKey) key = "y";
+    if (!el.checkVisibility() || event.altKey || event.defaultPrevented) return;
     if (origin.matches("select, textarea, input:not([type=checkbox])") || origin.closest("dialog")) return;
-    if (event.key === " " && origin.matches("button, summary, input, a")) return;
+    if (key === " " && origin.matches("button, summary, input, a")) return;
+    // A button that was clicked keeps the focus, but Enter is then meant for the beat.
+    if (key === "Enter" && origin.matches("button, summary, input, a") && origin !== clicked) return;
     const paged = event.shiftKey && { ArrowLeft: "PageUp", ArrowRight: "PageDown" }[event.key];
-    const action = byKey[paged || (event.key.length === 1 ? event.key.toLowerCase() : event.key)];
+    const action = (reviewing && byReviewKey[key]) || byKey[paged || key];
     if (!action) return;
     event.preventDefault();
-    action();
+    action(event);
   }
   addEventListener("keydown", onKey);
 
@@ -161,7 +178,9 @@ export function createTools(el, act) {
     secondGroup.hidden = frame.annotators.length < 2;
     leadGroup.hidden = frame.names.length < 2;
     columnGroup.hidden = frame.names.length < 4;
-    marks.hidden = !frame.fs;
+    marks.hidden = !frame.fs || Boolean(props.review);
+    [review.hidden, review.ariaPressed] = [!props.reviewable, Boolean(props.review)];
+    if (reviewing !== (reviewing = Boolean(props.review))) listKeys();
     [marks.ariaPressed, callipers.ariaPressed, play.ariaPressed] = [props.marks, state.measuring, state.playing];
     play.textContent = state.playing ? "❚❚" : "▶";
     if (chipNames !== (chipNames = JSON.stringify(frame.names))) {

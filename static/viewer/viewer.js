@@ -1,4 +1,4 @@
-// The record viewer of dashboard.tabs.records. It holds some signal to each side of the window, so
+// The record viewer of dashboard.tabs.common.paper. It holds some signal to each side of the window, so
 // a pan is drawn here at once, while Python is told of the new window and sends the next stretch.
 
 import { h } from "../shared/dom.js";
@@ -8,6 +8,7 @@ import { layout, rowAt } from "./layout.js";
 import { createOverview } from "./overview.js";
 import * as paper from "./paper.js";
 import * as probe from "./probe.js";
+import { createReview } from "./review.js";
 import { createTools } from "./tools.js";
 
 export function createViewer(el, send) {
@@ -16,6 +17,7 @@ export function createViewer(el, send) {
   ];
   const [PATIENCE_MS, WHEEL_REST_MS, WHEEL_NOTCH] = [400, 150, 60];
   const AROUND_PAPER = 275; // The page's height less this is the paper's, so that all is in view.
+  const AROUND_REVIEW = 220;
 
   const surface = new drawing.Surface({ role: "img", "aria-label": "Leads" });
   const glass = new drawing.Surface({ class: "glass" });
@@ -87,6 +89,7 @@ export function createViewer(el, send) {
     gain: (factor, lead = null) => send({ gain: factor, lead }),
     set: (name, value) => send({ set: name, value }),
     marks: () => act.set("marks", !props.marks),
+    review: () => act.set("review", !props.review),
     toggle: (index) => send({ toggle: index }),
     choose: (index) => send({ choose: index }),
     callipers() {
@@ -95,7 +98,7 @@ export function createViewer(el, send) {
     },
     clear() {
       [state.measuring, callipers] = [false, null];
-      painter.request();
+      review.clear();
     },
     play() {
       state.playing = !state.playing;
@@ -108,12 +111,15 @@ export function createViewer(el, send) {
       drawing.savePicture("leads", page);
     },
   };
-  const tools = createTools(el, act);
+  const repaint = () => painter.request();
+  const review = createReview(send, { props: () => props, frame: () => frame, view: () => view, move, repaint });
+  const tools = createTools(el, act, review.shortcuts);
   const page = h("div", { class: "paper" }, surface.canvas, glass.canvas, tools.handles);
   el.append(
     tools.bar,
     tools.keys,
     overview.canvas,
+    review.bar,
     page,
     h("div", { class: "readings" }, message, measured, reading, scale),
     tools.lower,
@@ -127,15 +133,20 @@ export function createViewer(el, send) {
     grab = { row, x: event.offsetX, start: view.start, measuring: state.measuring || event.shiftKey };
     if (grab.measuring) callipers = { lead: row.lead.index, from: pointIn(row, event), to: pointIn(row, event) };
     else state.playing = false;
+    grab.reviewing = props.review && !grab.measuring;
+    if (grab.reviewing) review.pointer.down(row.timeAt(event.offsetX), sheet.perS);
     glass.canvas.setPointerCapture(event.pointerId);
   });
   glass.canvas.addEventListener("pointermove", (event) => {
     pointer = { x: event.offsetX, y: event.offsetY };
     if (grab?.measuring && callipers) callipers.to = pointIn(grab.row, event);
+    else if (grab?.reviewing) review.pointer.move(grab.row.timeAt(event.offsetX));
     else if (grab) return move(grab.start - (event.offsetX - grab.x) / sheet.perS, view.duration, true);
     drawGlass(drawing.theme());
   });
+  glass.canvas.addEventListener("pointercancel", () => grab && (grab.cancelled = true));
   glass.canvas.addEventListener("lostpointercapture", () => {
+    if (grab?.reviewing) review.pointer.up(grab.cancelled);
     if (state.moving && !state.playing) move(view.start, view.duration, false);
     grab = null;
     painter.request();
@@ -171,6 +182,7 @@ export function createViewer(el, send) {
   function drawGlass(theme) {
     if (!sheet || !glass.fit()) return;
     const hovering = pointer && !grab;
+    review.draw(glass, sheet, theme);
     measured.textContent = callipers ? probe.callipers(glass, sheet, callipers, theme) : "";
     reading.textContent = hovering ? probe.crosshair(glass, sheet, pointer, theme) : "";
     tools.place(sheet, hovering && !state.measuring && rowAt(sheet, pointer.x, pointer.y));
@@ -183,7 +195,7 @@ export function createViewer(el, send) {
     const shown = covered > view.duration / 4 ? view : frame.view;
     sheet = layout(frame, shown, {
       width: el.clientWidth,
-      room: Math.max(innerHeight - AROUND_PAPER, 300),
+      room: Math.max(innerHeight - AROUND_PAPER - (props.review ? AROUND_REVIEW : 0), props.review ? 240 : 300),
       columns: props.columns,
       gain: props.gain,
       gainOf,
@@ -192,8 +204,10 @@ export function createViewer(el, send) {
     });
     page.style.height = `${sheet.height}px`;
     page.classList.toggle("measuring", state.measuring);
+    page.classList.toggle("reviewing", Boolean(props.review));
+    review.show(props);
     if (surface.fit()) paper.draw(surface, sheet, props, theme);
-    overview.draw(frame, view, theme);
+    overview.draw(frame, view, props.looks, theme);
     drawGlass(theme);
     tools.show(frame, props, state);
     const { lead, perSquare } = sheet.rows.find((row) => row.lead.index === props.channel) ?? sheet.rows[0];
@@ -206,6 +220,7 @@ export function createViewer(el, send) {
 
   return {
     update(next) {
+      review.update(next, next.record !== props?.record);
       if (next.record !== props?.record) {
         held.clear();
         [callipers, state.playing, state.moving, unsent] = [null, false, false, false];

@@ -12,6 +12,7 @@ from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text, Tiles
+from engine.beats.notices import percent
 from engine.change.detection import Changes, ChangeSettings, detect_changes_steps
 from engine.steps import Steps
 
@@ -23,6 +24,7 @@ _TIPS = {
     "Time (s)": "The middle of the window; click a row to go there in every tab.",
     "Distance": "0 is the reference's attractor, and 1 has nothing in common with it.",
     "Rise": "The height over the median distance of the minute around it.",
+    "Noise": "How much of the window is noise, a gap or excluded: then that is the likely change.",
 }
 
 
@@ -34,6 +36,7 @@ class ChangeView(DynamicsView[Changes]):
         settings = self.settings
         self._distance = DistancePlot(self._move_reference, self._move_threshold, self._go_to)
         self._meshes, self._tiles = MeshPlots(), Tiles()
+        self._notice = Text(role="warning")
         self._headings = Text(role="heading"), Text(role="heading")
         self._table = Table(
             "Events",
@@ -47,7 +50,7 @@ class ChangeView(DynamicsView[Changes]):
         pairs = zip(self._headings, self._meshes.figures, strict=True)
         self.arrange(
             [self._controls, self.aside(self._tiles, hint, Controls(settings, [save]))],
-            card("Distance from the reference", self._distance.figure),
+            card("Distance from the reference", self._notice, self._distance.figure),
             flow(
                 *(card("", *pair, basis=290, grow=9) for pair in pairs),
                 card("", self._table, basis=270),
@@ -88,6 +91,7 @@ class ChangeView(DynamicsView[Changes]):
         self._distance.show(result, record.duration_s)
         self._meshes.show(result, record.channels[self.session.channel].unit)
         self._headings[0].show(_titled("Reference", result.reference_s))
+        self._notice.show(" ".join(result.notices))
         self._judge()
 
     def recipe(self) -> Recipe | None:
@@ -147,9 +151,16 @@ class ChangeView(DynamicsView[Changes]):
             return
         found = self.result
         index = self.settings.event - 1 if self.settings.event <= len(found.events) else 0
+        noisy = zip(found.events, found.event_noise_share, strict=True)
         rows = [
-            (rank, round(each.time_s, 2), round(each.distance, 3), round(each.rise, 3))
-            for rank, each in enumerate(found.events, 1)
+            (
+                rank,
+                round(each.time_s, 2),
+                round(each.distance, 3),
+                round(each.rise, 3),
+                _noise(noise),
+            )
+            for rank, (each, noise) in enumerate(noisy, 1)
         ]
         self._table.show(["#", *_TIPS], rows, tips=_TIPS, selected=index)
         stretch = found.window_at(found.events[index].time_s if rows else found.peaks_s[0])
@@ -196,6 +207,10 @@ class ChangeView(DynamicsView[Changes]):
         if self.result is not None:
             columns = {"time_s": self.result.times_s, **self.result.distance_by_mesh}
             self._controls.download("change-distances.csv", columns_as_csv(columns))
+
+
+def _noise(share: float) -> str:
+    return percent(share) if share > 0.01 else ""
 
 
 def _titled(title: str, stretch: tuple[float, float]) -> str:

@@ -1,33 +1,30 @@
 """What stands under the leads: the window's beats and annotations, and the record's own words."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from panel.viewable import Viewer
 
-from dashboard.session.jobs import explain
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.settings.records import RecordsSettings
-from dashboard.tabs.records.frames import Frame
+from dashboard.tabs.common.paper.frames import Frame
 from dashboard.tabs.records.record_list import length_text
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
-from engine.beats.analysis import COLUMNS, Beats
-from engine.beats.building import beat_table_steps
+from engine.beats.analysis import COLUMNS, WIDTHS
 from engine.beats.navigation import MEANINGS
-from engine.steps import Steps
+from engine.beats.notices import table_notices
+from engine.beats.table import BeatTable
 
-MAX_MARKED_S = 120
 _MAX_ANNOTATIONS = 1000
 _MAX_COMMENTS = 200
 _BEAT_COLUMNS = {
     "R (s)": "The time of the R peak.",
-    "Type": "N for a narrow QRS complex, W for a wide one, and X where that cannot be told.",
-    "RR (ms)": "The time since the R peak before it in this window.",
+    "Origin": "Normal (N), supraventricular (S), ventricular (V), paced (P) or unknown (X).",
+    "Width": "Whether the QRS complex is narrow (under 120 ms) or wide.",
+    "RR (ms)": "The time since the R peak before it, unless noise or a gap lies between.",
     "PR (ms)": "From the P wave's onset to the QRS complex's onset.",
     "QRS (ms)": "The QRS complex's width.",
     "QT (ms)": "From the QRS complex's onset to the T wave's end.",
@@ -36,11 +33,9 @@ _MARKS = [name for name in COLUMNS if name != "type"]
 
 
 class Details(Viewer):
-    def __init__(
-        self, session: Session, settings: RecordsSettings, on_beats: Callable[[Beats | None], None]
-    ) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._settings, self._on_beats = session, settings, on_beats
+        self._session = session
         self._marked = False
         self.beats = Table("Detected beats", empty="None in this window.", max_height=220)
         self.annotations = Table("Annotation list", empty="None in this window.", max_height=220)
@@ -60,15 +55,16 @@ class Details(Viewer):
     def show(self, frame: Frame) -> None:
         self._describe(frame)
         self._list_annotations(frame)
-        self._find_beats(frame)
 
     def recipe(self) -> Recipe | None:
         if not self._marked:
             return None
         return Recipe(
             ["beats"],
-            "beats = engine.record_beats(record, channel, start_s=start_s, duration_s=duration_s)\n"
-            "print(beats.r_peak / beats.fs, beats.type)\n"
+            "table = engine.beat_table(\n"
+            "    record, channel=channel, start_s=start_s, duration_s=duration_s\n)\n"
+            "beats = table.waves\n"
+            "print(beats.r_peak / beats.fs, table.origin, beats.type)\n"
             "for start, end in [\n"
             "    (beats.p_onset, beats.qrs_onset),  # PR\n"
             "    (beats.qrs_onset, beats.qrs_offset),  # QRS\n"
@@ -76,7 +72,7 @@ class Details(Viewer):
             "]:\n"
             "    print(1000 * (end - start) / beats.fs)",
             "R peaks and the boundaries of the P, QRS and T waves were detected automatically in "
-            "one lead, and each beat was typed as narrow or wide by its QRS complex.",
+            "one lead, and each beat was given an origin by a learned classifier.",
         )
 
     def _describe(self, frame: Frame) -> None:
@@ -108,36 +104,12 @@ class Details(Viewer):
         self.annotations_note.show("\n".join(notes))
         self._annotations_card.visible = bool(frame.labels.annotators)
 
-    def _find_beats(self, frame: Frame) -> None:
-        record, jobs = frame.record, self._session.jobs
-        jobs.drop(self)
-        lead = record.channels[frame.channel]
-        self._beats_card.visible = self._settings.marks and record.fs is not None and lead.is_ecg
-        if not self._beats_card.visible:
-            self._show_beats(None, "")
-        elif frame.duration_s > MAX_MARKED_S:
-            self._show_beats(None, f"Beats are marked in windows of up to {MAX_MARKED_S} s.")
-        else:
-
-            def done(beats: Beats) -> None:
-                if (self._session.record, self._session.channel) == (record, frame.channel):
-                    self._show_beats(beats, f"Detected in {lead.name}.")
-
-            def failed(error: Exception) -> None:
-                self._show_beats(None, explain(error))
-
-            def steps() -> Steps[Beats]:
-                window = (frame.start_s, frame.duration_s)
-                return (yield from beat_table_steps(record, frame.channel, *window)).require_waves()
-
-            jobs.start(self, steps(), done, failed, "Finding the beats")
-
-    def _show_beats(self, beats: Beats | None, note: str) -> None:
-        self._marked = beats is not None
-        self._on_beats(beats)
-        self.beats_note.show(note)
+    def show_beats(self, table: BeatTable | None, note: str) -> None:
+        self._marked = table is not None and table.waves is not None
+        self._beats_card.visible = self._marked or bool(note and table is None)
+        self.beats_note.show("\n".join([note, *(() if table is None else table_notices(table))]))
         self.beats.__panel__().visible = self._marked
-        rows = [] if beats is None else _beat_rows(beats)
+        rows = _beat_rows(table) if table is not None and self._marked else []
         self.beats.show([*_BEAT_COLUMNS, *_MARKS], rows, tips=_BEAT_COLUMNS, csv_only=_MARKS)
 
     def __panel__(self) -> Any:
@@ -149,9 +121,10 @@ def _seconds(time_s: float) -> str:
     return f"{time_s:.3f}"
 
 
-def _beat_rows(beats: Beats) -> list[tuple[Any, ...]]:
+def _beat_rows(table: BeatTable) -> list[tuple[Any, ...]]:
+    beats = table.require_waves()
     spans = [
-        np.diff(beats.r_peak.astype(np.float64), prepend=np.nan),
+        np.append(np.nan, table.rr_ms)[: len(table)] * beats.fs / 1000,
         beats.qrs_onset - beats.p_onset,
         beats.qrs_offset - beats.qrs_onset,
         beats.t_offset - beats.qrs_onset,
@@ -159,4 +132,6 @@ def _beat_rows(beats: Beats) -> list[tuple[Any, ...]]:
     times = [_seconds(sample / beats.fs) for sample in beats.r_peak]
     spans_ms = [np.round(1000 * span / beats.fs) for span in spans]
     marks = [getattr(beats, name) for name in _MARKS]
-    return list(zip(times, beats.type, *spans_ms, *marks, strict=True))
+    return list(
+        zip(times, table.origin, map(WIDTHS.get, beats.type), *spans_ms, *marks, strict=True)
+    )

@@ -8,6 +8,7 @@ from dashboard.tabs.common.views import ViewsTab
 from dashboard.tabs.rhythm.af import AfView
 from dashboard.tabs.rhythm.intervals import Shared
 from dashboard.tabs.rhythm.pair import PairView
+from dashboard.tabs.rhythm.review import ReviewView
 from dashboard.tabs.rhythm.tachograms import TachogramsView
 from dashboard.tabs.rhythm.variability import VariabilityView
 
@@ -20,6 +21,7 @@ class RhythmTab(ViewsTab):
             session.settings(RhythmSettings),
             {
                 "tachograms": partial(TachogramsView, shared=shared),
+                "review": ReviewView,
                 "variability": partial(VariabilityView, shared=shared),
                 "af": AfView,
                 "pair": PairView,

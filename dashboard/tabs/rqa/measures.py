@@ -7,6 +7,7 @@ from dashboard.plots.base import BLUE, GREEN, ORANGE, new_figure
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
+from dashboard.tabs.common.recurrence.quality import quality_steps
 from dashboard.tabs.common.recurrence.recipe import measures_recipe
 from dashboard.tabs.common.recurrence.summary import describe
 from dashboard.tabs.common.recurrence.view import RecurrenceView
@@ -15,7 +16,7 @@ from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.recurrence.measures import MEASURES, RQA
-from engine.steps import Steps
+from engine.steps import Steps, part
 
 _HISTOGRAMS = {
     "diagonal": ("Diagonal lines", BLUE),
@@ -31,7 +32,7 @@ class MeasuresView(RecurrenceView):
         super().__init__(session)
         self._analysis: RecurrenceAnalysis | None = None
         self._table, self._summary = Table("Measures", max_height=520), Text()
-        self._pins = Pins(session)
+        self._pins, self._remark = Pins(session), Text()
         self._lines = {
             key: ColumnDataSource({"length": [], "count": []}, name=f"{key}-histogram")
             for key in _HISTOGRAMS
@@ -55,18 +56,20 @@ class MeasuresView(RecurrenceView):
         self.arrange(
             [self.form.controls, self._summary],
             flow(
-                card("", self._table, basis=520, grow=3),
+                card("", self._table, self._remark, basis=520, grow=3),
                 card("How many lines have each length", *figures, basis=300, grow=2),
             ),
             self._pins,
         )
 
-    def compute(self) -> Steps[tuple[RecurrenceAnalysis, RQA]]:
+    def compute(self) -> Steps[tuple[RecurrenceAnalysis, RQA, str]]:
         analysis = yield from analysis_steps(self.session)
-        return analysis, (yield from analysis.rqa_steps())
+        measures = yield from analysis.rqa_steps()
+        return analysis, measures, (yield from part(quality_steps(analysis), 1, 1)).remark
 
-    def draw(self, result: tuple[RecurrenceAnalysis, RQA]) -> None:
-        analysis, measures = result
+    def draw(self, result: tuple[RecurrenceAnalysis, RQA, str]) -> None:
+        analysis, measures, remark = result
+        self._remark.show(remark)
         self._analysis = analysis
         self.form.show(analysis)
         self._summary.show(describe(analysis, measures))

@@ -9,12 +9,14 @@ from bokeh.events import RangesUpdate, Tap
 from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 
 from dashboard.plots.base import BLUE, GREEN, ORANGE, PURPLE, new_figure
+from dashboard.plots.episodes import EpisodeShading
 from dashboard.plots.thinning import thinned
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
 from dashboard.tabs.common.recurrence.axis import axes_of
+from dashboard.tabs.common.recurrence.quality import WindowQuality, quality_steps
 from dashboard.tabs.common.recurrence.recipe import analysis_recipe
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls, Field
@@ -22,12 +24,14 @@ from dashboard.ui.layout import card
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.arrays import Floats
+from engine.beats.lead_noise import NOISY_SHARE, noise_shares
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.windows import WindowedRQA, time_spans, windows_steps
-from engine.steps import Steps
+from engine.steps import Steps, part
 
 _MOST_AUTOMATIC_WINDOWS = 1000
 _PIXELS = 1400
+_NOISE_TIP = "The share of the window that is noise, a gap or excluded, if the lead is an ECG."
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class _WindowsResult:
     windows: WindowedRQA
     window_s: float
     step_s: float
+    quality: WindowQuality
 
     @property
     def starts_s(self) -> Floats:
@@ -51,7 +56,8 @@ class WindowsView(RecurrenceView):
         self._result: _WindowsResult | None = None
         self._trace = ColumnDataSource({"time": [], "value": []})
         self._points = ColumnDataSource(
-            {key: [] for key in ("start", "middle", "first", "second")}, name="windowed-rqa"
+            {key: [] for key in ("start", "middle", "first", "second", "noise", "fill")},
+            name="windowed-rqa",
         )
         self._times = Range1d(0, 1)
         self._window = BoxAnnotation(fill_color=ORANGE, fill_alpha=0.25, line_color=ORANGE)
@@ -62,14 +68,17 @@ class WindowsView(RecurrenceView):
         for column, colour, label in (("first", GREEN, ""), ("second", PURPLE, "Time (s)")):
             plot = new_figure(f"windowed-{column}", label, "", height=180, **shared)
             plot.line("middle", column, source=self._points, color=colour, alpha=0.6)
-            dots = plot.scatter("middle", column, source=self._points, color=colour, size=6)
-            tips = [("From", "@start{0.[000]} s"), ("Value", f"@{column}")]
+            dots = plot.scatter(
+                "middle", column, source=self._points, color=colour, size=6, fill_alpha="fill"
+            )
+            tips = [("From", "@start{0.[000]} s"), ("Value", f"@{column}"), ("Noise", "@noise{0%}")]
             plot.add_tools(HoverTool(tooltips=tips, renderers=[dots], visible=False, limit=1))
             self._figures.append(plot)
         for plot in self._figures:
             plot.add_layout(self._window)
             plot.on_event(Tap, lambda event: self._open(self._nearest(event.x)))
             plot.on_event(RangesUpdate, self._draw_signal)
+        self._noise = EpisodeShading("windowed-rqa", *self._figures)
         self._caption = Text()
         self._table = Table("Windows", on_select=self._open, max_height=260, digits=4)
         show = Button("Show its recurrence plot", self._show_plot, "Go to the Recurrence tab.")
@@ -95,7 +104,8 @@ class WindowsView(RecurrenceView):
             (analysis.key, window_s, step_s),
             lambda: windows_steps(analysis.signals, analysis.settings, spans),
         )
-        return _WindowsResult(analysis, windows, window_s, step_s)
+        quality = yield from part(quality_steps(analysis), 1, 1)
+        return _WindowsResult(analysis, windows, window_s, step_s, quality)
 
     def draw(self, result: _WindowsResult) -> None:
         before, self._result = self._result, result
@@ -110,7 +120,12 @@ class WindowsView(RecurrenceView):
         keys = (self._settings.measure, self._settings.second_measure)
         for plot, key in zip(self._figures[1:], keys, strict=True):
             plot.yaxis.axis_label = MEASURES[key][0]
+        noise = noise_shares(result.quality.episodes, result.starts_s, result.window_s)
+        noisy = noise > NOISY_SHARE
+        self._noise.show(result.quality.episodes)
         self._points.data = {
+            "noise": noise,
+            "fill": np.where(noisy, 0.0, 1.0),
             "start": result.starts_s,
             "middle": result.starts_s + result.window_s / 2,
             "first": measures[keys[0]],
@@ -118,15 +133,17 @@ class WindowsView(RecurrenceView):
         }
         self._window.update(left=self.session.start_s, right=self.session.end_s)
         count = len(result.starts_s)
+        hollow = f"Hollow points ({noisy.sum():,}) are windows that are noisy."
         self._caption.show(
             f"{count:,} window{'s' * (count != 1)} of {result.window_s:g} s, the length set above. "
-            "Click a point to move every tab's window there."
+            "Click a point to move every tab's window there. "
+            + (hollow if noisy.any() else series.basis)
         )
         if before is None or before.windows is not result.windows:
             self._table.show(
-                ["Start (s)", "Radius", *(MEASURES[key][0] for key in measures)],
-                zip(result.starts_s, result.windows.radius, *measures.values(), strict=True),
-                tips=dict(MEASURES.values()),
+                ["Start (s)", "Radius", *(MEASURES[key][0] for key in measures), "Noise"],
+                zip(result.starts_s, result.windows.radius, *measures.values(), noise, strict=True),
+                tips={**dict(MEASURES.values()), "Noise": _NOISE_TIP},
             )
 
     def _draw_signal(self, *_: Any) -> None:

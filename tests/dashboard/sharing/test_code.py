@@ -68,6 +68,7 @@ CASES = [
         RHYTHM,
         [("Heart-rate variability", "R-R"), ("RQA of the tachograms", "R-R")],
     ),
+    ("rhythm.review", MINUTE, ["RMSSD"]),
     ("rhythm.af", RHYTHM, ["OPF", "PFF", "PFL"]),
     ("rhythm.pair", f"{PAIR}&rhythm.other_record=preset:healthy", [("The pair", "Skewness")]),
     ("dynamics.change", f"{LEADS}&dynamics.reference_s=2&dynamics.window_s=1", ["Cells"]),

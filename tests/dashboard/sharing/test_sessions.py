@@ -69,7 +69,7 @@ def edited(**changes):
         (lambda: "[1, 2]", "is not a session"),
         (lambda: "[" * 100_000, "is not a session"),
         (lambda: FIXTURE.read_text()[:900], "is a damaged session: its JSON is broken"),
-        (lambda: edited(version=2), "newer Heartloop: it is a session of version 2"),
+        (lambda: edited(version=3), "newer Heartloop: it is a session of version 3"),
         (lambda: edited(notes=" " * 8_000_000), "too large"),
         (lambda: edited(version="1"), "states no version"),
         (lambda: edited(pinned=None), "lacks its state"),

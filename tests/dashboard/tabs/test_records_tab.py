@@ -13,8 +13,8 @@ import pytest
 import engine
 from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
+from dashboard.tabs.common.paper.frames import MAX_LEADS_SHOWN
 from dashboard.tabs.records import RecordsTab
-from dashboard.tabs.records.frames import MAX_LEADS_SHOWN
 from engine.datasets.samples import FOLDER
 from engine.errors import InputError
 from engine.record.record import Channel, Record
@@ -67,7 +67,8 @@ def test_a_view_reads_no_more_of_a_week_than_of_a_day():
         opening = sum(reads)
         tab.session.set_window(80_000)
         costs.append((opening, sum(reads) - opening))
-    assert costs[0] == costs[1] and costs[0][1] < 60 * 250 * 3
+    # The beats come from one section of 11 minutes, read in overlapping stretches.
+    assert costs[0] == costs[1] and costs[0][1] < 13 * 60 * 250 * 3
 
 
 def test_no_spike_is_lost_in_a_long_window():

@@ -16,11 +16,13 @@ from engine.record.record import Record
 
 NONE = "none"
 DETECTED = {
+    "detected:origin:V": "Ventricular beat (detected)",
+    "detected:origin:S": "Supraventricular beat (detected)",
     "detected:W": "Wide beat (detected)",
     "detected:X": "Unreadable beat (detected)",
     "detected:NWX": "Any beat (detected)",
 }
-"""Searches that need no annotations. After the colon stand the types of beat that they stop at."""
+"""Searches that need no annotations. After the colon stand the types or origins to stop at."""
 
 _MAX_LABELS = 1500
 _MAX_KINDS = 200

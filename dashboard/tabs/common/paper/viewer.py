@@ -3,36 +3,55 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from panel.viewable import Viewer
 
+from dashboard.plots.episodes import LOOKS
 from dashboard.session.jobs import at_once
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.records import MAX_GAIN, MIN_GAIN, RecordsSettings
-from dashboard.tabs.records.frames import Frame
-from dashboard.tabs.records.labels import DETECTED
+from dashboard.tabs.common.paper.frames import Frame
+from dashboard.tabs.common.paper.labels import DETECTED
 from dashboard.ui.component import Component
 from dashboard.values import jsonable
-from engine.beats.analysis import Beats
 from engine.beats.navigation import neighbour, neighbour_beat_steps
+from engine.beats.table import ORIGINS, BeatTable
 
-_CHOICES = ("annotator", "second_annotator", "find", "columns", "marks")
+_CHOICES = ("annotator", "second_annotator", "find", "columns", "marks", "review")
 # A beat found in one stretch may lie a sample off in the next, and must not be found twice.
 _SAME_BEAT_S = 0.05
 
 
 class RecordViewer(Viewer):
-    """`on_rest` is called when a pan ends."""
+    """`on_rest` is called when a pan ends, and `on_edit` with what a reviewer does."""
 
     def __init__(
-        self, session: Session, settings: RecordsSettings, on_rest: Callable[[], None]
+        self,
+        session: Session,
+        settings: RecordsSettings,
+        on_rest: Callable[[], None],
+        on_edit: Callable[[dict[str, Any]], None],
     ) -> None:
         super().__init__()
         self.moving = False
         self._session, self._settings, self._on_rest = session, settings, on_rest
         self._frame: Frame | None = None
-        self._turn = 0
+        self._on_edit, self._turn, self._said = on_edit, 0, 0
+        self._episodes: dict[str, Any] | None = None
         columns = [[value, label] for label, value in settings.param.columns.get_range().items()]
-        props = {"record": 0, "columnChoices": columns}
+        props: dict[str, Any] = {
+            "record": 0,
+            "columnChoices": columns,
+            "looks": [[kind, *look] for kind, look in LOOKS.items()],
+            "origins": ORIGINS,
+        }
+        props |= {
+            "reviewable": False,
+            "review": None,
+            "episodes": None,
+            "selected": None,
+            "effect": "",
+        }
         self._view = Component("viewer", self._receive, props=props)
         self._start_record()
         self._mirror()
@@ -44,19 +63,47 @@ class RecordViewer(Viewer):
 
     def show(self, frame: Frame) -> None:
         self._frame = frame
-        self._view.bulk = {**frame.drawing, "record": self._view.props["record"]}
+        record = self._view.props["record"]
+        self._view.bulk = {**frame.drawing, "record": record, "episodes": self._episodes}
 
-    def mark(self, beats: Beats | None) -> None:
-        """Mark these beats' waves on the chosen lead."""
-        self._view.set(beats=[] if beats is None else _waves(beats))
+    def mark(self, table: BeatTable | None) -> None:
+        """Mark the window's beats on the chosen lead, and shade its episodes."""
+        if table is None:
+            self._view.set(beats=[], episodes=None)
+        else:
+            episodes = {key: jsonable(each) for key, each in _episodes(table).items()}
+            self._view.set(beats=_beats(table), episodes=episodes)
+
+    def shade(self, table: BeatTable | None) -> None:
+        """Shade the whole record's episodes, on the overview strip too."""
+        if table is not None or self._episodes is not None:
+            self._episodes = None if table is None else _episodes(table)
+            if self._frame is not None:
+                self.show(self._frame)
+
+    def offer_review(self, switch: bool, tools: dict[str, Any] | None) -> None:
+        """Show the switch for the review or not, and its `tools` while it is on."""
+        self._view.set(reviewable=switch, review=tools)
+
+    def show_effect(self, words: str) -> None:
+        """Keep what the edits do to the measures in sight of the review's tools."""
+        self._view.set(effect=words)
+
+    def say(self, message: str, beat_s: float | None = None) -> None:
+        """Answer a reviewer, and select a beat."""
+        self._said += 1
+        selected = {} if beat_s is None else {"selected": [self._said, beat_s]}
+        self._view.set(message=message, target=None, **selected)
 
     def rest(self) -> None:
         """A tab that is left in mid-pan never hears of the pan's end."""
         self.moving = False
 
     def _start_record(self, *_: Any) -> None:
-        self._frame, self.moving = None, False
-        self._view.set(record=self._view.props["record"] + 1, beats=[], **self._window())
+        self._frame, self.moving, self._episodes = None, False, None
+        self._view.set(
+            record=self._view.props["record"] + 1, beats=[], episodes=None, **self._window()
+        )
         self._forget_search()
 
     def _on_channel(self, *_: Any) -> None:
@@ -87,6 +134,8 @@ class RecordViewer(Viewer):
         if "window" in message:
             start_s, duration_s = message["window"]
             self._move(start_s, duration_s, message["turn"], message["moving"])
+        elif "edit" in message:
+            self._on_edit(message)
         elif "jump" in message:
             self._jump(1 if message["jump"] > 0 else -1)
         elif "gain" in message:
@@ -159,17 +208,33 @@ class RecordViewer(Viewer):
         return self._view
 
 
-def _waves(beats: Beats) -> list[dict[str, Any]]:
+def _beats(table: BeatTable) -> list[dict[str, Any]]:
     """Each wave as its onset, peak and offset in seconds. A T wave's onset is not marked."""
-    waves = {
-        "p": (beats.p_onset, beats.p_peak, beats.p_offset),
-        "qrs": (beats.qrs_onset, beats.r_peak, beats.qrs_offset),
-        "t": (beats.qrs_offset, beats.t_peak, beats.t_offset),
-    }
-    return [
-        {
-            "type": str(beats.type[i]),
-            **{wave: [jsonable(m[i] / beats.fs) for m in marks] for wave, marks in waves.items()},
-        }
-        for i in range(len(beats))
+    before_ms = np.append(np.nan, table.rr_ms)
+    found: list[dict[str, Any]] = [
+        {"time": time_s, "origin": origin, "beforeMs": jsonable(ms)}
+        for time_s, origin, ms in zip(
+            table.times_s.tolist(), table.origin.tolist(), before_ms.round(), strict=False
+        )
     ]
+    if (beats := table.waves) is not None:
+        waves = {
+            "p": (beats.p_onset, beats.p_peak, beats.p_offset),
+            "qrs": (beats.qrs_onset, beats.r_peak, beats.qrs_offset),
+            "t": (beats.qrs_offset, beats.t_peak, beats.t_offset),
+        }
+        for i, beat in enumerate(found):
+            beat |= {
+                wave: [jsonable(m[i] / beats.fs) for m in marks] for wave, marks in waves.items()
+            }
+    return found
+
+
+def _episodes(table: BeatTable) -> dict[str, Any]:
+    """As columns. Where another lead stands in for the chosen one, nothing is left out."""
+    kinds = list(LOOKS)
+    return {
+        "kind": np.array([kinds.index(each.kind) for each in table.episodes], dtype=np.int32),
+        "start": np.array([each.start_s for each in table.episodes]),
+        "end": np.array([each.end_s for each in table.episodes]),
+    }

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
-from dashboard.tabs.records.labels import ShownAnnotations, annotation_index
+from dashboard.tabs.common.paper.labels import ShownAnnotations, annotation_index
 from engine.beats.navigation import typical_span_mv
 from engine.record.envelope import Envelope, envelope_steps, overview_steps
 from engine.record.record import Record

@@ -1,0 +1,1 @@
+"""Correcting beats by hand: applying edits, and finding what deserves a look."""
