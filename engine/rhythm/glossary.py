@@ -9,8 +9,21 @@ from engine.rhythm.recurrence import TachogramRqa
 HRV = {
     "n": ("Intervals", "How many intervals are present."),
     "mean_ms": ("Mean (ms)", "The mean interval."),
+    "hr_bpm": ("Heart rate (bpm)", "60,000 over the mean interval in ms."),
     "sdnn_ms": ("SDNN (ms)", "The standard deviation of the intervals."),
     "rmssd_ms": ("RMSSD (ms)", "The root mean square of the changes between successive intervals."),
+    "pnn50": ("pNN50", "The fraction of the changes between successive intervals over 50 ms."),
+    "triangular_index": (
+        "Triangular index",
+        "The intervals' number over the height of their histogram, in bins of 1/128 s.",
+    ),
+    "vlf_ms2": ("VLF (ms²)", "The intervals' power below 0.04 Hz, most of which detrending takes."),
+    "lf_ms2": ("LF (ms²)", "The power from 0.04 to 0.15 Hz, where the baroreflex oscillates."),
+    "hf_ms2": ("HF (ms²)", "The power from 0.15 to 0.4 Hz, where breathing at rest lies."),
+    "lf_hf": ("LF/HF", "The low band's power over the high band's."),
+    "lf_nu": ("LF n.u.", "LF in normalised units: its percentage of LF + HF."),
+    "hf_nu": ("HF n.u.", "HF in normalised units: its percentage of LF + HF."),
+    "spectrum_share": ("Share in spectrum", "The share of the intervals that the bands rest on."),
     "sd1_ms": ("SD1 (ms)", "The Poincaré plot's width: variability from beat to beat."),
     "sd2_ms": ("SD2 (ms)", "The Poincaré plot's length: slower variability."),
     "sd1_sd2": ("SD1/SD2", "Beat-to-beat variability over slower variability."),
@@ -35,6 +48,11 @@ TITLES = {key: title for key, (title, _) in HRV.items()} | {"mse": "MSE"}
 TIPS = dict(HRV.values()) | {f"MSE {scale}": _MSE_TIP.format(scale) for scale in MSE_SCALES[1:]}
 
 
+def name_and_unit(title: str) -> tuple[str, str]:
+    name, _, unit = title.partition(" (")
+    return name, unit.removesuffix(")")
+
+
 def hrv_rows(measures: Mapping[str, Hrv]) -> list[list[object]]:
     """A row for each measure, headed by its title, with a column for each series."""
     series = measures.values()
@@ -48,7 +66,7 @@ def reasons(measures: Mapping[str, Hrv], rqa: Mapping[str, TachogramRqa]) -> lis
     for key, each in measures.items():
         causes: dict[str, list[str]] = {}
         for name, why in each.reasons.items():
-            causes.setdefault(why, []).append(TITLES[name].removesuffix(" (ms)"))
+            causes.setdefault(why, []).append(name_and_unit(TITLES[name])[0])
         if key in rqa and (cause := rqa[key].reason):
             causes.setdefault(cause, []).append("RQA")
         told = [f"{MEASURED_SERIES[key]} {', '.join(them)}: {why}." for why, them in causes.items()]

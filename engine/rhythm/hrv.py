@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.rhythm.bands import IntervalSpectrum, check_lambda, spectrum_steps
 from engine.rhythm.entropy import coarse_grain, entropies_steps
 from engine.steps import Steps, finish, part
 
@@ -25,12 +26,27 @@ MEASURES = (
     "apen",
     "sampen",
 )
+ADDED = (
+    "hr_bpm",
+    "pnn50",
+    "triangular_index",
+    "vlf_ms2",
+    "lf_ms2",
+    "hf_ms2",
+    "lf_hf",
+    "lf_nu",
+)
 MSE_SCALES = tuple(range(1, 13))
 ALPHA1_LARGEST_BOX = 11
 _LARGEST_BOX = 64
 _TOLERANCE_SD = 0.2
 _FEWEST_FOR_ENTROPY = 50
+_BIN_MS = 1000 / 128
+_ROUNDING_MS = 1e-6  # Of beat times. It must not decide a tie, nor count as variation.
 _FEWEST = {
+    "hr_bpm": 1,
+    "pnn50": 2,
+    "triangular_index": 50,
     "mean_ms": 1,
     "sdnn_ms": 2,
     "rmssd_ms": 2,
@@ -50,7 +66,8 @@ class Hrv:
     """The measures of `n` intervals. For each one that is NaN, `reasons` says why.
 
     `mse` is the sample entropy at scales 1 to 12. `dfa_fluctuation_ms` is the curve behind the
-    two exponents, over the box sizes in `dfa_boxes`.
+    two exponents, over the box sizes in `dfa_boxes`. `pnn50` is a fraction, and `lf_nu` is
+    100 LF / (LF + HF). `intervals_ms` are the intervals as measured, so detrended if λ was given.
     """
 
     n: int
@@ -68,42 +85,91 @@ class Hrv:
     dfa_boxes: Ints
     dfa_fluctuation_ms: Floats
     reasons: Mapping[str, str]
+    hr_bpm: float
+    pnn50: float
+    triangular_index: float
+    vlf_ms2: float
+    lf_ms2: float
+    hf_ms2: float
+    lf_hf: float
+    lf_nu: float
+    spectrum: IntervalSpectrum = field(repr=False)
+    intervals_ms: Floats = field(repr=False)
+
+    @property
+    def hf_nu(self) -> float:
+        return 100 - self.lf_nu
+
+    @property
+    def spectrum_share(self) -> float:
+        """The share of the `n` intervals that the spectrum rests on."""
+        return self.spectrum.share
 
 
-def hrv(intervals_ms: ArrayLike) -> Hrv:
-    """Time-domain, Poincaré, fluctuation and entropy measures of a series of intervals.
+def hrv(
+    intervals_ms: ArrayLike, *, times_s: ArrayLike | None = None, detrend: float | None = None
+) -> Hrv:
+    """Time-domain, spectral, Poincaré, fluctuation and entropy measures of a series of intervals.
 
-    NaN marks a missing interval. RMSSD, SD1 and SD2 use only neighbours that are both present;
-    DFA and the entropies close the gaps up. Nothing is interpolated. Standard deviations divide
-    by n − 1, and the entropies' tolerance is 0.2 SDNN at every scale.
+    NaN marks a missing interval. RMSSD, pNN50, SD1 and SD2 use only neighbours that are both
+    present; DFA and the entropies close the gaps up. Only the spectrum and the trend bridge short
+    gaps, whose lengths they take from `times_s`, the end of each interval. Without those, each
+    NaN stands for one interval. Standard deviations divide by n − 1, and the entropies' tolerance
+    is 0.2 SDNN at every scale.
+
+    `detrend` is the λ of smoothness-priors detrending at 4 Hz (Tarvainen et al., 2002); 500 is
+    usual. Every measure but the mean and the heart rate is then of the detrended intervals.
     """
-    return finish(hrv_steps(intervals_ms))
+    return finish(hrv_steps(intervals_ms, times_s, detrend))
 
 
-def hrv_steps(intervals_ms: ArrayLike) -> Steps[Hrv]:
-    series = np.asarray(intervals_ms, dtype=np.float64)
-    if series.ndim != 1:
-        raise InputError(f"intervals must be one series, not an array of shape {series.shape}")
-    x = series[np.isfinite(series)]
-    values = dict.fromkeys(MEASURES, math.nan) | _moments(x) | _poincare(*neighbours(series))
+def hrv_steps(
+    intervals_ms: ArrayLike, times_s: ArrayLike | None = None, detrend: float | None = None
+) -> Steps[Hrv]:
+    given, ends_s = _checked(intervals_ms, times_s)
+    check_lambda(detrend)
+    spectrum, series = yield from part(spectrum_steps(given, ends_s, detrend), 0.0, 0.2)
+    x, present = series[np.isfinite(series)], given[np.isfinite(given)]
+    values = dict.fromkeys((*MEASURES, *ADDED), math.nan) | _means(present) | _spread(x)
+    values |= _successive(*neighbours(series)) | _bands(spectrum)
     boxes, fluctuation = np.empty(0, dtype=np.int64), np.empty(0)
     mse = np.full(len(MSE_SCALES), np.nan)
-    varies = values["sdnn_ms"] > 1e-6  # Below this is the rounding of beat times.
+    varies = values["sdnn_ms"] > _ROUNDING_MS
     if varies and len(x) >= _FEWEST["dfa_alpha1"]:
-        boxes, fluctuation = yield from part(_fluctuation_steps(x), 0.0, 0.2)
+        boxes, fluctuation = yield from part(_fluctuation_steps(x), 0.2, 0.35)
         short = boxes <= ALPHA1_LARGEST_BOX
         values["dfa_alpha1"] = _log_slope(boxes[short], fluctuation[short])
         values["dfa_alpha2"] = _log_slope(boxes[~short], fluctuation[~short])
     if varies and len(x) >= _FEWEST_FOR_ENTROPY:
         tolerance = _TOLERANCE_SD * values["sdnn_ms"]
-        values["apen"], mse = yield from part(_multiscale_steps(x, tolerance), 0.2, 1.0)
+        values["apen"], mse = yield from part(_multiscale_steps(x, tolerance), 0.35, 1.0)
         values["sampen"] = float(mse[0])
-    undefined = [key for key in MEASURES if math.isnan(values[key])]
+    undefined = [key for key, value in values.items() if math.isnan(value)]
     undefined += ["mse"] if np.isnan(mse).any() else []
-    reasons = {key: _reason(key, len(x), varies) for key in undefined}
     return Hrv(
-        len(x), **values, mse=mse, dfa_boxes=boxes, dfa_fluctuation_ms=fluctuation, reasons=reasons
+        len(present),
+        **values,
+        mse=mse,
+        dfa_boxes=boxes,
+        dfa_fluctuation_ms=fluctuation,
+        reasons={key: _reason(key, len(x), varies, spectrum) for key in undefined},
+        spectrum=spectrum,
+        intervals_ms=series,
     )
+
+
+def _checked(intervals_ms: ArrayLike, times_s: ArrayLike | None) -> tuple[Floats, Floats | None]:
+    series = np.asarray(intervals_ms, dtype=np.float64)
+    if series.ndim != 1:
+        raise InputError(f"intervals must be one series, not an array of shape {series.shape}")
+    if times_s is None:
+        return series, None
+    ends_s = np.asarray(times_s, dtype=np.float64)
+    if ends_s.shape != series.shape:
+        raise InputError(f"there are {len(series)} intervals, but times of shape {ends_s.shape}")
+    if not np.isfinite(ends_s[np.isfinite(series)]).all():
+        raise InputError("every interval that is present needs a time")
+    return series, ends_s
 
 
 def neighbours(intervals_ms: Floats) -> tuple[Floats, Floats]:
@@ -120,21 +186,36 @@ def ellipse(measures: Hrv) -> tuple[Floats, Floats]:
     return x, y
 
 
-def _moments(x: Floats) -> dict[str, float]:
-    return {
-        "mean_ms": float(x.mean()) if len(x) else math.nan,
-        "sdnn_ms": float(x.std(ddof=1)) if len(x) > 1 else math.nan,
-    }
+def _means(x: Floats) -> dict[str, float]:
+    mean_ms = float(x.mean()) if len(x) else math.nan
+    return {"mean_ms": mean_ms, "hr_bpm": 60_000 / mean_ms if mean_ms > 0 else math.nan}
 
 
-def _poincare(this: Floats, following: Floats) -> dict[str, float]:
+def _spread(x: Floats) -> dict[str, float]:
+    values = {"sdnn_ms": float(x.std(ddof=1))} if len(x) > 1 else {}
+    if len(x) >= _FEWEST["triangular_index"]:
+        _, counts = np.unique((x + _ROUNDING_MS) // _BIN_MS, return_counts=True)
+        values["triangular_index"] = len(x) / int(counts.max())
+    return values
+
+
+def _bands(spectrum: IntervalSpectrum) -> dict[str, float]:
+    values = dict(spectrum.powers_ms2)
+    low, high = values["lf_ms2"], values["hf_ms2"]
+    if high > _ROUNDING_MS**2:
+        values |= {"lf_hf": low / high, "lf_nu": 100 * low / (low + high)}
+    return values
+
+
+def _successive(this: Floats, following: Floats) -> dict[str, float]:
     values = {}
     if len(this):
         values["rmssd_ms"] = math.sqrt(np.mean((following - this) ** 2))
+        values["pnn50"] = float(np.mean(np.abs(following - this) > 50 + _ROUNDING_MS))
     if len(this) > 1:
         sd1 = values["sd1_ms"] = float((following - this).std(ddof=1)) / math.sqrt(2)
         sd2 = values["sd2_ms"] = float((following + this).std(ddof=1)) / math.sqrt(2)
-        values["sd1_sd2"] = sd1 / sd2 if sd2 > 1e-6 else math.nan
+        values["sd1_sd2"] = sd1 / sd2 if sd2 > _ROUNDING_MS else math.nan
     return values
 
 
@@ -175,11 +256,16 @@ def _multiscale_steps(x: Floats, tolerance: float) -> Steps[tuple[float, Floats]
     return found[0][0], mse
 
 
-def _reason(key: str, n: int, varies: bool) -> str:
+def _reason(key: str, n: int, varies: bool, spectrum: IntervalSpectrum) -> str:
+    if key not in _FEWEST:
+        band = key if key in spectrum.powers_ms2 else "lf_ms2"
+        return spectrum.reasons.get(band, "the intervals do not vary")
     if n < _FEWEST[key]:
         if key == "mse":
             return f"needs {_FEWEST_FOR_ENTROPY} intervals times the scale; there are {n}"
         return f"needs {_FEWEST[key]} or more intervals; there are {n}"
+    if key == "hr_bpm":
+        return "the mean interval is not above zero"
     if not varies:
         return "the intervals do not vary"
     if key in ("sampen", "mse"):

@@ -25,7 +25,38 @@ def neurokit_hrv(intervals_ms, **options):
         "apen": "ApEn",
         "sampen": "SampEn",
     }
-    return {ours: found[f"HRV_{theirs}"] for ours, theirs in names.items()}
+    values = {ours: found[f"HRV_{theirs}"] for ours, theirs in names.items()}
+    # Theirs is a percentage of the intervals, and ours a fraction of their differences.
+    pnn50 = found["HRV_pNN50"] / 100 * len(x) / (len(x) - 1)
+    return values | {"pnn50": pnn50, "triangular_index": found["HRV_HTI"]}
+
+
+def neurokit_bands(intervals_ms, **options):
+    """LF and HF in ms², which it gives only when told not to normalise the spectrum."""
+    import neurokit2 as nk
+
+    given = {"RRI": intervals_ms, "RRI_Time": np.cumsum(intervals_ms) / 1000}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = nk.hrv_frequency(given, **{"normalize": False, **options}).iloc[0]
+    return found["HRV_LF"], found["HRV_HF"]
+
+
+def scipy_bands(intervals_ms, detrend=None):
+    """VLF, LF and HF of an unbroken series by the published recipe, with SciPy's parts."""
+    from scipy import interpolate, signal, sparse
+
+    times_s = np.cumsum(intervals_ms) / 1000
+    spline = interpolate.CubicSpline(times_s, intervals_ms, bc_type="natural")
+    even = spline(np.arange(times_s[0], times_s[-1], 0.25))
+    if detrend:
+        n = len(even)
+        second = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], shape=(n - 2, n))
+        system = sparse.identity(n) + detrend**2 * second.T @ second
+        even = even - sparse.linalg.spsolve(system.tocsc(), even)
+    hz, density = signal.welch(even, 4, nperseg=min(1024, len(even)), nfft=1024)
+    line = interpolate.make_interp_spline(hz, density, k=1)
+    return [float(line.integrate(*band)) for band in ((0, 0.04), (0.04, 0.15), (0.15, 0.4))]
 
 
 def neurokit_mse(intervals_ms, scales):

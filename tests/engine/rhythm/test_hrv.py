@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
-from engine.rhythm.hrv import MEASURES, MSE_SCALES, ellipse
+from engine.rhythm.hrv import ADDED, MEASURES, MSE_SCALES, ellipse
 from engine.rhythm.recurrence import preset_window_s
 from engine.rhythm.tachograms import Tachogram
 from tests.engine.rhythm.peer import neurokit_hrv, neurokit_mse
@@ -31,7 +31,7 @@ def naive_entropies(x, tolerance):
 def test_the_measures_are_neurokit2s():
     x = wandering(600)  # From 650 on, NeuroKit2's α2 takes boxes of more than 64.
     ours, theirs = engine.hrv(x), neurokit_hrv(x)
-    assert {name: getattr(ours, name) for name in MEASURES} == pytest.approx(theirs, rel=1e-9)
+    assert {name: getattr(ours, name) for name in theirs} == pytest.approx(theirs, rel=1e-9)
     assert ours.mse == pytest.approx(neurokit_mse(x, MSE_SCALES), rel=1e-9)
     assert not ours.reasons
 
@@ -52,6 +52,14 @@ def test_an_alternation_has_its_analytic_measures():
     assert math.isnan(found.sd1_sd2) and "sd1_sd2" in found.reasons
 
 
+def test_pnn50_and_the_histogram_do_not_hang_on_the_rounding_of_times():
+    samples = np.tile([288, 306, 288, 307], 50)  # At 360 Hz, 18 samples are just 50 ms.
+    found = engine.hrv(1000 * np.diff(np.cumsum([12345, *samples]) / 360))
+    assert (found.pnn50, found.hr_bpm) == pytest.approx((99 / 199, 60 * 360 / samples.mean()))
+    on_edges = 1000 * np.diff(0.1 + np.cumsum([0, *np.tile([100, 101, 101, 102], 50)]) / 128)
+    assert engine.hrv(on_edges).triangular_index == 2
+
+
 def test_dfa_tells_noise_from_its_sum():
     steps = np.random.default_rng(1).normal(size=8000)
     assert engine.hrv(800 + steps).dfa_alpha2 == pytest.approx(0.5, abs=0.05)
@@ -66,7 +74,9 @@ def test_no_difference_is_taken_across_a_gap():
 @given(st.lists(st.sampled_from([600.0, 800.0, 801.0, np.nan]), max_size=70))
 def test_a_measure_is_undefined_just_when_it_has_a_reason(intervals):
     found = engine.hrv(intervals)
-    assert {m for m in MEASURES if math.isnan(getattr(found, m))} == found.reasons.keys() - {"mse"}
+    assert {
+        m for m in MEASURES + ADDED if math.isnan(getattr(found, m))
+    } == found.reasons.keys() - {"mse"}
 
 
 def test_reasons_name_the_cause():
