@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.beats.table import BeatTable, Letters
-from engine.beats.timeline import NO_INTERVALS, Episode
+from engine.beats.timeline import Episode
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.rhythm.bands import check_lambda
 from engine.rhythm.coverage import basis, coverage
-from engine.rhythm.ectopy import Ectopy, ectopic_intervals, measure_ectopy
+from engine.rhythm.ectopy import Ectopy, ectopic_intervals, table_ectopy
 from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
 from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps
 from engine.steps import Steps, finish, part
@@ -38,6 +39,7 @@ class Rhythm:
     `series` and `hrv` are keyed by `rr`, `nn`, `pp` and `vv` (between ventricular beats).
     `pp_status` marks each P-P interval as measured, recovered or missing, and `pp_coverage` is
     the share of the window's time within P-P intervals. `notices` say what is missing, and why.
+    `detrend` is the λ with which `hrv` was measured; the series themselves keep their trend.
     """
 
     series: Mapping[str, Tachogram]
@@ -47,6 +49,7 @@ class Rhythm:
     pp_coverage: float
     notices: tuple[str, ...]
     tachograms: Tachograms = field(repr=False)
+    detrend: float | None = None
 
     @property
     def table(self) -> BeatTable:
@@ -81,7 +84,7 @@ class Rhythm:
     @property
     def basis(self) -> str:
         """`coverage` in words, with why the rest is left out."""
-        return basis(self.table, {SERIES[key]: share for key, share in self.coverage.items()})
+        return basis(self.table, self.coverage)
 
     @property
     def rr_ms(self) -> Floats:
@@ -108,16 +111,42 @@ def analyse_rhythm(
     duration_s: float | None = None,
     annotations: str | None = None,
     edits: EditsSource = None,
+    detrend: float | None = None,
 ) -> Rhythm:
     """The R-R, normal-to-normal and P-P tachograms of a window, their variability, and ectopy.
 
-    Beats are detected in `channel`, or taken with their labels from the record's `annotations`
-    (such as "atr"). P-P follows Balogh et al., and includes the P waves hidden in ventricular
-    beats. Nothing is interpolated. A record of intervals has no P-P.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    P-P follows Balogh et al., and includes the P waves hidden in ventricular beats. No series is
+    interpolated. A record of intervals has no P-P.
+
+    Parameters
+    ----------
+    record
+        An ECG, or a list of intervals.
+    channel
+        The lead in which beats are detected (default: the first ECG lead).
+    start_s, duration_s
+        The window (default: all of the record).
+    annotations
+        Take the beats and their labels from this set, such as "atr".
+    edits
+        The path of an edits file, or its content as a dictionary.
+    detrend
+        The λ of smoothness-priors detrending, as in `hrv`.
+
+    Returns
+    -------
+    Rhythm
+        The series, their measures, and how much of the window they rest on.
+
+    Examples
+    --------
+    >>> import engine
+    >>> rhythm = analyse_rhythm(engine.read("sample:mitdb208"), duration_s=60)
+    >>> rhythm.hrv["nn"].rmssd_ms < rhythm.hrv["rr"].rmssd_ms
+    True
     """
     record = with_edits(record, edits)
-    return finish(rhythm_steps(record, channel, start_s, duration_s, annotations))
+    return finish(rhythm_steps(record, channel, start_s, duration_s, annotations, detrend=detrend))
 
 
 def rhythm_steps(
@@ -126,25 +155,40 @@ def rhythm_steps(
     start_s: float = 0.0,
     duration_s: float | None = None,
     annotations: str | None = None,
+    *,
+    detrend: float | None = None,
+    brief: bool = False,
 ) -> Steps[Rhythm]:
-    share = 0.05 if record.kind == "intervals" else 0.9
+    check_lambda(detrend)
+    share = 1 if brief else 0.05 if record.kind == "intervals" else 0.9
     steps = tachograms_steps(record, channel, start_s, duration_s, annotations)
     found = yield from part(steps, 0, share)
-    beats = (found.beats_s, found.kinds, found.rr.intervals_ms)
-    vv = Tachogram(*ectopic_intervals(*beats))
+    return (yield from part(measured_steps(found, detrend, brief=brief), share, 1))
+
+
+def measured_steps(
+    found: Tachograms, detrend: float | None, *, brief: bool = False
+) -> Steps[Rhythm]:
+    """The measures of tachograms that are at hand. `brief` is as in `hrv_steps`."""
+    vv = Tachogram(*ectopic_intervals(found.beats_s, found.kinds, found.rr.intervals_ms))
     series = {"rr": found.rr, "nn": found.nn, "pp": found.pp, "vv": vv}
-    measures = {}
-    edges = np.linspace(share, 1, len(series) + 1).tolist()
-    for index, (key, each) in enumerate(series.items()):
-        measures[key] = yield from part(hrv_steps(each.intervals_ms), *edges[index : index + 2])
-    ectopy = (
-        measure_ectopy(*beats, ~found.table.beats_in(NO_INTERVALS))
-        if found.kinds_known
-        else Ectopy()
-    )
+    measures = yield from series_hrv_steps(series, detrend, brief=brief)
+    ectopy = table_ectopy(found.table)
     return Rhythm(
-        series, measures, ectopy, found.pp_status, found.pp_coverage, found.notices, found
+        series, measures, ectopy, found.pp_status, found.pp_coverage, found.notices, found, detrend
     )
+
+
+def series_hrv_steps(
+    series: Mapping[str, Tachogram], detrend: float | None, *, brief: bool = False
+) -> Steps[dict[str, Hrv]]:
+    """V-V is never detrended: its beats are too few and far between to have a trend at 4 Hz."""
+    measures = {}
+    for index, (key, each) in enumerate(series.items()):
+        own = detrend if key in SERIES else None
+        steps = hrv_steps(each.intervals_ms, each.times_s, own, brief=brief)
+        measures[key] = yield from part(steps, index / len(series), (index + 1) / len(series))
+    return measures
 
 
 def rhythm_features(found: Rhythm) -> dict[str, float | None]:

@@ -49,6 +49,11 @@ class IntervalSpectrum:
     share: float
     reasons: Mapping[str, str]
 
+    @classmethod
+    def undefined(cls, reason: str) -> "IntervalSpectrum":
+        powers, reasons = dict.fromkeys(BANDS, math.nan), dict.fromkeys(BANDS, reason)
+        return cls(_HZ, np.full(len(_HZ), np.nan), powers, 0.0, reasons)
+
 
 class _Segment(NamedTuple):
     length_s: float

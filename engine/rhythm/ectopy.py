@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.beats.table import VENTRICULAR, Letters
+from engine.beats.table import VENTRICULAR, BeatTable, Letters
+from engine.beats.timeline import NO_INTERVALS
 
 _FEWEST_LOCKED = 3
 _MOST_BETWEEN = 8
@@ -50,6 +51,13 @@ def ectopic_intervals(beats_s: Floats, kinds: Letters, rr_ms: Floats) -> tuple[F
     gaps_before = np.append(0, np.cumsum(np.isnan(rr_ms)))
     intervals_ms[np.diff(gaps_before[ectopic]) > 0] = np.nan
     return intervals_ms, beats_s[ectopic[1:]]
+
+
+def table_ectopy(table: BeatTable) -> Ectopy:
+    """`measure_ectopy` of the readable beats. Bare intervals do not show which are ventricular."""
+    if table.waves is None and not table.labelled:
+        return Ectopy()
+    return measure_ectopy(table.times_s, table.origin, table.rr_ms, ~table.beats_in(NO_INTERVALS))
 
 
 def measure_ectopy(

@@ -43,6 +43,8 @@ _TOLERANCE_SD = 0.2
 _FEWEST_FOR_ENTROPY = 50
 _BIN_MS = 1000 / 128
 _ROUNDING_MS = 1e-6  # Of beat times. It must not decide a tie, nor count as variation.
+_COSTLY = ("dfa_alpha1", "dfa_alpha2", "apen", "sampen", "mse")
+_PUT_OFF = "not measured yet"
 _FEWEST = {
     "hr_bpm": 1,
     "pnn50": 2,
@@ -98,6 +100,7 @@ class Hrv:
 
     @property
     def hf_nu(self) -> float:
+        """100 HF / (LF + HF)."""
         return 100 - self.lf_nu
 
     @property
@@ -117,42 +120,70 @@ def hrv(
     NaN stands for one interval. Standard deviations divide by n − 1, and the entropies' tolerance
     is 0.2 SDNN at every scale.
 
-    `detrend` is the λ of smoothness-priors detrending at 4 Hz (Tarvainen et al., 2002); 500 is
-    usual. Every measure but the mean and the heart rate is then of the detrended intervals.
+    Parameters
+    ----------
+    intervals_ms
+        Successive intervals between beats.
+    times_s
+        When each interval ends.
+    detrend
+        The λ of smoothness-priors detrending at 4 Hz (Tarvainen et al., 2002); 500 is usual.
+        Every measure but the mean and the heart rate is then of the detrended intervals.
+
+    Returns
+    -------
+    Hrv
+        The measures, with the reason for each that is NaN.
+
+    Examples
+    --------
+    A wave of 30 ms at 0.1 Hz holds 450 ms².
+
+    >>> found = hrv(1000 + 30 * np.sin(2 * np.pi * 0.1 * np.arange(300)))
+    >>> round(found.hr_bpm), round(found.lf_ms2, -1)
+    (60, 450.0)
     """
     return finish(hrv_steps(intervals_ms, times_s, detrend))
 
 
 def hrv_steps(
-    intervals_ms: ArrayLike, times_s: ArrayLike | None = None, detrend: float | None = None
+    intervals_ms: ArrayLike,
+    times_s: ArrayLike | None = None,
+    detrend: float | None = None,
+    *,
+    brief: bool = False,
 ) -> Steps[Hrv]:
+    """If `brief`, the bands, DFA and entropies, which take seconds on a day's beats, are NaN."""
     given, ends_s = _checked(intervals_ms, times_s)
     check_lambda(detrend)
-    spectrum, series = yield from part(spectrum_steps(given, ends_s, detrend), 0.0, 0.2)
+    spectrum, series = IntervalSpectrum.undefined(_PUT_OFF), given
+    if not brief or detrend is not None:
+        spectrum, series = yield from part(spectrum_steps(given, ends_s, detrend), 0.0, 0.2)
     x, present = series[np.isfinite(series)], given[np.isfinite(given)]
     values = dict.fromkeys((*MEASURES, *ADDED), math.nan) | _means(present) | _spread(x)
     values |= _successive(*neighbours(series)) | _bands(spectrum)
     boxes, fluctuation = np.empty(0, dtype=np.int64), np.empty(0)
     mse = np.full(len(MSE_SCALES), np.nan)
     varies = values["sdnn_ms"] > _ROUNDING_MS
-    if varies and len(x) >= _FEWEST["dfa_alpha1"]:
+    if varies and not brief and len(x) >= _FEWEST["dfa_alpha1"]:
         boxes, fluctuation = yield from part(_fluctuation_steps(x), 0.2, 0.35)
         short = boxes <= ALPHA1_LARGEST_BOX
         values["dfa_alpha1"] = _log_slope(boxes[short], fluctuation[short])
         values["dfa_alpha2"] = _log_slope(boxes[~short], fluctuation[~short])
-    if varies and len(x) >= _FEWEST_FOR_ENTROPY:
+    if varies and not brief and len(x) >= _FEWEST_FOR_ENTROPY:
         tolerance = _TOLERANCE_SD * values["sdnn_ms"]
         values["apen"], mse = yield from part(_multiscale_steps(x, tolerance), 0.35, 1.0)
         values["sampen"] = float(mse[0])
     undefined = [key for key, value in values.items() if math.isnan(value)]
     undefined += ["mse"] if np.isnan(mse).any() else []
+    reasons = {key: _reason(key, len(x), varies, spectrum) for key in undefined}
     return Hrv(
         len(present),
         **values,
         mse=mse,
         dfa_boxes=boxes,
         dfa_fluctuation_ms=fluctuation,
-        reasons={key: _reason(key, len(x), varies, spectrum) for key in undefined},
+        reasons=reasons | dict.fromkeys(_COSTLY if brief else (), _PUT_OFF),
         spectrum=spectrum,
         intervals_ms=series,
     )

@@ -14,13 +14,13 @@ from engine.beats.table import NORMAL, PACED, BeatTable, Letters
 from engine.beats.timeline import AF, NO_INTERVALS
 from engine.errors import InputError
 from engine.record.record import Record
+from engine.rhythm.coverage import SERIES as SERIES
 from engine.rhythm.coverage import coverage
 from engine.rhythm.hidden_p import HiddenP
 from engine.rhythm.pp import PIntervals
 from engine.rhythm.waveform import read_p_waves_steps
 from engine.steps import Steps, part
 
-SERIES = {"rr": "R-R", "nn": "N-N", "pp": "P-P"}
 _MOST_LEADS = 8
 
 
@@ -38,6 +38,13 @@ class Tachogram:
         """The series with its gaps closed up, as recurrence analysis needs it."""
         known = np.isfinite(self.intervals_ms)
         return Tachogram(self.intervals_ms[known], self.times_s[known])
+
+    def between(self, start_s: float, end_s: float) -> "Tachogram":
+        """The intervals that lie wholly within a stretch of time."""
+        inside = (self.times_s > start_s) & (self.times_s <= end_s)
+        intervals_ms, times_s = self.intervals_ms[inside], self.times_s[inside]
+        first = int(len(times_s) > 0 and times_s[0] - intervals_ms[0] / 1000 < start_s - 1e-9)
+        return Tachogram(intervals_ms[first:], times_s[first:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +82,6 @@ class Tachograms:
     @property
     def has_waveform(self) -> bool:
         return self.table.waves is not None
-
-    @property
-    def kinds_known(self) -> bool:
-        """False for bare intervals, which do not show which beats are ventricular."""
-        return self.has_waveform or self.table.labelled
 
     @property
     def pp_coverage(self) -> float:

@@ -5,7 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.arrays import Bools, Floats
 from engine.beats.analysis import Beats, marked_beats_steps
+from engine.beats.memory import once
 from engine.beats.table import NORMAL, BeatTable
 from engine.beats.timeline import AF, NO_INTERVALS
 from engine.record.record import Record
@@ -21,28 +23,49 @@ _FEW_P = 0.3
 
 
 def read_p_waves_steps(record: Record, leads: list[int], table: BeatTable) -> Steps[PIntervals]:
-    """Work through the beats some minutes at a time, since shapes drift and memory is finite."""
+    """Work through the beats some minutes at a time, since shapes drift and memory is finite.
+
+    A record that remembers its beats keeps the last call's blocks too, so that after an edit only
+    the block that holds it is read again.
+    """
     beats_s, whole = table.times_s, PIntervals.missing(len(table))
     if len(table) < 2 or table.waves is None:
         return whole
     sinus = (table.origin == NORMAL) & ~table.beats_in([AF, *NO_INTERVALS])
-    blocks = max(round((beats_s[-1] - beats_s[0]) / _BLOCK_S), 1)
-    cuts = np.searchsorted(beats_s, np.linspace(beats_s[0], beats_s[-1], blocks + 1)[:-1])
-    for start, stop in pairwise([*np.unique(cuts).tolist(), len(beats_s)]):
+    count = max(round((table.window_s[1] - table.window_s[0]) / _BLOCK_S), 1)
+    cuts = np.searchsorted(beats_s, np.linspace(*table.window_s, count + 1)[:-1])
+    kept = yield from once(record, "P waves", _no_blocks)
+    earlier, blocks = dict(kept), {}
+    for start, stop in pairwise(np.unique([*cuts, len(beats_s)]).tolist()):
         near = np.searchsorted(beats_s, [beats_s[start] - 20, beats_s[stop - 1] + 20]).tolist()
         first, last = max(start - _OVERLAP, near[0]), min(stop + _OVERLAP, near[1])
-        wide, done, goal = slice(first, last), start / len(beats_s), stop / len(beats_s)
-        times_s, origin = beats_s[wide], table.origin[wide]
-        stretch = read_stretch(record, leads, (times_s[0] - 2, times_s[-1] + 2), _BAND_HZ, _RATE_HZ)
-        yield done
-        steps = _p_place_steps(record, leads, table.waves.select(wide).select(sinus[wide]))
-        waves = time_p_waves(stretch, times_s, sinus[wide], *(yield from part(steps, done, done)))
-        rr_ms = table.rr_ms[first : last - 1]
-        found = yield from part(
-            p_intervals_steps(stretch, times_s, rr_ms, origin, waves), done, goal
-        )
-        whole.take(found, first, range(start, stop))
+        wide, rr_ms = slice(first, last), table.rr_ms[first : last - 1]
+        columns = (np.array(leads), beats_s[wide], table.origin[wide], sinus[wide], rr_ms)
+        key = b"".join(each.tobytes() for each in columns)
+        if key not in earlier:
+            steps = _block_steps(record, leads, table.select(wide), sinus[wide], rr_ms)
+            earlier[key] = yield from part(steps, start / len(beats_s), stop / len(beats_s))
+        blocks[key] = earlier[key]
+        whole.take(blocks[key], first, range(start, stop))
+    kept.clear()
+    kept.update(blocks)
     return whole
+
+
+def _no_blocks() -> Steps[dict[bytes, PIntervals]]:
+    yield 0.0
+    return {}
+
+
+def _block_steps(
+    record: Record, leads: list[int], beats: BeatTable, sinus: Bools, rr_ms: Floats
+) -> Steps[PIntervals]:
+    times_s = beats.times_s
+    stretch = read_stretch(record, leads, (times_s[0] - 2, times_s[-1] + 2), _BAND_HZ, _RATE_HZ)
+    yield 0.0
+    steps = _p_place_steps(record, leads, beats.require_waves().select(sinus))
+    waves = time_p_waves(stretch, times_s, sinus, *(yield from part(steps, 0, 0)))
+    return (yield from p_intervals_steps(stretch, times_s, rr_ms, beats.origin, waves))
 
 
 def _p_place_steps(record: Record, leads: list[int], marks: Beats) -> Steps[tuple[float, float]]:
