@@ -44,24 +44,29 @@ def _add_states(parser: argparse.ArgumentParser) -> None:
     add("--annotations", metavar="EXT", help="take the intervals' beats from these labels")
     add("--source", metavar="KEY", help="how the VCG is derived (default: the best available)")
     add("--preset", choices=known.PRESETS, help="a paper's settings; other options override them")
-    _add_settings(group, "states")
+    add_settings(group, "states")
 
 
 def _add_rule(parser: argparse.ArgumentParser) -> None:
     title = f"neighbourhood (default: --rate {known.DEFAULT_RATE})"
-    _add_settings(parser.add_argument_group(title), "neighbourhood")
+    add_settings(parser.add_argument_group(title), "neighbourhood")
 
 
 def _add_counting(parser: argparse.ArgumentParser) -> None:
-    _add_settings(parser.add_argument_group("distances and lines"), "distances and lines")
+    add_settings(parser.add_argument_group("distances and lines"), "distances and lines")
 
 
-def _add_settings(group: argparse._ArgumentGroup, title: str) -> None:
-    """A flag for each field of `RQASettings` that is declared in this group."""
+def add_settings(
+    group: argparse._ArgumentGroup, title: str, preset: RQASettings | None = None
+) -> None:
+    """A flag for each field of `RQASettings` that is declared in this group.
+
+    `preset` has the defaults that the help names.
+    """
     settings = {name: each for name, each in known.SETTINGS.items() if each.group == title}
     rules = group.add_mutually_exclusive_group() if settings.keys() & known.RULES else group
     for name, setting in settings.items():
-        default = setting.unset or known.DEFAULTS[name]
+        default = getattr(preset, name, None) or setting.unset or known.DEFAULTS[name]
         meaning = setting.meaning[0].lower() + setting.meaning[1:].removesuffix(".")
         (rules if name in known.RULES else group).add_argument(
             f"--{name.replace('_', '-')}",
@@ -130,15 +135,19 @@ def settings_from(args: argparse.Namespace) -> RQASettings:
         args.usage_error("--annotations needs --series rr, nn or pp")
     if args.source is not None and args.series != "vcg":
         args.usage_error("--source needs --series vcg")
+    settings = overridden(known.PRESETS.get(args.preset, RQASettings(dim=None, delay=None)), args)
+    if settings.dim is None and args.series == "vcg":
+        return replace(settings, dim=1)  # The trajectory is a state space as it stands.
+    return settings
+
+
+def overridden(preset: RQASettings, args: argparse.Namespace) -> RQASettings:
+    """A preset with the flags of `add_settings` in place of its own values."""
     given = {name: v for name in known.SETTINGS if (v := getattr(args, name)) is not None}
     if given.keys() & known.RULES:
         given = dict.fromkeys(known.RULES) | given
     try:
-        settings = replace(
-            known.PRESETS.get(args.preset, RQASettings(dim=None, delay=None)), **given
-        )
+        return replace(preset, **given)
     except InputError as error:
         args.usage_error(str(error))
-    if settings.dim is None and args.series == "vcg":
-        return replace(settings, dim=1)  # The trajectory is a state space as it stands.
-    return settings
+        raise

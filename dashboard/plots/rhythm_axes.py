@@ -6,9 +6,19 @@ import numpy as np
 from bokeh.models import PanTool, WheelZoomTool
 from bokeh.plotting import figure
 
-from dashboard.plots.attractor import extent
-from dashboard.plots.base import new_figure
+from dashboard.plots.attractor import extent, frame
+from dashboard.plots.base import BLUE, GREEN, PURPLE, RED, new_figure
 from engine.arrays import Floats
+
+SERIES_LOOKS = {
+    "rr": (RED, "triangle"),
+    "nn": (BLUE, "circle"),
+    "pp": (GREEN, "square"),
+    "vv": (PURPLE, "diamond"),
+}
+"""Each series' colour and marker."""
+_LOG_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+_MOST_TICKS = 7
 
 
 def low_figure(name: str, x_label: str, y_label: str, height: int, **options: Any) -> figure:
@@ -29,3 +39,21 @@ def bulk_extent(*series: Floats) -> tuple[float, float]:
     low, high = np.quantile(values, [0.01, 0.99])
     reach = 0.6 * (high - low)
     return extent(values[(values >= low - reach) & (values <= high + reach)])
+
+
+def frame_log_axis(plot: figure, values: Floats, headroom: float) -> None:
+    """Fit a logarithmic y axis to some values, with round ticks however little they differ."""
+    logs = np.log10(values[values > 0]) if (values > 0).any() else np.array([0.0, 2.0])
+    room = max(float(np.ptp(logs)), 0.3)
+    middle = float(logs.min() + logs.max()) / 2
+    low, high = 10 ** (middle - 0.55 * room), 10 ** (middle + (0.55 + headroom) * room)
+    frame((low, high), plot.y_range)
+    decades = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
+    for steps in _LOG_STEPS:
+        ticks = [step * 10.0**decade for decade in decades for step in steps]
+        ticks = [float(f"{tick:.2g}") for tick in ticks if low <= tick <= high]
+        if len(ticks) <= _MOST_TICKS:
+            break
+    labels = {tick: f"{tick:g}" for tick in ticks}
+    plot.yaxis.update(ticker=ticks, major_label_overrides=labels)
+    plot.ygrid.ticker = plot.yaxis[0].ticker

@@ -4,47 +4,18 @@ from typing import Any
 
 import param
 
-from engine.recurrence.declarations import ChoiceSetting, RuleSetting, Setting, WholeSetting
-from engine.recurrence.settings import DEFAULTS, PRESETS, RULES, SETTINGS, RQASettings
+from dashboard.settings.rqa_fields import BESIDE_RULE, rqa_fields
+from dashboard.settings.rqa_fields import IN_APP as IN_APP
+from engine.recurrence.settings import PRESETS, RQASettings
 from engine.series import SERIES
 
 INTERVAL_SERIES = ("rr", "nn", "pp")
 DISPLAY = ("colouring", "form", "match")
 """The settings that change the picture but not the measures."""
 
-IN_APP = {name: setting for name, setting in SETTINGS.items() if setting.in_app}
-_BESIDE_RULE = [name for name in IN_APP if name not in RULES]
-_IN_PRESETS = [name for name in _BESIDE_RULE if IN_APP[name].in_presets]
+_IN_PRESETS = [name for name in BESIDE_RULE if IN_APP[name].in_presets]
 _OPENING = PRESETS["waves"]
-
-
-def _parameter(setting: Setting, opening: Any) -> param.Parameter:
-    doc = setting.meaning
-    if setting.unset:
-        doc = f"{doc.removesuffix('.')}; left empty, it is {setting.unset}."
-    words = {"label": setting.label, "doc": doc}
-    if isinstance(setting, ChoiceSetting):
-        objects = {label: value for value, label in setting.choices.items()}
-        return param.Selector(default=opening, objects=objects, **words)
-    if isinstance(setting, WholeSetting):
-        bounds = (setting.least, setting.most_in_app)
-        return param.Integer(opening, allow_None=bool(setting.unset), bounds=bounds, **words)
-    assert isinstance(setting, RuleSetting)
-    return param.Number(
-        setting.suggested if opening is None else opening,
-        bounds=(0, setting.most_in_app or setting.most),
-        inclusive_bounds=(setting.takes_zero, True),
-        softbounds=setting.slider,
-        step=setting.step,
-        **words,
-    )
-
-
-_EngineSettings: Any = type(
-    "_EngineSettings",
-    (param.Parameterized,),
-    {name: _parameter(setting, getattr(_OPENING, name)) for name, setting in IN_APP.items()},
-)
+_EngineSettings: Any = rqa_fields(_OPENING)
 
 
 class RecurrenceSettings(_EngineSettings):
@@ -57,12 +28,6 @@ class RecurrenceSettings(_EngineSettings):
     )
     annotations = param.String(
         None, allow_None=True, doc="The annotation set that gives the beats, if not our detector."
-    )
-    rule = param.Selector(
-        default=_OPENING.rule[0],
-        label="Neighbourhood",
-        objects={RULES[name].title: name for name in (RQASettings().rule[0], *RULES)},
-        doc="The rule that says how close two states must be to recur.",
     )
     kind = param.Selector(
         label="Plot",
@@ -97,17 +62,6 @@ class RecurrenceSettings(_EngineSettings):
         label="Match",
         doc="A stretch lights up if this share of its states recur in step with the selected one.",
     )
-
-    def to_engine(self) -> RQASettings:
-        names = (*_BESIDE_RULE, self.rule)
-        return RQASettings(**{name: getattr(self, name) for name in names})
-
-    def has_effect(self, name: str) -> bool:
-        """Whether a field of `RQASettings` matters, as the others now stand."""
-        needed = name if name in RULES else SETTINGS[name].only_with
-        if needed in RULES:
-            return bool(self.rule == needed)
-        return not needed or getattr(self, needed) != DEFAULTS[needed]
 
     def choose_series(self, series: str) -> None:
         """Change the signal. A trajectory is a state space as it stands, so it is not embedded."""

@@ -33,7 +33,7 @@ def left_out(table: BeatTable, shares: Mapping[str, float]) -> str:
     """Why the series in `shares` do not cover all of the window."""
     in_rr, af = coverage(table, table.rr_ms), table.share([AF])
     lost = {EPISODE_KINDS[kind]: table.share([kind]) for kind in NO_INTERVALS}
-    lost["before the first or after the last beat of a stretch"] = 1 - in_rr - sum(lost.values())
+    lost["at the edges, in no whole interval"] = 1 - in_rr - sum(lost.values())
     sentences = [_sentence("Left out", lost)]
     for key, cause in _OWN_CAUSES.items():
         if key in shares and (key != "pp" or table.waves is not None):

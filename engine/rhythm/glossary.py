@@ -1,10 +1,12 @@
 """The title and meaning of each measure, for tables and tooltips."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES
 from engine.rhythm.hrv import MSE_SCALES, Hrv
-from engine.rhythm.recurrence import TachogramRqa
+from engine.rhythm.recurrence import RQA_MEASURES, TachogramRqa
+from engine.rhythm.stretches import RhythmStretch
 
 HRV = {
     "n": ("Intervals", "How many intervals are present."),
@@ -43,9 +45,26 @@ ECTOPY = {
     "mean_spell_s": ("Mean spell (s)", "From a spell's first ventricular beat to its last."),
     "longest_spell_s": ("Longest spell (s)", "The length of the longest spell."),
 }
-_MSE_TIP = "Multiscale entropy: the sample entropy of the means of {} intervals."
-TITLES = {key: title for key, (title, _) in HRV.items()} | {"mse": "MSE"}
-TIPS = dict(HRV.values()) | {f"MSE {scale}": _MSE_TIP.format(scale) for scale in MSE_SCALES[1:]}
+SHARES = {
+    "coverage": ("Coverage", "The share of the time that lies within the series' intervals."),
+    "noise_share": ("Noise share", "The share of the time that is noise or a gap."),
+    "af_burden": ("AF burden", "The share of the usable time that looks like atrial fibrillation."),
+}
+MSE = {
+    f"mse_{scale}": (
+        f"MSE {scale}",
+        f"Multiscale entropy: the sample entropy of the means of {scale} intervals.",
+    )
+    for scale in MSE_SCALES[1:]
+}
+RQA = {
+    f"rqa_{key}": (MEASURES[key][0], MEASURES[key][1].replace("samples", "intervals"))
+    for key in RQA_MEASURES
+}
+OF_A_STRETCH = SHARES | HRV | RQA | ECTOPY | MSE
+"""Every measure of a window or a named stretch."""
+TITLES = {key: title for key, (title, _) in OF_A_STRETCH.items()} | {"mse": "MSE"}
+TIPS = dict(OF_A_STRETCH.values())
 
 
 def name_and_unit(title: str) -> tuple[str, str]:
@@ -53,11 +72,67 @@ def name_and_unit(title: str) -> tuple[str, str]:
     return name, unit.removesuffix(")")
 
 
-def hrv_rows(measures: Mapping[str, Hrv]) -> list[list[object]]:
-    """A row for each measure, headed by its title, with a column for each series."""
-    series = measures.values()
-    rows = [[TITLES[key], *(getattr(each, key) for each in series)] for key in HRV]
-    return rows + [[f"MSE {s}", *(each.mse[s - 1] for each in series)] for s in MSE_SCALES[1:]]
+def hrv_values(found: Hrv) -> dict[str, float]:
+    """The measures by the keys of `HRV` and `MSE`."""
+    scales = dict(zip(MSE, found.mse[1:].tolist(), strict=True))
+    return {key: getattr(found, key) for key in HRV} | scales
+
+
+def rqa_values(found: TachogramRqa) -> dict[str, float]:
+    return dict(zip(RQA, found.measures.values(), strict=True))
+
+
+def stretch_values(found: RhythmStretch, series: str) -> dict[str, float]:
+    """The measures of one series by the keys of `OF_A_STRETCH`, in their order."""
+    values = hrv_values(found.hrv[series]) | rqa_values(found.rqa[series])
+    values |= {key: getattr(found.ectopy, key) for key in ECTOPY}
+    values |= {key: getattr(found, key) for key in SHARES} | {"coverage": found.coverage[series]}
+    return {key: values[key] for key in OF_A_STRETCH}
+
+
+def side_by_side(columns: Iterable[Mapping[str, float]]) -> list[list[object]]:
+    """A row for each measure, headed by its title."""
+    columns = list(columns)
+    keys = columns[0] if columns else ()
+    return [[TITLES[key], *(each[key] for each in columns)] for key in keys]
+
+
+def stretch_rows(found: Sequence[RhythmStretch], series: str) -> list[list[object]]:
+    """One series' measures, with a column for each stretch."""
+    return [
+        ["Start (s)", *(each.start_s for each in found)],
+        ["End (s)", *(each.end_s for each in found)],
+        *side_by_side(stretch_values(each, series) for each in found),
+    ]
+
+
+def stretch_notes(found: Iterable[RhythmStretch], series: str) -> list[str]:
+    """For each stretch, what it rests on and why any measure of one series is undefined."""
+    return [
+        " ".join([f"{each.name}: {each.basis}", *reasons({series: each.hrv[series]}, each.rqa)])
+        for each in found
+    ]
+
+
+def stretch_table(found: Iterable[RhythmStretch]) -> tuple[list[str], list[list[object]]]:
+    """A header of keys, and a row for each stretch and series, as a CSV file holds them."""
+    rows: list[list[object]] = []
+    for each in found:
+        for series, why in each.left_out.items():
+            values = stretch_values(each, series).values()
+            rows.append([each.name, each.start_s, each.end_s, series, *values, why])
+    return ["name", "start_s", "end_s", "series", *OF_A_STRETCH, "left_out"], rows
+
+
+def why_missing(found: RhythmStretch, series: str, key: str) -> str:
+    """Why a measure in `OF_A_STRETCH` is undefined."""
+    if key in RQA:
+        return found.rqa[series].reason or "the recurrence plot has no such lines"
+    if key in ECTOPY:
+        unknown = found.ectopy.count is None
+        return "the ventricular beats are unknown" if unknown else "there is no locking spell"
+    name = "mse" if key in MSE else "lf_nu" if key == "hf_nu" else key
+    return found.hrv[series].reasons.get(name, "no part of it is usable")
 
 
 def reasons(measures: Mapping[str, Hrv], rqa: Mapping[str, TachogramRqa]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Recurrence quantification of a tachogram with the settings of Balogh et al."""
+"""Recurrence quantification of a tachogram, by default with the settings of Balogh et al."""
 
 import math
 from collections.abc import Mapping
@@ -7,17 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.errors import InputError
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.measures import measures_in
-from engine.recurrence.settings import PRESETS
-from engine.rhythm.analysis import Rhythm
+from engine.recurrence.settings import PRESETS, RQASettings
+from engine.rhythm.hrv import Hrv
 from engine.rhythm.tachograms import Tachogram
 from engine.steps import Steps, finish, part
 
 COMPARED = ("rr", "nn", "pp")
+PAPER = PRESETS["balogh"]
 WINDOW_INTERVALS = 1024
 RQA_MEASURES = measures_in("rhythm")
 _FEWEST = 50
+_FEWEST_STATES = 14
 _MARGIN_S = 0.15
 
 
@@ -31,40 +34,70 @@ class TachogramRqa:
     reason: str | None = None
 
 
-def tachogram_rqa(intervals_ms: ArrayLike) -> TachogramRqa:
-    """RQA in dimension 10, at delay 4 and a radius of 15% of the largest distance.
+def tachogram_rqa(intervals_ms: ArrayLike, settings: RQASettings = PAPER) -> TachogramRqa:
+    """The recurrence measures of a series of intervals.
 
     Missing intervals (NaN) are left out. The rest are cut into whole windows of 1,024, as in
     Balogh et al., and each measure is the mean over the windows. A shorter series is one window.
+
+    Parameters
+    ----------
+    intervals_ms
+        Successive intervals between beats.
+    settings
+        By default the paper's: dimension 10, delay 4 and a radius of 15% of the largest distance.
+        A delay counts intervals and a fixed radius is in ms. Rules and automatic choices apply to
+        each window by itself.
+
+    Returns
+    -------
+    TachogramRqa
+        The measures, or the reason that there are none.
+
+    Examples
+    --------
+    >>> tachogram_rqa([700, 900] * 50, RQASettings(radius=10)).measures["rr"]
+    0.5
     """
-    return finish(tachogram_rqa_steps(intervals_ms))
+    return finish(tachogram_rqa_steps(intervals_ms, settings=settings))
 
 
-def comparison_steps(rhythm: Rhythm) -> Steps[dict[str, TachogramRqa]]:
-    """`tachogram_rqa` of each series in `COMPARED`."""
-    found = {}
-    for index, key in enumerate(COMPARED):
-        steps = tachogram_rqa_steps(rhythm.series[key].intervals_ms)
-        found[key] = yield from part(steps, index / len(COMPARED), (index + 1) / len(COMPARED))
+def comparison_steps(
+    measured: Mapping[str, Hrv], settings: RQASettings = PAPER
+) -> Steps[dict[str, TachogramRqa]]:
+    """`tachogram_rqa` of each series that is `COMPARED`, detrended if its `Hrv` is."""
+    keys, found = [key for key in COMPARED if key in measured], {}
+    for index, key in enumerate(keys):
+        steps = tachogram_rqa_steps(measured[key].intervals_ms, settings=settings)
+        found[key] = yield from part(steps, index / len(keys), (index + 1) / len(keys))
     return found
 
 
-def tachogram_rqa_steps(intervals_ms: ArrayLike, backend: str = "auto") -> Steps[TachogramRqa]:
+def tachogram_rqa_steps(
+    intervals_ms: ArrayLike, backend: str | None = None, *, settings: RQASettings = PAPER
+) -> Steps[TachogramRqa]:
     given = np.asarray(intervals_ms, dtype=np.float64)
     x = given[np.isfinite(given)]
     undefined = dict.fromkeys(RQA_MEASURES, math.nan)
-    if len(x) < _FEWEST:
-        reason = f"needs {_FEWEST} or more intervals; there are {len(x)}"
+    fewest = max(_FEWEST, ((settings.dim or 1) - 1) * (settings.delay or 1) + _FEWEST_STATES)
+    if fewest > WINDOW_INTERVALS:
+        reason = f"the dimension and delay need more than a window's {WINDOW_INTERVALS:,} intervals"
+        return TachogramRqa(0, 0, undefined, reason)
+    if len(x) < fewest:
+        reason = f"needs {fewest} or more intervals; there are {len(x)}"
         return TachogramRqa(0, 0, undefined, reason)
     length = min(len(x), WINDOW_INTERVALS)
     windows = x[: len(x) // length * length].reshape(-1, length)
     windows = windows[np.ptp(windows, axis=1) > 1e-6]
     if not len(windows):
         return TachogramRqa(0, 0, undefined, "the intervals do not vary")
-    rows, settings = [], replace(PRESETS["balogh"], backend=backend)
+    rows, settings = [], replace(settings, backend=backend or settings.backend)
     for index, window in enumerate(windows):
         share = (index / len(windows), (index + 1) / len(windows))
-        found = yield from part(rqa_steps(window, settings), *share)
+        try:
+            found = yield from part(rqa_steps(window, settings), *share)
+        except InputError as error:
+            return TachogramRqa(0, 0, undefined, str(error))
         rows.append([getattr(found, name) for name in RQA_MEASURES])
     defined = [column[np.isfinite(column)] for column in np.array(rows, dtype=np.float64).T]
     means = [float(column.mean()) if len(column) else math.nan for column in defined]

@@ -9,8 +9,10 @@ from dashboard.tabs.rhythm.af import AfView
 from dashboard.tabs.rhythm.intervals import Shared
 from dashboard.tabs.rhythm.pair import PairView
 from dashboard.tabs.rhythm.review import ReviewView
+from dashboard.tabs.rhythm.stretches import StretchesView
 from dashboard.tabs.rhythm.tachograms import TachogramsView
 from dashboard.tabs.rhythm.variability import VariabilityView
+from dashboard.tabs.rhythm.windows import SlidingView
 
 
 class RhythmTab(ViewsTab):
@@ -23,6 +25,8 @@ class RhythmTab(ViewsTab):
                 "tachograms": partial(TachogramsView, shared=shared),
                 "review": ReviewView,
                 "variability": partial(VariabilityView, shared=shared),
+                "windows": partial(SlidingView, shared=shared),
+                "stretches": partial(StretchesView, shared=shared),
                 "af": AfView,
                 "pair": PairView,
             },

@@ -1,4 +1,4 @@
-"""What the two views of the tachograms share: one analysis, its recipe and its way onward."""
+"""What the views of the tachograms share: one analysis, its recipe and its way onward."""
 
 from collections.abc import Callable
 
@@ -14,21 +14,23 @@ from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, rhythm_steps
 from engine.rhythm.recurrence import preset_window_s
 from engine.steps import Steps
 
-_PYTHON = """\
-rhythm = engine.analyse_rhythm(record, channel=channel{keywords})
+ANALYSIS = "rhythm = engine.analyse_rhythm(record, channel=channel{keywords})\n"
+TOTALS = """\
 print(rhythm.pp_coverage, rhythm.ectopy.burden, rhythm.ectopy.spell_count)
 for series, hrv in rhythm.hrv.items():
     print(series, hrv.n, hrv.mean_ms, hrv.sdnn_ms, hrv.rmssd_ms, hrv.sd1_ms, hrv.sd2_ms)
     print(series, hrv.sd1_sd2, hrv.dfa_alpha1, hrv.dfa_alpha2, hrv.apen, hrv.sampen)"""
-_METHODS = (
+P_METHODS = (
     "P-P intervals followed Balogh et al., with the P waves hidden in ventricular beats recovered "
-    "by taking away the averaged ectopic complex. No interval was interpolated. DFA α1 took boxes "
-    "of 4 to 11 intervals and α2 of 12 to 64; the entropies took m = 2 and r = 0.2 SDNN."
+    "by taking away the averaged ectopic complex."
 )
 
 
 class Shared:
-    """The last analysis, so that changing the view does not repeat it."""
+    """The last analysis, so that changing the view does not repeat it.
+
+    It is brief, as in `hrv_steps`, so that a day's tachogram follows an edit at once.
+    """
 
     def __init__(self) -> None:
         self._last: tuple[BeatSource, Rhythm] | None = None
@@ -38,17 +40,22 @@ class Shared:
         if last is not None and last[0] == source:
             return last[1]
         found = yield from rhythm_steps(
-            source.record, source.channel, source.start_s, source.duration_s, source.annotations
+            source.record,
+            source.channel,
+            source.start_s,
+            source.duration_s,
+            source.annotations,
+            brief=True,
         )
         self._last = source, found
         return found
 
 
-def rhythm_recipe(source: BeatSource, python: str = "", methods: str = "") -> Recipe:
+def rhythm_recipe(source: BeatSource) -> Recipe:
     return Recipe(
         ["rhythm", *source.flags],
-        _PYTHON.format(keywords=source.keywords) + python,
-        f"{source.beats} {_METHODS} {methods}".strip(),
+        ANALYSIS.format(keywords=source.keywords) + TOTALS,
+        f"{source.beats} {P_METHODS} No interval was interpolated.".strip(),
         source.windowed,
     )
 

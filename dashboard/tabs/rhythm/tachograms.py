@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.plots.hidden_p import SearchPlots, StripPlot
-from dashboard.plots.tachogram import TachogramPlots
+from dashboard.plots.rhythm.hidden_p import SearchPlots, StripPlot
+from dashboard.plots.rhythm.tachogram import TachogramPlots
 from dashboard.session.jobs import at_once
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import Shared, onward_controls, rhythm_recipe, rounded
 from dashboard.tabs.rhythm.view import RhythmView
-from dashboard.ui.controls import Button, Controls
+from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.text import Text, Tiles
 from engine.arrays import Floats, Ints
@@ -35,13 +35,13 @@ class TachogramsView(RhythmView[Rhythm]):
         self._plots, self._strip = TachogramPlots(self._go_near), StripPlot(self._pick)
         self._search, self._tiles = SearchPlots(), Tiles()
         self._notices, self._title, self._story = Text(role="info"), Text(role="heading"), Text()
+        self._basis = Text()
+        self._tachograms = card("", *self._plots.figures, self._basis)
         self._looked_at_s: float | None = None
         self._beat: int | None = None
         self._steps = flow(*(stack(plot, basis=230) for plot in self._search.figures))
-        self._ecg = flow(
-            card("ECG", self._strip.figure, basis=400, grow=4),
-            card("", self._title, self._steps, self._story, basis=520, grow=5),
-        )
+        self._hidden_p = card("", self._title, self._steps, self._story, basis=520, grow=5)
+        self._ecg = flow(card("ECG", self._strip.figure, basis=400, grow=4), self._hidden_p)
         self._stepper = Controls(
             self.settings,
             [
@@ -53,10 +53,11 @@ class TachogramsView(RhythmView[Rhythm]):
         self._onward = onward_controls(
             session, lambda: None if self.result is None else (self.source, self.result)
         )
+        same_scale = Field("same_scale", when=lambda: session.record.fs is not None)
         self.arrange(
-            [self.form("same_scale"), self.aside(self._tiles, self._stepper, self._onward)],
+            [self.form(same_scale), self.aside(self._tiles, self._stepper, self._onward)],
             self._notices,
-            card("", *self._plots.figures),
+            self._tachograms,
             self._ecg,
         )
         self.settings.param.watch(lambda e: self._plots.scale(e.new), "same_scale")
@@ -69,7 +70,10 @@ class TachogramsView(RhythmView[Rhythm]):
     def show(self, result: Rhythm) -> None:
         self._notices.show("\n".join(result.notices))
         self._plots.show(result, self.settings.same_scale)
+        self._basis.show(result.basis)
         self._tiles.show(_tiles(result))
+        any_intervals = result.hrv["rr"].n > 0
+        self._tachograms.visible = self._aside.visible = self._hidden_p.visible = any_intervals
         self._ecg.visible = self.session.record.fs is not None
         self._stepper.__panel__().visible = bool(self._ecg.visible and result.ectopy.count)
         self._looked_at_s = None
@@ -198,17 +202,17 @@ def _story(found: Tachograms, beat: int | None) -> str:
 
 
 def _tiles(found: Rhythm) -> list[tuple[str, Any, str]]:
-    ectopy = found.ectopy
-    return [
-        *(
-            (f"RMSSD {title}", rounded(found.hrv[key].rmssd_ms, 1, " ms"), HRV["rmssd_ms"][1])
-            for key, title in SERIES.items()
-        ),
-        (
-            "P-P coverage",
-            rounded(100 * found.pp_coverage, 1, "%"),
-            "The share of the time that lies within a measured or recovered P-P interval.",
-        ),
-        ("Ectopic burden", rounded(100 * ectopy.burden, 1, "%"), ECTOPY["burden"][1]),
-        ("Locking spells", ectopy.spell_count, ECTOPY["spell_count"][1]),
+    """Those that a record of this kind can have."""
+    ectopy, has_waveform = found.ectopy, found.tachograms.has_waveform
+    tiles: list[tuple[str, Any, str]] = [
+        (f"RMSSD {title}", rounded(found.hrv[key].rmssd_ms, 1, " ms"), HRV["rmssd_ms"][1])
+        for key, title in SERIES.items()
+        if key != "pp" or has_waveform
     ]
+    if has_waveform:
+        tip = "The share of the time that lies within a measured or recovered P-P interval."
+        tiles.append(("P-P coverage", rounded(100 * found.pp_coverage, 1, "%"), tip))
+    if ectopy.count is not None:
+        tiles.append(("Ectopic burden", rounded(100 * ectopy.burden, 1, "%"), ECTOPY["burden"][1]))
+        tiles.append(("Locking spells", ectopy.spell_count, ECTOPY["spell_count"][1]))
+    return tiles

@@ -1,92 +1,124 @@
-"""The Variability view: each tachogram's Poincaré plot, fluctuations, entropies and RQA."""
+"""The Variability view: each tachogram's spectrum, Poincaré plot, fluctuations and measures."""
 
-from dashboard.plots.variability import VariabilityPlots
+from dashboard.plots.rhythm.bands import BandsPlot
+from dashboard.plots.rhythm.variability import VariabilityPlots
+from dashboard.plots.rhythm_axes import SERIES_LOOKS
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.tabs.rhythm.intervals import Shared, onward_controls, rhythm_recipe
-from dashboard.tabs.rhythm.view import RhythmView
-from dashboard.ui.layout import card, flow
+from dashboard.tabs.rhythm.intervals import TOTALS, Shared, onward_controls
+from dashboard.tabs.rhythm.measuring import MeasuresView
+from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
-from engine.recurrence.measures import MEASURES
-from engine.rhythm.analysis import MEASURED_SERIES, Rhythm
-from engine.rhythm.glossary import ECTOPY, TIPS, hrv_rows, reasons
-from engine.rhythm.recurrence import COMPARED, RQA_MEASURES, TachogramRqa, comparison_steps
+from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, measured_steps
+from engine.rhythm.glossary import ECTOPY, TIPS, hrv_values, reasons, rqa_values, side_by_side
+from engine.rhythm.recurrence import TachogramRqa, comparison_steps
 from engine.steps import Steps, part
 
 Measured = tuple[Rhythm, dict[str, TachogramRqa]]
+"""Without any RQA, the rhythm is a brief one, and the rest is on its way."""
 
-_SERIES_TIPS = {
+_MANY_BEATS = 10_000
+_TIPS = TIPS | {
     "R-R": "The intervals between all beats.",
     "N-N": "The intervals between two normal beats.",
     "P-P": "The intervals between sinus P waves, seen or recovered.",
     "V-V": "The intervals from one ventricular beat to the next.",
+    "Windows": "How many windows of up to 1,024 intervals the measures are the mean of.",
 }
-_WINDOWS = "Windows", "How many windows of up to 1,024 intervals the measures are the mean of."
-_RQA_PYTHON = """
+_PYTHON = """
+    print(series, hrv.hr_bpm, hrv.pnn50, hrv.triangular_index)
+    print(series, hrv.vlf_ms2, hrv.lf_ms2, hrv.hf_ms2, hrv.lf_hf, hrv.lf_nu)
+print(rhythm.basis)
 for series in ("rr", "nn", "pp"):
-    print(series, engine.tachogram_rqa(rhythm.series[series].intervals_ms).measures)"""
-_RQA_METHODS = (
-    "RQA took dimension 10, delay 4 and a radius of 15% of the largest distance, and was averaged "
-    "over windows of 1,024 intervals."
-)
+    print(series, engine.tachogram_rqa(rhythm.hrv[series].intervals_ms, settings).measures)"""
 
 
-class VariabilityView(RhythmView[Measured]):
+class VariabilityView(MeasuresView[Measured]):
     label = "Measuring the variability"
 
     def __init__(self, session: Session, shared: Shared) -> None:
-        super().__init__(session)
-        self._shared, self._plots = shared, VariabilityPlots()
+        super().__init__(session, shared)
+        self._plots, self._bands = VariabilityPlots(), BandsPlot("rhythm-spectrum", 290)
         self._hrv = Table("Heart-rate variability", digits=4, max_height=340)
-        self._rqa = Table("RQA of the tachograms", digits=3, max_height=340)
+        self._rqa = Table("RQA of the tachograms", digits=3, max_height=340, empty="Measuring…")
         self._ectopy = Table("Ectopy", digits=3)
-        self._notices, self._reasons = Text(role="info"), Text()
+        self._basis, self._reasons = Text(), Text()
+        self._last: Rhythm | None = None
         self._onward = onward_controls(
             session, lambda: self.result and (self.source, self.result[0])
         )
-        titles = ("Poincaré plot", "Detrended fluctuation", "Multiscale entropy")
-        self.arrange(
-            [self.form("series"), self.aside(self._onward)],
-            self._notices,
-            flow(
-                *(card(t, f, basis=290) for t, f in zip(titles, self._plots.figures, strict=True))
-            ),
-            flow(
-                card("", self._hrv, basis=400, grow=4),
-                card("", self._rqa, basis=340, grow=3),
-                card("", self._ectopy, self._reasons, basis=230, grow=2),
-            ),
+        titles = ("Spectrum", "Poincaré plot", "Detrended fluctuation", "Multiscale entropy")
+        figures = (self._bands.figure, *self._plots.figures)
+        self._cards = [card(t, f, basis=250) for t, f in zip(titles, figures, strict=True)]
+        self._ectopy_card = card("", self._ectopy, basis=230, grow=2)
+        self._reasons_card = card("Why some values are missing", self._reasons)
+        tables = card("", self._hrv, basis=400, grow=4), card("", self._rqa, basis=340, grow=3)
+        self._measures = stack(
+            flow(*self._cards), self._basis, flow(*tables, self._ectopy_card), self._reasons_card
         )
+        self.arrange([self.form("series"), self.aside(self._onward)], self.notices, self._measures)
         self.settings.param.watch(lambda _: self._plot(), "series")
 
     def compute(self) -> Steps[Measured]:
-        rhythm = yield from part(self._shared.steps(self.source), 0, 0.8)
-        return rhythm, (yield from part(comparison_steps(rhythm), 0.8, 1))
+        brief = yield from part(self.shared.steps(self.source), 0, 0.8)
+        if len(brief.table) < _MANY_BEATS or self._is_at_hand(brief):
+            return (yield from part(self._whole_steps(brief), 0.8, 1))
+        steps = measured_steps(brief.tachograms, self.detrend, brief=True)
+        return (yield from part(steps, 0.8, 1)), {}
 
     def show(self, result: Measured) -> None:
         rhythm, rqa = result
-        self._notices.show("\n".join(rhythm.notices))
+        self.notices.show("\n".join(rhythm.notices))
+        self._measures.visible = self._aside.visible = rhythm.hrv["rr"].n > 0
+        self._basis.show(rhythm.basis)
+        # A series that the record cannot have, or has nothing of, would be a column of dashes.
+        hrv = {key: each for key, each in rhythm.hrv.items() if each.n or key in ("rr", "nn")}
+        compared = {key: each for key, each in rqa.items() if key in hrv}
         self._hrv.show(
-            ["Measure", *MEASURED_SERIES.values()], hrv_rows(rhythm.hrv), tips=TIPS | _SERIES_TIPS
+            ["Measure", *map(MEASURED_SERIES.__getitem__, hrv)],
+            side_by_side(map(hrv_values, hrv.values())),
+            tips=_TIPS,
         )
-        rows = [[MEASURES[m][0], *(rqa[key].measures[m] for key in COMPARED)] for m in RQA_MEASURES]
+        rows = side_by_side(map(rqa_values, compared.values()))
         self._rqa.show(
-            ["Measure", *(MEASURED_SERIES[key] for key in COMPARED)],
-            [*rows, [_WINDOWS[0], *(rqa[key].windows for key in COMPARED)]],
-            tips=dict([*MEASURES.values(), _WINDOWS]) | _SERIES_TIPS,
+            ["Measure", *map(MEASURED_SERIES.__getitem__, compared)],
+            rows and [*rows, ["Windows", *(each.windows for each in compared.values())]],
+            tips=_TIPS,
         )
-        self._ectopy.show(
-            ["Measure", "Value"],
-            [[title, getattr(rhythm.ectopy, key)] for key, (title, _) in ECTOPY.items()],
-            tips=dict(ECTOPY.values()),
-        )
-        self._reasons.show("\n".join(reasons(rhythm.hrv, rqa)))
+        ectopy = {key: getattr(rhythm.ectopy, key) for key in ECTOPY}
+        self._ectopy.show(["Measure", "Value"], side_by_side([ectopy]), tips=_TIPS)
+        self._ectopy_card.visible = rhythm.ectopy.count is not None
+        self._reasons.show("\n".join(reasons(hrv, compared)))
+        self._reasons_card.visible = bool(self._reasons.text)
         self._plot()
+        if not rqa:
+            self.session.jobs.start(
+                self, self._whole_steps(rhythm), self.draw, self.fail, self.label
+            )
 
     def recipe(self) -> Recipe | None:
-        return self.result and rhythm_recipe(self.source, _RQA_PYTHON, _RQA_METHODS)
+        return self.result and self.measures_recipe([], TOTALS + _PYTHON)
+
+    def _is_at_hand(self, brief: Rhythm) -> bool:
+        last = self._last
+        return bool(last and last.tachograms is brief.tachograms and last.detrend == self.detrend)
+
+    def _whole_steps(self, brief: Rhythm) -> Steps[Measured]:
+        rhythm, settings = self._last, self.rqa
+        if rhythm is None or not self._is_at_hand(brief):
+            rhythm = yield from part(measured_steps(brief.tachograms, self.detrend), 0, 0.8)
+            self._last = rhythm
+        return rhythm, (yield from part(comparison_steps(rhythm.hrv, settings), 0.8, 1))
 
     def _plot(self) -> None:
-        if self.result is not None:
-            self._plots.show(self.result[0], self.settings.series)
+        """A plot with nothing in it is hidden, unless its curves are still being measured."""
+        if self.result is None:
+            return
+        (rhythm, rqa), keys = self.result, self.settings.series
+        self._plots.show(rhythm, keys)
+        spectra = [(MEASURED_SERIES[k], SERIES_LOOKS[k][0], rhythm.hrv[k].spectrum) for k in keys]
+        long_enough = any(len(rhythm.hrv[key].dfa_boxes) for key in keys)
+        filled = self._bands.show(spectra), True, long_enough, long_enough
+        for each, has_curves in zip(self._cards, filled, strict=True):
+            each.visible = has_curves or not rqa

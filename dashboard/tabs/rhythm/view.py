@@ -1,4 +1,4 @@
-"""What the four views share: which stretch of the record they take, and whose beats."""
+"""What the views share: which stretch of the record they take, and whose beats."""
 
 from dataclasses import dataclass
 from typing import Any, TypeVar

@@ -1,10 +1,13 @@
 """`heartloop rhythm` and `heartloop af`."""
 
+import csv
+
 import numpy as np
 import pytest
 
 import engine
 from tests.engine.rhythm import hearts
+from tests.engine.rhythm.drawn import HF_MS2, LF_MS2, waves
 
 
 def saved(record, path):
@@ -59,6 +62,58 @@ def test_rhythm_takes_a_list_of_intervals(cli, tmp_path):
     assert set(line["pp_ms"]) == {None} and line["ectopy"]["burden"] is None
     failed = cli("af", path, "--json")
     assert failed.status == 1 and "rr.txt" in failed.lines[0]["error"]
+
+
+@pytest.fixture(scope="module")
+def drifting(tmp_path_factory):
+    path = tmp_path_factory.mktemp("hrv") / "rr.txt"
+    np.savetxt(path, waves(600, others=[(60, 0.01)])[0], "%.3f", header="rr_ms", comments="")
+    return path
+
+
+def test_rhythm_gives_the_bands_and_detrends(cli, drifting):
+    (plain,), (line,) = (
+        cli("rhythm", drifting, "--json", *w).lines for w in ([], ["--detrend", 500])
+    )
+    found = line["hrv"]["nn"]
+    assert (found["lf_ms2"], found["hf_ms2"]) == pytest.approx((LF_MS2, HF_MS2), rel=0.03)
+    assert found["vlf_ms2"] < 2 and plain["hrv"]["nn"]["vlf_ms2"] == pytest.approx(1800, rel=0.1)
+    assert line["nn_ms"] == plain["nn_ms"] and "windows" not in line
+    assert line["hrv"]["pp"]["lf_ms2"] is None and line["hrv"]["pp"]["reasons"]["lf_ms2"]
+
+
+def test_rhythm_measures_windows_and_stretches(cli, drifting, tmp_path):
+    words = ["--window", 200, "--step", 100, "--stretch", "rest=0-2:00", "--rate", 0.2, "--dim", 3]
+    (line,) = cli("rhythm", drifting, "--json", *words, "--out", tmp_path / "all.csv").lines
+    assert [each["start_s"] for each in line["windows"]] == [0, 100, 200, 300, 400]
+    second, (rest,) = line["windows"][1], line["stretches"]
+    assert second["hrv"]["nn"]["lf_ms2"] == pytest.approx(LF_MS2, rel=0.03)
+    assert second["rqa"]["nn"]["measures"]["rr"] == pytest.approx(0.2, abs=0.01)
+    assert rest["hrv"]["nn"]["vlf_ms2"] is None and "120 s that is measured" in rest["basis"]
+    rows = list(csv.DictReader((tmp_path / "all.csv").read_text().splitlines()))
+    assert len(rows) == 18 and float(rows[4]["rmssd_ms"]) == second["hrv"]["nn"]["rmssd_ms"]
+    out = cli("rhythm", drifting, *words).out
+    assert all(
+        each in out for each in ("N-N in windows", "rest: Share of the 120 s", "needs 250 s")
+    )
+    failed = cli("rhythm", drifting, "--window", 900)
+    assert failed.status == 1 and "rr.txt: a window of 900 s does not fit" in failed.err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--step 5",
+        "--detrend 0.5",
+        "--stretch rest",
+        "--stretch a=0-9 --stretches-from atr",
+        "--out a.csv",
+        "--window 60 --out a.txt",
+        "--neighbours 1.5",
+    ],
+)
+def test_rhythm_refuses_wrong_usage(cli, words):
+    assert cli("rhythm", "sample:ecg12", *words.split()).status == 2
 
 
 @pytest.mark.parametrize("command", ["rhythm", "af"])

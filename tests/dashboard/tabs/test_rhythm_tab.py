@@ -1,5 +1,7 @@
 """The Rhythm tab without a page: its recipes, its ways onward, and every sample in every view."""
 
+from urllib.parse import parse_qsl
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,8 @@ from dashboard.session.library import Library
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.rhythm import RhythmSettings
-from dashboard.tabs.rhythm import RhythmTab
+from dashboard.sharing.links import read_link, write_link
+from dashboard.tabs.rhythm import RhythmTab, variability
 from dashboard.values import jsonable
 from engine.datasets.samples import SAMPLES
 from tests.engine.rhythm import hearts
@@ -56,17 +59,69 @@ def repeated(view, cli):
     return cli(*words).lines, jsonable(printed)
 
 
+OWN = {"detrend": True, "detrend_lambda": 90, "rqa_dim": 3, "rqa_rule": "rate", "rqa_lmin": 3}
+
+
 @pytest.mark.parametrize(
-    "settings", [{}, {"whole_record": False, "annotations": "atr"}, {"annotations": "none such"}]
+    "settings", [OWN, {"whole_record": False, "annotations": "atr"}, {"annotations": "none such"}]
 )
 def test_the_variability_recipe_repeats_the_tables(folder, cli, settings):
     view = opened(folder, "ectopy", view="variability", **settings)
     (line,), printed = repeated(view, cli)
     shown = {row[0]: row[1:] for row in view._hrv.rows}
     assert shown["RMSSD (ms)"] == [each["rmssd_ms"] for each in line["hrv"].values()]
-    assert shown["RMSSD (ms)"] == [row[4] for row in printed[1:9:2]]
+    assert shown["RMSSD (ms)"] == [row[4] for row in printed[1:17:4]]
+    assert shown["HF (ms²)"] == [row[3] for row in printed[4:17:4]]
     assert (shown["Intervals"][0] > 100) == settings.get("whole_record", True)
-    assert view._rqa.rows[0][3] == line["rqa"]["pp"]["measures"]["rr"] == printed[-1][1]["rr"]
+    assert view._rqa.rows[1][3] == line["rqa"]["pp"]["measures"]["det"] == printed[-1][1]["det"]
+    assert view._basis.text == line["basis"] and line["detrend"] == settings.get("detrend_lambda")
+
+
+def test_the_windows_recipe_repeats_the_curves(folder, cli):
+    view = opened(folder, "ectopy", view="windows", measured="pp", window_s=60, **OWN)
+    (line,), printed = repeated(view, cli)
+    curve = view._curves._points.data["1"].tolist()
+    assert curve == [each["hrv"]["pp"]["rmssd_ms"] for each in line["windows"]]
+    assert curve == [row[2]["rmssd_ms"] for row in printed[::2]] and len(curve) == 3
+    assert "No window has LF/HF: needs 110 s" in view._missing.text
+    view.settings.third_curve = "rqa_det"
+    assert view._curves._points.data["2"].tolist() == [row[0]["det"] for row in printed[1::2]]
+    view.settings.window_s = 500
+    assert "does not fit" in view.problem
+
+
+def test_stretches_are_edited_repeated_and_kept_in_a_link(folder, cli):
+    view = opened(folder, "ectopy", view="stretches", **OWN)
+    editor = view._editor
+    assert view.recipe() is None
+    for span in ((-3, 30.04), (40, 40.2), (40, 60), (70, 500)):
+        editor.add(span)
+    editor.choose_at(50)
+    editor.title = "rest"
+    editor.start_s = 65
+    assert view.settings.stretches[:2] == ["rest=0-30", "rest 2=65-85"]
+    assert view._table.columns == ["Measure", "rest", "rest 2", "recovery"]
+    (line,), printed = repeated(view, cli)
+    shown = {row[0]: row[1:] for row in view._table.rows}
+    assert shown["SDNN (ms)"] == [each["hrv"]["nn"]["sdnn_ms"] for each in line["stretches"]]
+    assert shown["SDNN (ms)"] == [row[2]["sdnn_ms"] for row in printed[::2]]
+    state, problems = read_link(dict(parse_qsl(write_link(view.session)[0])))
+    kept = OWN | {"stretches": view.settings.stretches}
+    assert not problems and {name: state[f"rhythm.{name}"] for name in kept} == kept
+    assert read_link({"rhythm.stretches": '["rest=9-3"]'})[1]
+
+
+def test_a_long_record_shows_its_quick_measures_first(folder, monkeypatch):
+    drawn, show = [], variability.VariabilityView.show
+    monkeypatch.setattr(variability, "_MANY_BEATS", 1000)
+    monkeypatch.setattr(
+        variability.VariabilityView, "show", lambda view, got: drawn.append(got) or show(view, got)
+    )
+    view = opened(folder, "rr", view="variability")
+    quick, whole = (rhythm.hrv["rr"] for rhythm, _ in drawn)
+    assert quick.rmssd_ms == whole.rmssd_ms and quick.reasons["lf_ms2"] == "not measured yet"
+    assert view.result is drawn[1] and whole.lf_ms2 > 0 and "not measured" not in view._reasons.text
+    assert "P-P" not in view._hrv.columns and not view._ectopy_card.visible
 
 
 @pytest.mark.parametrize(
@@ -134,8 +189,8 @@ def press(view, label):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-@pytest.mark.parametrize("name", ["tachograms", "variability", "af"])
+@pytest.mark.parametrize("name", ["tachograms", "variability", "windows", "stretches", "af"])
 def test_every_sample_gets_a_result_or_a_reason(folder, sample, name):
-    view = opened(folder, sample, (0, 20), view=name, whole_record=False)
+    view = opened(folder, sample, (0, 20), view=name, whole_record=False, stretches=["a=2-9"])
     assert "went wrong" not in view.problem
     assert view.recipe() is not None or (name == "af" and sample not in ("mitdb208", "ecg12"))

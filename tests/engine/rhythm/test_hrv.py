@@ -108,6 +108,15 @@ def test_rqa_is_the_mean_over_whole_windows_with_the_papers_settings():
     assert "do not vary" in engine.tachogram_rqa(np.ones(99)).reason
 
 
+def test_rqa_takes_other_settings_and_the_intervals_that_they_need():
+    x = wandering(120)
+    options = {"dim": 2, "delay": 3, "radius": 25, "norm": "maximum", "backend": "numpy"}
+    found = engine.tachogram_rqa(x, engine.RQASettings(**options))
+    assert found.measures["lam"] == engine.rqa(x, **options).lam
+    assert "needs 204" in engine.tachogram_rqa(x, engine.RQASettings(dim=20, delay=10)).reason
+    assert "1,024" in engine.tachogram_rqa(x, engine.RQASettings(dim=20, delay=99)).reason
+
+
 @pytest.mark.parametrize("from_s", [0, 500.2, 1e6])
 def test_the_presets_window_holds_1024_intervals(from_s):
     beats_s = np.cumsum(wandering(2000)) / 1000

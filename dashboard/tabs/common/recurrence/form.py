@@ -8,7 +8,8 @@ import numpy as np
 import param
 
 from dashboard.session.state import Session
-from dashboard.settings.recurrence import IN_APP, INTERVAL_SERIES, RecurrenceSettings
+from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
+from dashboard.settings.rqa_fields import IN_APP, RqaFields
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis
 from dashboard.ui.controls import Controls, Field, Fold, Item
 from engine.recurrence.declarations import ChoiceSetting
@@ -16,10 +17,11 @@ from engine.recurrence.declarations import ChoiceSetting
 _MIRRORED = ("annotations", "other_record", "other_channel")
 
 
-def _fields(chosen: RecurrenceSettings, group: str) -> list[Field]:
+def group_fields(chosen: RqaFields, group: str) -> list[Field]:
+    """The controls of the RQA settings that are declared in a group."""
     return [
         Field(
-            name,
+            chosen.prefix + name,
             when=partial(chosen.has_effect, name),
             segmented=isinstance(setting, ChoiceSetting) and len(setting.choices) == 2,
             half=group == "states",
@@ -75,9 +77,9 @@ class RecurrenceForm(param.Parameterized):
                 Field("preset", owner=self),
                 Field("series", owner=self),
                 Field("annotations", owner=self, when=self._has_beat_labels),
-                *_fields(chosen, "states"),
+                *group_fields(chosen, "states"),
                 "rule",
-                *_fields(chosen, "neighbourhood"),
+                *group_fields(chosen, "neighbourhood"),
                 *display,
                 Fold(
                     "Second signal",
@@ -88,7 +90,7 @@ class RecurrenceForm(param.Parameterized):
                         Field("other_start_s", when=paired),
                     ],
                 ),
-                Fold("Distances and lines", _fields(chosen, "distances and lines")),
+                Fold("Distances and lines", group_fields(chosen, "distances and lines")),
             ],
         )
         self._mirror()

@@ -25,24 +25,24 @@ def analysis_recipe(
 ) -> Recipe:
     """`python` can use `x` and `settings`, and marks with `{second}` the other signal's place."""
     first, kind = analysis.origins[0], analysis.signals.kind
-    options = _settings(analysis.settings)
+    options = stated_settings(analysis.settings)
     windowed = first.duration_s is not None
-    command = ["rqa", *_flags(_series(first)), *_flags(options), *map(str, flags)]
+    command = ["rqa", *as_flags(_series(first)), *as_flags(options), *map(str, flags)]
     window = ", start_s=start_s, duration_s=duration_s" if windowed else ""
-    lines = [f"x = engine.rqa_series(record, channel=channel{window}{_keywords(_series(first))})"]
+    lines = [f"x = engine.rqa_series(record, channel=channel{window}{as_keywords(_series(first))})"]
     if kind != "auto":
         other = analysis.origins[1]
-        command += [f"--{kind}", *_flags({"other_channel": other.channel})]
-        command += _flags({"other_start": other.start_s})
+        command += [f"--{kind}", *as_flags({"other_channel": other.channel})]
+        command += as_flags({"other_start": other.start_s})
         record = "record"
         if other.record is not first.record:
             entry = session.find(session.settings(RecurrenceSettings).other_record)
-            command += _flags({"other_record": entry.source or entry.title})
-            record = f"engine.read({entry.source or entry.title!r}{_keywords(entry.answers)})"
+            command += as_flags({"other_record": entry.source or entry.title})
+            record = f"engine.read({entry.source or entry.title!r}{as_keywords(entry.answers)})"
             record += ".filtered(record.filters)" if session.filters.active else ""
         place = {"channel": other.channel, "start_s": other.start_s, "duration_s": other.duration_s}
-        lines.append(f"y = engine.rqa_series({record}{_keywords(place | _series(other))})")
-    lines.append(f"settings = engine.RQASettings({_keywords(options).removeprefix(', ')})")
+        lines.append(f"y = engine.rqa_series({record}{as_keywords(place | _series(other))})")
+    lines.append(f"settings = engine.RQASettings({as_keywords(options).removeprefix(', ')})")
     lines.append(python.replace("{second}", "" if kind == "auto" else f", {kind}=y.values"))
     return Recipe(command, "\n".join(lines), f"{_methods(analysis)} {methods}".strip(), windowed)
 
@@ -52,7 +52,7 @@ def _series(origin: Origin) -> dict[str, Any]:
     return {"series": series, "annotations": origin.annotations, "source": origin.source}
 
 
-def _settings(settings: RQASettings) -> dict[str, Any]:
+def stated_settings(settings: RQASettings) -> dict[str, Any]:
     """The embedding, and whatever else differs from the default."""
     return {
         name: getattr(settings, name)
@@ -62,31 +62,34 @@ def _settings(settings: RQASettings) -> dict[str, Any]:
     }
 
 
-def _flags(options: Mapping[str, Any]) -> list[str]:
+def as_flags(options: Mapping[str, Any]) -> list[str]:
     pairs = [(f"--{k.replace('_', '-')}", str(v)) for k, v in options.items() if v is not None]
     return [word for pair in pairs for word in pair]
 
 
-def _keywords(options: Mapping[str, Any]) -> str:
+def as_keywords(options: Mapping[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items() if value is not None)
 
 
 def _methods(analysis: RecurrenceAnalysis) -> str:
-    settings = analysis.settings
+    plot = {"auto": "", "cross": "cross ", "joint": "joint "}[analysis.signals.kind]
+    subject = f"The {plot}recurrence plot of {signal_name(analysis)}"
+    return rqa_methods(subject, analysis.settings, analysis.series[0].unit)
+
+
+def rqa_methods(subject: str, settings: RQASettings, unit: str) -> str:
     rule, value = settings.rule
     of = "largest" if settings.fraction_of == "max" else "mean"
-    near = RULES[rule].phrase.format(value=value, unit=analysis.series[0].unit, of=of).strip()
+    near = RULES[rule].phrase.format(value=value, unit=unit, of=of).strip()
     if rule == "neighbours" and value >= 1:
         near = f"among each state's {value:g} nearest neighbours"
-    plot = {"auto": "", "cross": "cross ", "joint": "joint "}[analysis.signals.kind]
     clauses = "".join(
         f", {SETTINGS[name].phrase.format(value=chosen)}"
-        for name, chosen in _settings(settings).items()
+        for name, chosen in stated_settings(settings).items()
         if SETTINGS[name].phrase and name not in RULES
     )
     return (
-        f"The {plot}recurrence plot of {signal_name(analysis)} was built "
-        f"in dimension {settings.dim} "
+        f"{subject} was built in dimension {settings.dim} "
         f"with a delay of {settings.delay}. States recurred if {near}, in the {settings.norm} "
         f"norm. Its measures (Marwan et al., 2007) took a Theiler window of {settings.theiler}, "
         f"diagonal lines from {settings.lmin} points and vertical ones from {settings.vmin}"

@@ -8,10 +8,11 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 from bokeh.plotting import figure
 
 from dashboard.plots.attractor import frame
-from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, tidy_legend
+from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, RED, tidy_legend
+from dashboard.plots.episodes import EpisodeShading
 from dashboard.plots.rhythm_axes import bulk_extent, low_figure
 from dashboard.plots.thinning import thinned
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools
 from engine.rhythm.analysis import Rhythm
 from engine.rhythm.pp import MEASURED, MISSING, RECOVERED
 from engine.rhythm.tachograms import Tachogram
@@ -23,13 +24,10 @@ _LEGEND_ROOM = 0.25
 
 
 class _Panel:
-    """A line through a tachogram, marks of several kinds on it, and shaded stretches."""
+    """A line through a tachogram, and marks of several kinds on it."""
 
-    def __init__(
-        self, plot: figure, marks: list[tuple[str, str, str]], shade: tuple[str, str]
-    ) -> None:
+    def __init__(self, plot: figure, marks: list[tuple[str, str, str]]) -> None:
         self.figure, name = plot, plot.name
-        self._shaded = ColumnDataSource({"left": [], "right": []}, name=f"{name}-shaded")
         self._line = ColumnDataSource({"x": [], "y": []}, name=f"{name}-line")
         self._marks = {
             label: ColumnDataSource({"x": [], "y": [], "ms": []}, name=f"{name}-{label.lower()}")
@@ -42,30 +40,17 @@ class _Panel:
             )
             for label, colour, marker in marks
         ]
-        self._shade = plot.quad(
-            bottom=0,
-            top=1,
-            source=self._shaded,
-            color=shade[1],
-            fill_alpha=0.16,
-            line_alpha=0,
-            level="underlay",
-            legend_label=shade[0],
-        )
         self.here = BoxAnnotation(
             left=0, right=0, fill_color=BLUE, fill_alpha=0.15, line_color=BLUE, line_alpha=0.7
         )
         plot.add_layout(self.here)
         tips = [("Time", "@x{0.00} s"), ("Interval", "@ms{0} ms")]
         plot.add_tools(HoverTool(tooltips=tips, renderers=dots[:2], visible=False))
-        tidy_legend(plot)
 
-    def show(self, series: Tachogram, kinds: dict[str, Bools], spans_s: Floats) -> None:
+    def show(self, series: Tachogram, kinds: dict[str, Bools]) -> None:
         self._series, self._kinds = series, kinds
-        self._shaded.data = {"left": spans_s[:, 0].copy(), "right": spans_s[:, 1].copy()}
-        there = [*(kind.any() for kind in kinds.values()), len(spans_s)]
-        for item, present in zip(self.figure.legend.items, there, strict=True):
-            item.visible = bool(present)
+        for item, kind in zip(self.figure.legend.items, kinds.values(), strict=False):
+            item.visible = bool(kind.any())
 
     def draw(self, visible_s: tuple[float, float]) -> None:
         """A long series gets all its marks only once it is zoomed in.
@@ -73,7 +58,6 @@ class _Panel:
         Missing intervals lie on the floor, and those off the scale at its edge.
         """
         low, high = self.figure.y_range.start, self.figure.y_range.end
-        self._shade.glyph.update(bottom=low, top=high)
         low, high = low + 0.03 * (high - low), high - 0.03 * (high - low)
         times_s, values = self._series.times_s, self._series.intervals_ms
         x, y = thinned(times_s, values, visible_s, _PIXELS)
@@ -101,7 +85,6 @@ class TachogramPlots:
         self._rr = _Panel(
             plot("rhythm-rr", "", "R-R (ms)", 140),
             [("N-N", BLUE, "circle"), ("Other", RED, "triangle")],
-            ("Locking spell", ORANGE),
         )
         self._pp = _Panel(
             plot("rhythm-pp", "Time (s)", "P-P (ms)", 165),
@@ -110,14 +93,27 @@ class TachogramPlots:
                 ("Recovered", ORANGE, "square"),
                 ("Missing", GREY, "x"),
             ],
-            ("AF", PURPLE),
         )
         self.figures = [self._rr.figure, self._pp.figure]
+        self._episodes = EpisodeShading("rhythm", *self.figures)
+        # A bar along the floor, since shading means an episode.
+        self._spells = ColumnDataSource({"left": [], "right": []}, name="rhythm-rr-shaded")
+        self._bars = self._rr.figure.segment(
+            "left",
+            0,
+            "right",
+            0,
+            source=self._spells,
+            color=GREEN,
+            line_width=6,
+            legend_label="Locking spell",
+        )
 
         def tapped(tap: Tap) -> None:
             on_tap(float(tap.x), _NEAR_SHARE * (self._time.end - self._time.start))
 
         for each in self.figures:
+            tidy_legend(each)
             each.on_event(Tap, tapped)
             each.on_event(RangesUpdate, self._zoomed)
 
@@ -126,9 +122,12 @@ class TachogramPlots:
         normal = np.isfinite(rhythm.nn_ms)
         spells_s = np.reshape([(s.start_s, s.end_s) for s in rhythm.ectopy.spells], (-1, 2))
         others = np.isfinite(rhythm.rr_ms) & ~normal
-        self._rr.show(found.rr, {"N-N": normal, "Other": others}, spells_s)
+        self._rr.show(found.rr, {"N-N": normal, "Other": others})
+        self._spells.data = {"left": spells_s[:, 0].copy(), "right": spells_s[:, 1].copy()}
+        self._rr.figure.legend.items[-1].visible = bool(len(spells_s))
+        self._episodes.show(rhythm.episodes)
         kinds = {s.title(): rhythm.pp_status == s for s in (MEASURED, RECOVERED, MISSING)}
-        self._pp.show(found.pp, kinds, found.fibrillation_s)
+        self._pp.show(found.pp, kinds)
         self._pp.figure.visible = found.has_waveform
         self._rr.figure.xaxis.axis_label = "" if found.has_waveform else "Time (s)"
         self._rr.figure.height = 140 if found.has_waveform else 380
@@ -144,6 +143,8 @@ class TachogramPlots:
             low, high = bulk_extent(values) if own else bulk_extent(values, pp_ms)
             room = high - low
             frame((low - 0.06 * room, high + _LEGEND_ROOM * room), plot.y_range)
+        floor = self._rr.figure.y_range.start
+        self._bars.glyph.update(y0=floor, y1=floor)
         self._draw((self._time.start, self._time.end))
 
     def highlight(self, start_s: float, end_s: float) -> None:

@@ -6,18 +6,12 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, Slope, Span
 
 from dashboard.plots.attractor import extent, frame
-from dashboard.plots.base import BLUE, GREEN, GREY, PURPLE, RED, new_figure, tidy_legend
-from dashboard.plots.rhythm_axes import bulk_extent
+from dashboard.plots.base import GREY, new_figure, tidy_legend
+from dashboard.plots.rhythm_axes import SERIES_LOOKS, bulk_extent, frame_log_axis
 from engine.arrays import Floats
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm
 from engine.rhythm.hrv import ALPHA1_LARGEST_BOX, MSE_SCALES, ellipse, neighbours
 
-_LOOKS = {
-    "rr": (RED, "triangle"),
-    "nn": (BLUE, "circle"),
-    "pp": (GREEN, "square"),
-    "vv": (PURPLE, "diamond"),
-}
 _PARTS = ("poincare", "ellipse", "dfa", "mse")
 _HEIGHT = 290
 _MOST_POINTS = 4000
@@ -59,20 +53,19 @@ class VariabilityPlots:
         poincare.add_layout(Slope(gradient=1, y_intercept=0, **faint))
         dfa.add_layout(Span(location=ALPHA1_LARGEST_BOX + 0.5, dimension="height", **faint))
         dfa.xaxis.ticker = [4, 8, 16, 32, 64]
-        dfa.yaxis.ticker = [m * 10**e for e in range(-1, 6) for m in (1, 3)]
         self._sources = {
             (key, part): ColumnDataSource({"x": [], "y": []}, name=f"rhythm-{part}-{key}")
             for key in MEASURED_SERIES
             for part in _PARTS
         }
-        for key, (colour, marker) in _LOOKS.items():
+        for key, (colour, marker) in SERIES_LOOKS.items():
             look = {"color": colour, "marker": marker, "legend_label": MEASURED_SERIES[key]}
             source = self._sources[key, "poincare"]
             poincare.scatter(source=source, size=4, alpha=0.6, line_width=0, **look)
             for plot, part in ((dfa, "dfa"), (mse, "mse")):
                 plot.line(source=self._sources[key, part], color=colour)
                 plot.scatter(source=self._sources[key, part], size=4, name=key, **look)
-        for key, (colour, _) in _LOOKS.items():
+        for key, (colour, _) in SERIES_LOOKS.items():
             poincare.line(source=self._sources[key, "ellipse"], color=colour, line_width=1.5)
         for plot, tips in ((dfa, "@x: @y{0.0} ms"), (mse, "@x: @y{0.000}")):
             marks = [each for each in plot.renderers if each.name]
@@ -86,7 +79,7 @@ class VariabilityPlots:
             x, y = drawn[key][part] if key in drawn else np.empty((2, 0))
             source.data = {"x": x.astype(np.float32), "y": y.astype(np.float32)}
         for plot in self.figures:
-            for item, key in zip(plot.legend.items, _LOOKS, strict=True):
+            for item, key in zip(plot.legend.items, SERIES_LOOKS, strict=True):
                 item.visible = key in drawn and rhythm.hrv[key].n > 0
 
         def heights(part: str) -> Floats:
@@ -97,15 +90,14 @@ class VariabilityPlots:
             *(each["poincare"][0] for each in drawn.values()), heights("poincare")
         )
         frame((low, high + 0.12 * (high - low)), poincare.x_range, poincare.y_range)
-        low, high = extent(np.log(np.maximum(heights("dfa"), 1e-3)))
-        frame((float(np.exp(low)), float(np.exp(high + 0.18 * (high - low)))), dfa.y_range)
+        frame_log_axis(dfa, heights("dfa"), 0.18)
         frame((0.0, 1.18 * max(extent(heights("mse"))[1], 0.1)), mse.y_range)
 
 
 def _curves(rhythm: Rhythm, key: str) -> dict[str, tuple[Floats, Floats]]:
     measures = rhythm.hrv[key]
     return {
-        "poincare": _distinct(*neighbours(rhythm.series[key].intervals_ms)),
+        "poincare": _distinct(*neighbours(measures.intervals_ms)),
         "ellipse": ellipse(measures),
         "dfa": (measures.dfa_boxes.astype(np.float64), measures.dfa_fluctuation_ms),
         "mse": (np.array(MSE_SCALES, dtype=np.float64), measures.mse),

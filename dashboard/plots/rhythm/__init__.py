@@ -1,0 +1,1 @@
+"""The plots of tachograms and their measures."""

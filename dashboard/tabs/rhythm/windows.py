@@ -1,0 +1,121 @@
+"""The view along the record: every measure of one series in sliding windows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.plots.rhythm.stretches import WindowCurves
+from dashboard.session.recipes import Recipe
+from dashboard.session.state import Session
+from dashboard.settings.rhythm import CURVES
+from dashboard.tabs.common.recurrence.recipe import as_flags
+from dashboard.tabs.rhythm.intervals import Shared
+from dashboard.tabs.rhythm.measuring import MeasuresView
+from dashboard.ui.controls import Field
+from dashboard.ui.layout import card, stack
+from dashboard.ui.table import Table
+from dashboard.ui.text import Text
+from engine.rhythm.analysis import Rhythm
+from engine.rhythm.glossary import TIPS, TITLES, stretch_table, why_missing
+from engine.rhythm.stretches import (
+    RhythmStretch,
+    sliding_windows,
+    stretches_steps,
+    usual_step_s,
+    usual_window_s,
+)
+from engine.rhythm.tachograms import SERIES
+from engine.steps import Steps, part
+
+_HEADINGS = TITLES | {"start_s": "Start (s)", "end_s": "End (s)", "left_out": "The rest"}
+_PYTHON = """\
+for window in engine.rhythm_windows(rhythm, {window_s!r}, {step_s!r}, rqa=settings):
+    print(window.start_s, window.coverage[{series!r}], window.hrv[{series!r}])
+    print(window.rqa[{series!r}].measures, window.ectopy.burden)"""
+
+
+@dataclass(frozen=True)
+class _Slid:
+    rhythm: Rhythm
+    series: str
+    window_s: float
+    step_s: float
+    windows: list[RhythmStretch]
+
+
+class SlidingView(MeasuresView[_Slid]):
+    label = "Measuring each window"
+
+    def __init__(self, session: Session, shared: Shared) -> None:
+        super().__init__(session, shared)
+        self._curves, self._caption, self._basis = WindowCurves(self._go_to), Text(), Text()
+        self._missing = Text(role="info")
+        self._table = Table("HRV in windows", on_select=self._go_to, max_height=280, digits=4)
+        self._measures = stack(
+            card("", self._caption, *self._curves.figures), card("", self._table, self._basis)
+        )
+        lengths = Field("window_s", half=True), Field("step_s", half=True)
+        self.arrange(
+            [self.form(Field("measured", segmented=True), *lengths, *CURVES)],
+            self.notices,
+            self._missing,
+            self._measures,
+        )
+        self.follow(self.settings, "measured", "window_s", "step_s")
+        self.settings.param.watch(lambda _: self.result and self.show(self.result), list(CURVES))
+
+    def compute(self) -> Steps[_Slid]:
+        settings, key = self.settings, self.settings.measured
+        rhythm = yield from part(self.shared.steps(self.source), 0, 0.5)
+        window_s = float(settings.window_s or usual_window_s(rhythm))
+        step_s = float(settings.step_s or usual_step_s(rhythm, window_s))
+        spans = sliding_windows(rhythm, window_s, step_s) if rhythm.hrv[key].n else []
+        steps = stretches_steps(rhythm, spans, self.detrend, self.rqa, [key])
+        return _Slid(rhythm, key, window_s, step_s, (yield from part(steps, 0.5, 1)))
+
+    def show(self, result: _Slid) -> None:
+        rhythm, windows = result.rhythm, result.windows
+        self.notices.show("\n".join(rhythm.notices))
+        self._controls.hint(
+            window_s=f"auto: {result.window_s:g}", step_s=f"auto: {result.step_s:g}"
+        )
+        self._measures.visible = bool(windows)
+        if not windows:
+            self._missing.show(f"There are no {SERIES[result.series]} intervals to measure.")
+            return
+        header, rows = stretch_table(windows)
+        chosen = [getattr(self.settings, name) for name in CURVES]
+        values = [np.array([row[header.index(key)] for row in rows], np.float64) for key in chosen]
+        curves = [(TITLES[key], each) for key, each in zip(chosen, values, strict=True)]
+        self._curves.show(rhythm, result.series, windows, curves)
+        empty = [key for key, each in zip(chosen, values, strict=True) if np.isnan(each).all()]
+        fullest = max(windows, key=lambda each: each.coverage[result.series])
+        self._missing.show(
+            "\n".join(
+                f"No window has {TITLES[key]}: {why_missing(fullest, result.series, key)}."
+                for key in dict.fromkeys(empty)
+            )
+        )
+        click = " Click a point to take every tab there." if self.settings.whole_record else ""
+        self._caption.show(
+            f"{len(windows):,} window{'s' * (len(windows) > 1)} of {result.window_s:g} s, one "
+            f"every {result.step_s:g} s. A hollow point rests on less than half of its window."
+            + click
+        )
+        seen = {"start_s", "end_s", "coverage", "left_out", *chosen}
+        self._table.show(header, rows, tips=TIPS, csv_only=set(header) - seen, headings=_HEADINGS)
+        self._basis.show(rhythm.basis)
+
+    def recipe(self) -> Recipe | None:
+        if (found := self.result) is None:
+            return None
+        return self.measures_recipe(
+            as_flags({"window": found.window_s, "step": found.step_s}),
+            _PYTHON.format(window_s=found.window_s, step_s=found.step_s, series=found.series),
+            f"Measures were taken in windows of {found.window_s:g} s, every {found.step_s:g} s.",
+        )
+
+    def _go_to(self, index: int) -> None:
+        """Only with the whole record, since otherwise the move would change what is measured."""
+        if self.result is not None and self.settings.whole_record:
+            self.session.set_window(self.result.windows[index].start_s)
