@@ -64,8 +64,12 @@ from .rhythm.analysis import Rhythm as Rhythm
 from .rhythm.analysis import analyse_rhythm as analyse_rhythm
 from .rhythm.hrv import Hrv as Hrv
 from .rhythm.hrv import hrv as hrv
+from .rhythm.named import annotated_stretches as annotated_stretches
 from .rhythm.recurrence import TachogramRqa as TachogramRqa
 from .rhythm.recurrence import tachogram_rqa as tachogram_rqa
+from .rhythm.stretches import RhythmStretch as RhythmStretch
+from .rhythm.stretches import rhythm_stretches as rhythm_stretches
+from .rhythm.stretches import rhythm_windows as rhythm_windows
 from .series import rqa_series as rqa_series
 from .signal.filters import Filters as Filters
 from .simulator.comparison import SimulationComparison as SimulationComparison

@@ -22,6 +22,7 @@ from engine.rhythm.bands import check_lambda
 from engine.rhythm.hrv import Hrv
 from engine.rhythm.named import annotated_stretches, read_stretches
 from engine.rhythm.recurrence import PAPER, comparison_steps
+from engine.rhythm.stretch_tables import stretch_notes, stretch_rows, stretch_table
 from engine.rhythm.stretches import RhythmStretch, sliding_windows, stretches_steps
 from engine.rhythm.tachograms import SERIES
 
@@ -105,7 +106,7 @@ def _analyse(args: argparse.Namespace, record: Record) -> Result:
         if spans
     }
     if args.out:
-        header, rows = glossary.stretch_table(each for some in parts.values() for each in some)
+        header, rows = stretch_table(each for some in parts.values() for each in some)
         args.out.write_text(csv_text([header, *rows]), encoding="utf-8")
     result: dict[str, Any] = {"hrv": found.hrv, **parts}
     if args.json:
@@ -157,8 +158,8 @@ def _render(series: str, result: Result) -> str:
         parts += [f"  {SERIES[series]} in windows", _windows_table(result["windows"], series)]
     if stretches := result.get("stretches"):
         names = [each.name for each in stretches]
-        parts.append(table(glossary.stretch_rows(stretches, series), [SERIES[series], *names]))
-        parts.append(_lines(glossary.stretch_notes(stretches, series)))
+        parts.append(table(stretch_rows(stretches, series), [SERIES[series], *names]))
+        parts.append(_lines(stretch_notes(stretches, series)))
     return "\n\n".join(filter(None, parts))
 
 
@@ -182,7 +183,7 @@ def _facts(result: Result) -> list[tuple[str, Any]]:
 def _windows_table(windows: Sequence[RhythmStretch], series: str) -> str:
     rows = []
     for each in windows:
-        values = glossary.stretch_values(each, series)
+        values = each.measures(series)
         shown = (show(values[key], 4) for key in _IN_WINDOWS)
         rows.append([each.start_s, *shown, each.left_out[series]])
     return table(rows, ["Start (s)", *(glossary.TITLES[key] for key in _IN_WINDOWS), "The rest"])

@@ -1,12 +1,11 @@
 """The title and meaning of each measure, for tables and tooltips."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from engine.recurrence.measures import MEASURES
 from engine.rhythm.analysis import MEASURED_SERIES
 from engine.rhythm.hrv import MSE_SCALES, Hrv
 from engine.rhythm.recurrence import RQA_MEASURES, TachogramRqa
-from engine.rhythm.stretches import RhythmStretch
 
 HRV = {
     "n": ("Intervals", "How many intervals are present."),
@@ -82,57 +81,11 @@ def rqa_values(found: TachogramRqa) -> dict[str, float]:
     return dict(zip(RQA, found.measures.values(), strict=True))
 
 
-def stretch_values(found: RhythmStretch, series: str) -> dict[str, float]:
-    """The measures of one series by the keys of `OF_A_STRETCH`, in their order."""
-    values = hrv_values(found.hrv[series]) | rqa_values(found.rqa[series])
-    values |= {key: getattr(found.ectopy, key) for key in ECTOPY}
-    values |= {key: getattr(found, key) for key in SHARES} | {"coverage": found.coverage[series]}
-    return {key: values[key] for key in OF_A_STRETCH}
-
-
 def side_by_side(columns: Iterable[Mapping[str, float]]) -> list[list[object]]:
     """A row for each measure, headed by its title."""
     columns = list(columns)
     keys = columns[0] if columns else ()
     return [[TITLES[key], *(each[key] for each in columns)] for key in keys]
-
-
-def stretch_rows(found: Sequence[RhythmStretch], series: str) -> list[list[object]]:
-    """One series' measures, with a column for each stretch."""
-    return [
-        ["Start (s)", *(each.start_s for each in found)],
-        ["End (s)", *(each.end_s for each in found)],
-        *side_by_side(stretch_values(each, series) for each in found),
-    ]
-
-
-def stretch_notes(found: Iterable[RhythmStretch], series: str) -> list[str]:
-    """For each stretch, what it rests on and why any measure of one series is undefined."""
-    return [
-        " ".join([f"{each.name}: {each.basis}", *reasons({series: each.hrv[series]}, each.rqa)])
-        for each in found
-    ]
-
-
-def stretch_table(found: Iterable[RhythmStretch]) -> tuple[list[str], list[list[object]]]:
-    """A header of keys, and a row for each stretch and series, as a CSV file holds them."""
-    rows: list[list[object]] = []
-    for each in found:
-        for series, why in each.left_out.items():
-            values = stretch_values(each, series).values()
-            rows.append([each.name, each.start_s, each.end_s, series, *values, why])
-    return ["name", "start_s", "end_s", "series", *OF_A_STRETCH, "left_out"], rows
-
-
-def why_missing(found: RhythmStretch, series: str, key: str) -> str:
-    """Why a measure in `OF_A_STRETCH` is undefined."""
-    if key in RQA:
-        return found.rqa[series].reason or "the recurrence plot has no such lines"
-    if key in ECTOPY:
-        unknown = found.ectopy.count is None
-        return "the ventricular beats are unknown" if unknown else "there is no locking spell"
-    name = "mse" if key in MSE else "lf_nu" if key == "hf_nu" else key
-    return found.hrv[series].reasons.get(name, "no part of it is usable")
 
 
 def reasons(measures: Mapping[str, Hrv], rqa: Mapping[str, TachogramRqa]) -> list[str]:

@@ -9,6 +9,7 @@ from engine.recurrence.settings import RQASettings
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, series_hrv_steps
 from engine.rhythm.coverage import SERIES, basis, coverage, left_out
 from engine.rhythm.ectopy import Ectopy, table_ectopy
+from engine.rhythm.glossary import ECTOPY, OF_A_STRETCH, SHARES, hrv_values, rqa_values
 from engine.rhythm.hrv import Hrv
 from engine.rhythm.named import Span, checked_span
 from engine.rhythm.recurrence import PAPER, TachogramRqa, comparison_steps
@@ -39,6 +40,13 @@ class RhythmStretch:
     coverage: Mapping[str, float]
     left_out: Mapping[str, str]
     basis: str
+
+    def measures(self, series: str = "nn") -> dict[str, float]:
+        """Every measure of `rr`, `nn` or `pp`, keyed as the columns of the CSV are."""
+        values = hrv_values(self.hrv[series]) | rqa_values(self.rqa[series])
+        values |= {key: getattr(self.ectopy, key) for key in ECTOPY}
+        values |= {key: getattr(self, key) for key in SHARES} | {"coverage": self.coverage[series]}
+        return {key: values[key] for key in OF_A_STRETCH}
 
 
 def rhythm_windows(

@@ -84,9 +84,47 @@ def test_the_tables_agree_with_the_engine_and_with_the_rqa_tab(app, rhythm):
     assert number(app.tile("RR")) == pytest.approx(rate, rel=0.01)
 
 
+def test_the_spectrum_is_drawn_and_detrended(app):
+    show(app, "Variability")
+    app.set("Detrend", True)
+    found = engine.analyse_rhythm(load_sample("mitdb208"), detrend=500).hrv["pp"]
+    measures = {row["Measure"]: row for row in app.table("Heart-rate variability")}
+    assert float(measures["VLF (ms²)"]["P-P"]) == pytest.approx(found.vlf_ms2, rel=1e-3)
+    curves = app.source("rhythm-spectrum-curves")
+    drawn = curves["ys"][curves["title"].index("P-P")]
+    assert drawn == pytest.approx(found.spectrum.density_ms2_hz, rel=1e-3)
+    assert app.text("Share of the 300 s that is measured").count() == 1
+    app.set("Detrend", False)
+
+
+def test_windows_are_drawn_and_saved(app, rhythm):
+    show(app, "Along the record")
+    expected = [each.hrv["nn"].rmssd_ms for each in engine.rhythm_windows(rhythm, 120, 24)]
+    assert app.source("rhythm-windows")["1"] == pytest.approx(expected)
+    saved = app.download("Save HRV in windows as CSV").read_text("utf-8-sig").splitlines()
+    assert [float(row["rmssd_ms"]) for row in csv.DictReader(saved)] == pytest.approx(expected)
+    assert len(app.source("rhythm-windows-episodes")["title"]) == len(rhythm.episodes) > 0
+    app.tap("rhythm-curve-0", 108, None)
+    assert app.control("Start (s)").input_value() == "48"
+
+
+def test_a_stretch_is_drawn_by_hand_and_renamed(app, rhythm):
+    show(app, "Stretches")
+    app.drag("rhythm-stretches", (20, None), (140, None))
+    app.set("Name", "supine")
+    app.click("Add the window")
+    measures = {row["Measure"]: row for row in app.table("HRV of the stretches")}
+    span_s = [float(measures[edge]["supine"]) for edge in ("Start (s)", "End (s)")]
+    assert span_s == pytest.approx([20, 140], abs=1) and "rest" in measures["Coverage"]
+    (found,) = engine.rhythm_stretches(rhythm, {"supine": span_s})
+    assert float(measures["SDNN (ms)"]["supine"]) == pytest.approx(found.hrv["nn"].sdnn_ms, 1e-3)
+    app.click("Remove all")
+    assert not app.source("rhythm-stretches-spans")["name"]
+
+
 def test_fibrillation_has_no_pp_and_gets_its_verdicts(app, data):
     show(app, "Tachograms", "t01")
-    assert app.text("look like atrial fibrillation").count() == 1
+    assert app.text("looks like atrial fibrillation").count() == 1
     assert app.tile("RMSSD P-P") == "-"
     app.set("View", "AF termination")
     record = engine.read(data / "aftdb/learning-set/t01.hea")

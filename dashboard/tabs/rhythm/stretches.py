@@ -14,14 +14,15 @@ from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.rhythm.analysis import Rhythm
-from engine.rhythm.glossary import TIPS, stretch_notes, stretch_rows
+from engine.rhythm.glossary import TIPS
+from engine.rhythm.stretch_tables import stretch_notes, stretch_rows
 from engine.rhythm.stretches import RhythmStretch, stretches_steps
 from engine.steps import Steps, part
 
 _PYTHON = """\
 for stretch in engine.rhythm_stretches(rhythm, {stretches!r}, rqa=settings):
-    print(stretch.name, stretch.basis, stretch.hrv[{series!r}])
-    print(stretch.rqa[{series!r}].measures, stretch.ectopy.burden)"""
+    print(stretch.name, stretch.start_s, stretch.end_s, stretch.measures({series!r}))
+    print(stretch.basis)"""
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ _TIPS = TIPS | {
     "Windows": "How many windows of up to 1,024 intervals the measures are the mean of.",
 }
 _PYTHON = """
-    print(series, hrv.hr_bpm, hrv.pnn50, hrv.triangular_index)
-    print(series, hrv.vlf_ms2, hrv.lf_ms2, hrv.hf_ms2, hrv.lf_hf, hrv.lf_nu)
+    print(series, hrv.hr_bpm, hrv.pnn50, hrv.triangular_index, hrv.spectrum_share, hrv.mse)
+    print(series, hrv.vlf_ms2, hrv.lf_ms2, hrv.hf_ms2, hrv.lf_hf, hrv.lf_nu, hrv.hf_nu)
 print(rhythm.basis)
 for series in ("rr", "nn", "pp"):
     print(series, engine.tachogram_rqa(rhythm.hrv[series].intervals_ms, settings).measures)"""

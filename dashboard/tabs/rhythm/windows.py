@@ -16,7 +16,8 @@ from dashboard.ui.layout import card, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.rhythm.analysis import Rhythm
-from engine.rhythm.glossary import TIPS, TITLES, stretch_table, why_missing
+from engine.rhythm.glossary import TIPS, TITLES
+from engine.rhythm.stretch_tables import stretch_table, why_missing
 from engine.rhythm.stretches import (
     RhythmStretch,
     sliding_windows,
@@ -30,8 +31,7 @@ from engine.steps import Steps, part
 _HEADINGS = TITLES | {"start_s": "Start (s)", "end_s": "End (s)", "left_out": "The rest"}
 _PYTHON = """\
 for window in engine.rhythm_windows(rhythm, {window_s!r}, {step_s!r}, rqa=settings):
-    print(window.start_s, window.coverage[{series!r}], window.hrv[{series!r}])
-    print(window.rqa[{series!r}].measures, window.ectopy.burden)"""
+    print(window.start_s, window.end_s, window.measures({series!r}))"""
 
 
 @dataclass(frozen=True)

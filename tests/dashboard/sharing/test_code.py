@@ -68,6 +68,12 @@ CASES = [
         RHYTHM,
         [("Heart-rate variability", "R-R"), ("RQA of the tachograms", "R-R")],
     ),
+    ("rhythm.windows", f"{RHYTHM}&rhythm.detrend=1", [("HRV in windows", "RMSSD (ms)")]),
+    (
+        "rhythm.stretches",
+        f'{RHYTHM}&rhythm.stretches=["a=240-299"]',
+        [("HRV of the stretches", "a")],
+    ),
     ("rhythm.review", MINUTE, ["RMSSD"]),
     ("rhythm.af", RHYTHM, ["OPF", "PFF", "PFL"]),
     ("rhythm.pair", f"{PAIR}&rhythm.other_record=preset:healthy", [("The pair", "Skewness")]),

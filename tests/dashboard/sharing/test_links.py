@@ -31,6 +31,8 @@ def another_value(name, parameter):
         if isinstance(parameter, param.Integer):
             return next(each for each in (low, high) if each != parameter.default)
         return low + ((high or 100) - low) / 7
+    if name == "stretches":
+        return ["a,b & é=1-2.5"]
     if name.endswith("_record"):
         return "sample:sine"
     return {param.List: ["a,b", "é&"], param.Dict: {"V1": 0.5}}.get(type(parameter), "a&b=c #é+")

@@ -82,10 +82,10 @@ def test_the_windows_recipe_repeats_the_curves(folder, cli):
     (line,), printed = repeated(view, cli)
     curve = view._curves._points.data["1"].tolist()
     assert curve == [each["hrv"]["pp"]["rmssd_ms"] for each in line["windows"]]
-    assert curve == [row[2]["rmssd_ms"] for row in printed[::2]] and len(curve) == 3
+    assert curve == [row[2]["rmssd_ms"] for row in printed] and len(curve) == 3
     assert "No window has LF/HF: needs 110 s" in view._missing.text
     view.settings.third_curve = "rqa_det"
-    assert view._curves._points.data["2"].tolist() == [row[0]["det"] for row in printed[1::2]]
+    assert view._curves._points.data["2"].tolist() == [row[2]["rqa_det"] for row in printed]
     view.settings.window_s = 500
     assert "does not fit" in view.problem
 
@@ -104,7 +104,7 @@ def test_stretches_are_edited_repeated_and_kept_in_a_link(folder, cli):
     (line,), printed = repeated(view, cli)
     shown = {row[0]: row[1:] for row in view._table.rows}
     assert shown["SDNN (ms)"] == [each["hrv"]["nn"]["sdnn_ms"] for each in line["stretches"]]
-    assert shown["SDNN (ms)"] == [row[2]["sdnn_ms"] for row in printed[::2]]
+    assert shown["SDNN (ms)"] == [row[3]["sdnn_ms"] for row in printed[::2]]
     state, problems = read_link(dict(parse_qsl(write_link(view.session)[0])))
     kept = OWN | {"stretches": view.settings.stretches}
     assert not problems and {name: state[f"rhythm.{name}"] for name in kept} == kept

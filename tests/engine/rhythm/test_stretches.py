@@ -7,8 +7,9 @@ import pytest
 import engine
 from engine.beats.memory import remember_beats
 from engine.rhythm import waveform
-from engine.rhythm.glossary import OF_A_STRETCH, stretch_values, why_missing
+from engine.rhythm.glossary import OF_A_STRETCH
 from engine.rhythm.named import annotated_stretches, read_stretches, written_stretches
+from engine.rhythm.stretch_tables import why_missing
 from engine.rhythm.stretches import rhythm_stretches, rhythm_windows
 from engine.steps import finish
 from tests.engine.rhythm import hearts
@@ -64,7 +65,7 @@ def test_a_stretch_past_the_end_is_cut_or_empty_and_says_so(rhythm):
     assert cut.end_s == rhythm.table.window_s[1] and cut.basis.startswith("It is cut")
     assert outside.hrv["nn"].n == 0 and outside.basis.startswith("It lies outside")
     assert math.isnan(outside.noise_share) and (outside.start_s, outside.end_s) == (700, 800)
-    values = stretch_values(outside, "nn")
+    values = outside.measures("nn")
     assert list(values) == list(OF_A_STRETCH)
     assert "there are 0" in why_missing(outside, "nn", "rqa_det")
     assert "55 s" in why_missing(outside, "nn", "hf_ms2")

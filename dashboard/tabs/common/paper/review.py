@@ -108,7 +108,7 @@ class Review(Viewer):
             ]
         )
         self._viewer.show_effect(f"RMSSD {rmssd}" if rmssd else "")
-        rests_on = basis(table, {"N-N": coverage(table, table.nn_ms)})
+        rests_on = basis(table, {"nn": coverage(table, table.nn_ms)})
         self.remarks.show("\n".join([rests_on, *table_notices(table)]), "note")
         self._files.sync()
         self.groups.show(table)
