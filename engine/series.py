@@ -74,7 +74,7 @@ def series_steps(
             annotations=annotations,
         )
         table = finish(beat_table_steps(record, channel, start_s, duration_s, annotations))
-        rests_on = basis(table, {SERIES[series]: coverage(table, found.intervals_ms)})
+        rests_on = basis(table, {series: coverage(table, found.intervals_ms)})
         return Series(found.intervals_ms, found.times_s, "ms", SERIES[series], None, rests_on)
     times_s = record.times(*record.span(start_s, duration_s))
     lead = record.channels[record.channel_index(channel)]
