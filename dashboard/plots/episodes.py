@@ -34,6 +34,8 @@ class EpisodeShading:
                 color="colour",
                 fill_alpha=0.18,
                 line_alpha=0.25,
+                hatch_pattern="/",  # Or they would pass for a selection.
+                hatch_alpha=0.35,
                 level="underlay",
             )
             tip = "@title, @start_s{0.0} to @end_s{0.0} s"

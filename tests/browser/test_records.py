@@ -120,14 +120,14 @@ def test_next_and_previous_visit_the_annotations_of_one_type(app, data):
     assert app.tile("Search result") == "No earlier one."
 
 
-def test_beats_are_marked_and_a_wide_one_is_found(app, cli):
+def test_beats_are_marked_and_a_ventricular_one_is_found(app, cli):
     start_on(app, "MIT-BIH 208")
     app.click("Next")
     start_s, _ = window(app)
     (line,) = cli("beats", "sample:mitdb208", "--start", start_s, "--duration", 6, "--json").lines
-    shown = {row["R (s)"]: row["Type"] for row in app.table("Detected beats")}
+    shown = {row["R (s)"]: row["Origin"] for row in app.table("Detected beats")}
     assert list(shown) == [f"{sample / 360:.3f}" for sample in line["r_peak"]]
-    assert shown[re.search(r"[\d.]+", app.tile("Search result"))[0]] == "W"
+    assert shown[re.search(r"[\d.]+", app.tile("Search result"))[0]] == "V"
     saved = app.download("Save Detected beats as CSV").read_text("utf-8-sig").splitlines()
     assert [int(row["r_peak"]) for row in csv.DictReader(saved)] == line["r_peak"]
     marked = ink(app)

@@ -60,10 +60,10 @@ def test_a_tap_selects_a_beat_and_a_group_is_relabelled_at_once(app):
     app.visit("?record=sample:mitdb208&tab=rhythm&rhythm.view=review&start=270&duration=6")
     app.settle()
     press(app, "ArrowRight", "ArrowRight")
-    chosen, box = selection(app), paper(app)
+    chosen, box, (start_s, _) = selection(app), paper(app), window(app)
     press(app, "Escape")
     point = {
-        "x": box["x"] + (float(chosen.split()[0]) - 270) / 6 * box["width"] + 5,
+        "x": box["x"] + (float(chosen.split()[0]) - start_s) / 6 * box["width"] + 5,
         "y": box["y"] + 40,
     }
     touch = app.context.new_cdp_session(app.page)

@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.events import RangesUpdate, Tap
 from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 
-from dashboard.plots.base import BLUE, GREEN, ORANGE, PURPLE, new_figure
+from dashboard.plots.base import BLUE, GREEN, PURPLE, new_figure
 from dashboard.plots.episodes import EpisodeShading
 from dashboard.plots.thinning import thinned
 from dashboard.session.recipes import Recipe
@@ -60,7 +60,7 @@ class WindowsView(RecurrenceView):
             name="windowed-rqa",
         )
         self._times = Range1d(0, 1)
-        self._window = BoxAnnotation(fill_color=ORANGE, fill_alpha=0.25, line_color=ORANGE)
+        self._window = BoxAnnotation(fill_color=BLUE, fill_alpha=0.15, line_color=BLUE)
         shared = {"zoom": "width", "x_range": self._times}
         signal = new_figure("whole-signal", "", "", height=150, **shared)
         signal.line("time", "value", source=self._trace, color=BLUE)
