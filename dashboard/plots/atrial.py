@@ -10,7 +10,7 @@ from dashboard.plots.rhythm_axes import low_figure
 from dashboard.plots.thinning import thinned
 from engine.af.spectra import ATRIAL_BAND_HZ, FREQUENCIES_HZ
 from engine.af.termination import GOES_ON_ABOVE_HZ, STOPS_BELOW_HZ, AfTermination
-from engine.beats.timeline import AF
+from engine.beats.timeline import AF, NO_INTERVALS, overlapping
 
 _PARTS = (("signal", "Signal", BLUE), ("ventricular", "QRST", PURPLE), ("atrial", "Atrial", GREEN))
 _SHOWN_S = 10.0
@@ -103,9 +103,10 @@ class AtrialPlots:
         self._trace.data = {"x": minute.times_s} | {
             k: v.astype(np.float32) for k, v in parts.items()
         }
+        read = ~overlapping(found.table.episodes, NO_INTERVALS, minute.times_s, minute.times_s)
         for plot, (key, title, _) in zip(self.waves, _PARTS, strict=True):
             plot.yaxis.axis_label = with_unit(title, unit)
-            frame(extent(parts["atrial" if key == "atrial" else "signal"]), plot.y_range)
+            frame(extent(parts["atrial" if key == "atrial" else "signal"][read]), plot.y_range)
         first_s, last_s = minute.times_s[[0, -1]].tolist()
         frame((max(first_s, last_s - _SHOWN_S), last_s), self._time)
 

@@ -29,6 +29,7 @@ CONTEXT_S = 1.0
 _RATE_HZ = 128.0
 _BAND_HZ = (0.5, 30.0)
 _LOWEST_ATRIAL_HZ = 2.0
+_T_WAVE_S = 0.4  # A beat that is lost in noise leaves its T wave behind.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,7 @@ def _cancel(stretch: FilteredLeads, table: BeatTable, wavelet: Wavelet | None) -
         fs,
         stretch.position(here.times_s),
         ectopic=~of_usual_origin(here),
-        readable=~overlapping(here.episodes, NO_INTERVALS, times_s, times_s),
+        readable=~overlapping(here.episodes, NO_INTERVALS, times_s - _T_WAVE_S, times_s),
     )
 
 
