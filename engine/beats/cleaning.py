@@ -1,7 +1,7 @@
 """Take out of an ECG what is not the heart's: gaps, flat lines and pacing spikes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +21,15 @@ _LOWEST_SPIKE_FS = 125
 
 @dataclass(frozen=True, eq=False)
 class CleanEcg:
-    """Leads with no gaps, and where each was really `recorded`. Both have shape (n, leads)."""
+    """Leads with no gaps, and where each was really `recorded`. Both have shape (n, leads).
+
+    `spikes` are the samples at which a pacing spike was taken out of some lead, in order.
+    """
 
     table: Floats
     recorded: Bools
     fs: float
+    spikes: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     def recorded_at(self, rate: float, n_samples: int) -> Bools:
         """`recorded` at another sampling rate, in shape (leads, n_samples)."""
@@ -57,9 +61,8 @@ def clean(table: Floats, fs: float) -> CleanEcg:
         _blank_flat_lines(lead, fs)
     recorded = np.array([_recorded(lead, fs) for lead in leads]).T
     bridged = bridge_gaps(leads.T)
-    for lead in bridged.T:
-        _remove_spikes(lead, fs)
-    return CleanEcg(bridged, recorded, fs)
+    spikes = np.concatenate([_remove_spikes(lead, fs) for lead in bridged.T])
+    return CleanEcg(bridged, recorded, fs, np.sort(spikes))
 
 
 def _recorded(lead: Floats, fs: float) -> Bools:
@@ -83,17 +86,18 @@ def _blank_flat_lines(lead: Floats, fs: float) -> None:
         lead[edges[run] : edges[run + 1]] = np.nan
 
 
-def _remove_spikes(lead: Floats, fs: float) -> None:
+def _remove_spikes(lead: Floats, fs: float) -> Ints:
     half = math.ceil(_SPIKE_HALF_WIDTH_S * fs)
     # At lower rates a narrow QRS complex is as brief as a spike.
     if fs < _LOWEST_SPIKE_FS or len(lead) < 10 * half:
-        return
+        return np.empty(0, np.int64)
     spikes = _find_spikes(lead, half, 0.6 if half / fs < 1.5 * _SPIKE_HALF_WIDTH_S else 0.8)
     if not len(spikes):
-        return
+        return spikes
     ends = cut(lead, spikes, -half - 1, half + 2)[:, [0, -1]]
     rows = np.clip(spikes[:, None] + np.arange(-half, half + 1), 0, len(lead) - 1)
     lead[rows] = np.linspace(ends[:, 0], ends[:, 1], 2 * half + 3, axis=1)[:, 1:-1]
+    return spikes
 
 
 def _find_spikes(lead: Floats, half: int, share: float) -> Ints:

@@ -1,0 +1,116 @@
+"""Run the networks that tell each beat's origin, and decide which intervals to trust."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Bools, Floats
+from engine.beats.network import Network, Singles, load_network, relu, sigmoid
+from engine.beats.origins.features import shape_features, timing_features
+from engine.signal.windows import running_quantile
+from engine.steps import Steps
+
+CLASSES = "NSVPX"
+DILATIONS = (1, 2, 1, 4, 8)
+_BLOCK_BEATS, _MARGIN_BEATS = 1200, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Per beat. `doubt` is the chance that `origin` is wrong.
+
+    `trusted` says whether the interval that ends at the beat may enter N-N.
+    """
+
+    origin: NDArray[np.str_]
+    doubt: Floats
+    trusted: Bools
+
+
+def classify_origins_steps(
+    times_s: Floats, shapes: Singles | None, broken: Bools, in_af: Bools
+) -> Steps[Origins]:
+    """Origins from the beats' times, and from their `beat_shapes` if there is a waveform.
+
+    An interval is `broken` if beats may be missing from it. Timing alone does not tell where an
+    odd beat comes from, so without `shapes` it is X.
+    """
+    n = len(times_s)
+    network = load_network("origins_timing" if shapes is None else "origins")
+    scores = np.empty((n, len(CLASSES) + 1), np.float32)
+    blocks = -(-n // _BLOCK_BEATS)
+    for block in range(blocks):
+        yield block / blocks
+        start, stop = n * block // blocks, n * (block + 1) // blocks
+        wide = slice(max(start - _MARGIN_BEATS, 0), stop + _MARGIN_BEATS)
+        timing = timing_features(times_s[wide], broken[wide])
+        leads = None if shapes is None else lead_features(shapes[wide], timing)
+        scores[start:stop] = run_network(network, timing, leads)[start - wide.start :][
+            : stop - start
+        ]
+    return decide(scores, times_s, broken, in_af, timing_only=shapes is None)
+
+
+def lead_features(shapes: Singles, timing: Singles) -> tuple[Singles, Bools]:
+    """The features in shape (leads, beats, features), and which leads show each beat."""
+    shown = np.isfinite(shapes[:, :, 0].T)
+    shown[0] |= ~shown.any(axis=0)
+    found = {
+        lead: shape_features(np.nan_to_num(shapes[beats, lead]), timing[beats])
+        for lead, beats in enumerate(shown)
+        if beats.any()
+    }
+    features = np.zeros((*shown.shape, next(iter(found.values())).shape[1]), np.float32)
+    for lead, rows in found.items():
+        features[lead, shown[lead]] = rows
+    return features, shown
+
+
+def run_network(network: Network, timing: Singles, leads: tuple[Singles, Bools] | None) -> Singles:
+    """For each beat a logit of each class, and last the logit that its interval is truly N-N."""
+    state = network.dense("timing", timing)
+    if leads is not None:
+        features, shown = leads
+        views = network.dense("view", relu(network.dense("lead", features)))
+        # Each lead's first number says how much it is to be heeded.
+        heed = (sigmoid(views[..., :1]) + np.float32(1e-3)) * shown[..., None]
+        views = relu(views[..., 1:]) * shown[..., None]
+        mean = (heed * views).sum(axis=0) / heed.sum(axis=0)
+        state += network.dense("merge", np.hstack([mean, views.max(axis=0)]))
+    state = relu(state)
+    for layer, dilation in enumerate(DILATIONS):
+        state += relu(network.conv(f"context.{layer}", state, dilation=dilation))
+    return network.dense("scores", state)
+
+
+def decide(
+    scores: Singles, times_s: Floats, broken: Bools, in_af: Bools, *, timing_only: bool
+) -> Origins:
+    """The likeliest origins, and the intervals that are unlikely to spoil a measure."""
+    chances = np.exp(scores[:, :-1] - scores[:, :-1].max(axis=1, keepdims=True), dtype=np.float64)
+    chances /= chances.sum(axis=1, keepdims=True)
+    chances[in_af, 0] += chances[in_af, 1]  # In AF no beat is early, since none is due.
+    chances[in_af, 1] = 0
+    if timing_only:
+        chances[:, -1] = np.where(in_af, 0, 1 - chances[:, 0])
+        chances[:, 1:-1] = 0
+        chances[:, 0] = 1 - chances[:, -1]
+    origin = np.array(list(CLASSES))[chances.argmax(axis=1)]
+    trusted = _trusted(sigmoid(scores[:, -1]), times_s, origin == "N", broken)
+    return Origins(origin, 1 - chances.max(axis=1), trusted)
+
+
+LEAST, HARM = 0.3, 3.0
+
+
+def _trusted(chance: Singles, times_s: Floats, normal: Bools, broken: Bools) -> Bools:
+    """A doubtful interval is kept if it is like its neighbours, since it can then do no harm."""
+    trusted = ~broken & (chance > LEAST)
+    kept = np.flatnonzero(trusted[1:] & normal[1:] & normal[:-1]) + 1
+    if len(kept) > 4:
+        rr_s = times_s[kept] - times_s[kept - 1]
+        usual_s = running_quantile(np.abs(np.diff(rr_s, prepend=rr_s[1])), 40, 0.7) + 0.004
+        swing = np.abs(rr_s - running_quantile(rr_s, 2)) / usual_s
+        trusted[kept] = (1 - chance[kept]) * swing**2 < HARM
+    return trusted
