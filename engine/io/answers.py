@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.io.tabular.sensors import names_no_voltage
 from engine.record.questions import UNITS, Answers, Question
 from engine.record.record import Annotations, Channel, LazyAnnotations, Record
 from engine.record.units import millivolts_per
@@ -26,13 +27,17 @@ def with_answers(record: Record, answers: Answers) -> Record:
 
 def unit_question(channels: Sequence[Channel]) -> Question | None:
     """What to ask if no channel is known to be a voltage, and some have no unit."""
-    unknown = [each.name for each in channels if not each.unit]
+    unknown = [each.name for each in channels if _may_be_voltage(each)]
     if not unknown or any(each.unit == "mV" for each in channels):
         return None
     names = ", ".join(unknown[:3]) + ", …" * bool(unknown[3:])
     return Question(
         "unit", f"No unit is stated for {names}, so the values stay as they are.", UNITS
     )
+
+
+def _may_be_voltage(channel: Channel) -> bool:
+    return not channel.unit and not names_no_voltage(channel.name)
 
 
 def _at_rate(record: Record, fs: float) -> Record:
@@ -54,10 +59,11 @@ def _in_millivolts(record: Record, unit: str) -> Record:
     factor = millivolts_per(unit)
     if factor is None:
         raise InputError(f"it holds a signal, whose unit cannot be {unit}")
-    if all(each.unit for each in record.channels):
+    unknown = [_may_be_voltage(each) for each in record.channels]
+    if not any(unknown):
         notice = f"The file states its own units, so {unit} was not applied."
         return replace(record, notices=(*record.notices, notice))
-    factors = np.array([1.0 if each.unit else factor for each in record.channels])
+    factors = np.where(unknown, factor, 1.0)
 
     def fetch(start: int, stop: int, channels: Sequence[int]) -> Floats:
         values: Floats = record.fetch(start, stop, channels) * factors[list(channels)]
@@ -65,7 +71,7 @@ def _in_millivolts(record: Record, unit: str) -> Record:
 
     return replace(
         record,
-        channels=tuple(Channel(each.name, each.unit or "mV") for each in record.channels),
+        channels=tuple(Channel(c.name, "mV") if _may_be_voltage(c) else c for c in record.channels),
         fetch=fetch,
         questions=tuple(each for each in record.questions if each.option != "unit"),
     )

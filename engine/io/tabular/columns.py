@@ -9,16 +9,13 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.answers import unit_question
+from engine.io.tabular.bare_column import leave_doubt, look_like_intervals
 from engine.io.tabular.interval_gaps import are_even
-from engine.io.tabular.intervals import (
-    between_beats,
-    interval_list,
-    look_like_intervals,
-    usual_unit,
-)
+from engine.io.tabular.intervals import between_beats, interval_list, usual_unit
 from engine.io.tabular.reshaping import in_one_column, with_milliseconds
+from engine.io.tabular.sensors import names_no_voltage, names_pulse
 from engine.io.tabular.sheet import Column, Sheet
-from engine.io.tabular.time_column import clock_s, in_time, is_counter, time_columns
+from engine.io.tabular.time_column import SLOWEST_ECG_HZ, clock_s, in_time, is_counter, time_columns
 from engine.record import limits
 from engine.record.channel_names import names_interval, names_rate, names_remark
 from engine.record.privacy import is_personal
@@ -61,6 +58,11 @@ def _is_personal(column: Column) -> bool:
     return is_personal(f"{column.name}:") and _is_setting(column)
 
 
+def _is_code(column: Column) -> bool:
+    """Beside its symbol, an annotation has small numbers such as a subtype and a channel."""
+    return not names_interval(column.name) and bool(np.isin(column.known, range(-128, 128)).all())
+
+
 def _from_beat_times(
     sheet: Sheet, data: Sequence[Column], times: Sequence[Column], answers: Answers
 ) -> Record | None:
@@ -68,6 +70,8 @@ def _from_beat_times(
     if answers.kind == "signal" or any(each.is_voltage for each in data):
         return None
     varying = [each for each in data if not each.is_constant]
+    if sheet.beats is not None and (times or data[1:]):
+        data = varying = [each for each in varying if not _is_code(each)]
     if times and not varying:
         column = min(times, key=lambda each: not (each.clock or each.unit))
     elif len(data) == 1 and not times and not (sheet.fs or names_interval(data[0].name)):
@@ -116,7 +120,11 @@ def _intervals(
             raise ask("fs", "Its intervals are in samples, and it states no sampling rate.")
         values, unit = values / fs, "s"
     unit = unit if seconds_per(unit) else answers.unit or sheet.unit
-    record = interval_list(sheet.name, values, unit, guessed=guessed, times=stamps)
+    doubtful = guessed and leave_doubt(values)
+    record = interval_list(sheet.name, values, unit, guessed=doubtful, times=stamps)
+    if guessed and not doubtful:
+        notice = f"It was read as R-R intervals in {usual_unit(values)} (--kind)."
+        record = replace(record, notices=(notice, *record.notices))
     name = answers.channel if column.is_called(answers.channel) else "RR"
     return replace(record, channels=(Channel(str(name), "ms"),))
 
@@ -185,6 +193,45 @@ def _signal(
     settings = [c for c in dense if c.name and not c.unit and c.is_constant]
     plain = [each for each in dense if not names_remark(each.name) and each not in settings]
     kept = [each for each in data if each in wanted or each in plain] or dense
+    record = _channels(sheet, kept, data, times, answers)
+    fs, pulses = record.require_fs(), [c for c in data if names_pulse(c.name) and len(c.known)]
+    if fs < SLOWEST_ECG_HZ and pulses and not any(each.is_voltage for each in data):
+        # In a log of a workout, the pulse is all that there is of the heart.
+        pulse = replace(pulses[0], unit=pulses[0].unit or "bpm")
+        kept = [pulse, *(each for each in kept if each is not pulses[0])]
+        record = _channels(sheet, kept, [c for c in data if c is not pulses[0]], times, answers)
+        notice = (
+            f"It holds no ECG and no intervals, only a pulse every {1 / fs:.3g} s. "
+            "That is an average, from which no beats or HRV can be had."
+        )
+        return replace(record, notices=(notice, *record.notices), questions=())
+    return replace(record, notices=(*record.notices, *_doubts(record, sheet, answers)))
+
+
+def _doubts(record: Record, sheet: Sheet, answers: Answers) -> list[str]:
+    """Why the channel that analyses take may be no ECG."""
+    fs, channels, notices = record.require_fs(), record.channels, []
+    if fs < SLOWEST_ECG_HZ and not (sheet.fs or answers.fs):
+        notices.append(f"Its times give {fs:g} Hz, too slow for an ECG (--time-unit, --kind).")
+    if channels[1:] and answers.channel is None and not any(each.is_ecg for each in channels):
+        first = channels[record.channel_index()]
+        if first.unit or names_no_voltage(first.name):
+            notices.append(f"It holds no ECG. {first.name} is shown first (--channel).")
+        else:
+            notices.append(
+                f"No column is named as a lead, so {first.name} is taken as one (--channel)."
+            )
+    return notices
+
+
+def _channels(
+    sheet: Sheet,
+    kept: Sequence[Column],
+    data: Sequence[Column],
+    times: Sequence[Column],
+    answers: Answers,
+) -> Record:
+    """The columns `kept`, of all the `data`, as a signal."""
     limits.require_at_most(len(kept), limits.MAX_CHANNELS, "channels")
     left_out = ", ".join(each.title for each in data if each not in kept)
     notices = [f"These columns are not waveforms, and were left out: {left_out}."] * bool(left_out)
@@ -202,9 +249,6 @@ def _signal(
         # Division keeps -145 µV exactly the -0.145 mV that a file in mV would give.
         table[:, place] = column.values * factor if factor >= 1 else column.values / (1 / factor)
     table, fs, remarks = in_time(table, sheet, times[0] if times else None, answers)
-    if len(kept) > 1 and answers.channel is None and not any(each.is_ecg for each in channels):
-        first = channels[find_channel(channels, None) or 0].name
-        remarks.append(f"No column is named as a lead, so {first} is taken as one (--channel).")
     remarks += _odd_size(table, channels)
     record = Record.from_array(
         table,
@@ -240,5 +284,9 @@ def _is_scattered(column: Column) -> bool:
 
 
 def _shared_unit(sheet: Sheet, column: Column, kept: Sequence[Column]) -> str:
+    """The unit that the file states once, if it can be meant for `column`."""
     applies = column.is_voltage or not any(each.is_voltage for each in kept)
-    return sheet.unit if applies and millivolts_per(sheet.unit) else ""
+    # Beside another signal, x, y and z are an accelerometer's axes. Alone they are Frank's leads.
+    axes = [each for each in kept if each.name.casefold() in ("x", "y", "z")]
+    moves = names_no_voltage(column.name) or (column in axes and 3 == len(axes) < len(kept))
+    return sheet.unit if applies and not moves and millivolts_per(sheet.unit) else ""

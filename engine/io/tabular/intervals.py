@@ -13,7 +13,6 @@ from engine.record.units import seconds_per
 
 _USUAL_S = (0.25, 2.5)
 _LONGEST_S = 10
-_FEWEST_TO_JUDGE, _FEWEST_FOR_QRS = 30, 750
 _FEWEST_BEATS, _FEWEST_SAMPLES_A_BEAT = 8, 30
 
 
@@ -27,51 +26,6 @@ def usual_unit(values: Floats) -> str | None:
         u for u in INTERVAL_UNITS if _USUAL_S[0] <= median * (seconds_per(u) or 0) <= _USUAL_S[1]
     )
     return next(fits, None)
-
-
-def look_like_intervals(values: Floats) -> bool:
-    """For a bare column. Asks if it could as well be a waveform, such as the counts of an ADC.
-
-    A waveform's steps come in runs, which rare and large QRS complexes dominate. Intervals step
-    back and forth, or at most sway gently with the breath.
-    """
-    if usual_unit(values) is None:
-        return False
-    known = values[np.isfinite(values)][:100_000]
-    steps = np.diff(known)
-    if len(steps) < _FEWEST_TO_JUDGE:
-        return True
-    steps = steps / max(np.abs(steps).max(), 1e-300)
-    if power := float(np.mean(steps**2)):
-        persistence = float(np.mean(steps[1:] * steps[:-1])) / power
-        even = _kurtosis(steps) < 6
-        sways = even and persistence < (0.95 if len(known) < _FEWEST_FOR_QRS else 0.4)
-        # The noise of a 10-bit converter lies where the intervals of a racing heart do.
-        noise = even and len(known) >= _FEWEST_FOR_QRS and 250 < np.median(known) < 600
-        if (persistence < 0.05 or sways) and not (noise or _has_qrs(known)):
-            return True
-    text = "It may be a waveform, which also needs its rate (--fs), or a list of R-R intervals."
-    raise ask("kind", text, KINDS)
-
-
-def _kurtosis(values: Floats) -> Floats:
-    """About zero, along the last axis."""
-    kurtosis: Floats = np.mean(values**4, axis=-1) / np.mean(values**2, axis=-1) ** 2
-    return kurtosis
-
-
-def _has_qrs(values: Floats) -> bool:
-    """Whether most stretches hold a spike several values wide, which noise and hum leave in sight.
-
-    An ectopic beat is a spike too, but a long interval follows the short one at once.
-    """
-    if len(values) < _FEWEST_FOR_QRS:
-        return False
-    detail = values - np.convolve(np.pad(values, 12, "edge"), np.full(25, 1 / 25), "valid")
-    rows = detail[: len(detail) // 250 * 250].reshape(-1, 250)
-    width = np.mean(rows[:, 1:] * rows[:, :-1], axis=1) / np.mean(rows**2, axis=1)
-    smooth = rows[:, 2:] + rows[:, 1:-1] + rows[:, :-2]
-    return bool(np.median(_kurtosis(smooth)) > 4.5 and np.median(width) > 0.1)
 
 
 def between_beats(name: str, times: Floats, unit: str, answers: Answers) -> Record | None:
@@ -102,7 +56,7 @@ def interval_list(
 ) -> Record:
     """NaN is a missing interval, and so is a jump in `times`, which may be in any unit.
 
-    `guessed` says that only the values suggested intervals.
+    `guessed` says that the values alone suggested intervals, and left a doubt.
     """
     unit = unit or usual_unit(values)
     if unit is None:

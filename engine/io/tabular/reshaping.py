@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.io.tabular.sheet import Column
 from engine.io.tabular.time_column import is_counter, time_columns
 from engine.record import limits
-from engine.record.channel_names import names_ecg, names_lead
+from engine.record.channel_names import names_ecg, names_lead, names_remark
 
 _JUDGED_ROWS, _FEWEST_ROWS = 20_000, 20
 
@@ -22,10 +22,19 @@ def with_milliseconds(columns: Sequence[Column]) -> list[Column]:
         if clock.clock and not part.clock and not (clock.known % 1).any():
             joined = clock.values + part.values / 1000
             in_range = ((part.known >= 0) & (part.known < 1000) & (part.known % 1 == 0)).all()
-            if in_range and len(joined) > 2 and (np.diff(joined) > 0).mean() > 0.95:
+            if in_range and _fills_seconds(clock, part) and (np.diff(joined) > 0).mean() > 0.95:
                 whole = replace(clock, values=joined)
                 return [whole if each is clock else each for each in columns if each is not part]
     return list(columns)
+
+
+def _fills_seconds(clock: Column, part: Column) -> bool:
+    """Where the clock rises in each row, a pulse or an interval beside it would fit as well."""
+    if min(len(clock.known), len(part.known)) < 3 or part.is_measured:
+        return False
+    repeats = (np.diff(clock.known) == 0).mean() > 0.5
+    named = names_remark(part.name)
+    return bool(not named and (repeats or (part.known.min() < 100 and part.known.max() > 900)))
 
 
 def side_by_side(columns: Sequence[Column], codes: Floats, names: Sequence[str]) -> list[Column]:

@@ -16,7 +16,7 @@ from engine.record.units import millivolts_per, seconds_per
 _CLOCK_PERIODS_S = (86_400, 43_200, 3600)
 # A microcontroller's timer runs over.
 _TIMER_PERIODS = (2**16, 2**24, 2**32)
-_SLOWEST_ECG_HZ = 20
+SLOWEST_ECG_HZ = 20
 
 
 def time_columns(columns: Sequence[Column], wanted: str | int | None) -> list[Column]:
@@ -34,9 +34,13 @@ def time_columns(columns: Sequence[Column], wanted: str | int | None) -> list[Co
     return [chosen[0], *(each for each in found if each is not chosen[0])]
 
 
-def _merit(column: Column) -> tuple[bool, int, bool]:
+def _merit(column: Column) -> tuple[bool, bool, int, bool]:
+    """A pace in minutes and seconds looks like a clock too, but it does not keep rising."""
+    steps = np.diff(column.known[:2000])
+    one_way = min((steps < 0).sum(), (steps > 0).sum()) <= max(0.02 * len(steps), 1)
     levels, stated = len(np.unique(column.known[:2000])), bool(column.unit or column.clock)
-    return levels > 2 and (stated or names_time(column.name)), levels, stated
+    timelike = levels > 2 and (stated or names_time(column.name))
+    return timelike, bool(one_way or names_time(column.name)), levels, stated
 
 
 def _is_time(column: Column, columns: Sequence[Column]) -> bool:
@@ -81,8 +85,6 @@ def in_time(
     fs = timing.fs
     if sheet.fs and abs(fs / sheet.fs - 1) > 0.02 and answers.fs is None:
         raise ask("fs", f"It states {sheet.fs:g} Hz, but its times give {fs:g} Hz.")
-    if fs < _SLOWEST_ECG_HZ and not given:
-        notices.append(f"Its times give {fs:g} Hz, too slow for an ECG (--time-unit, --kind).")
     if timing.places is not None:
         n_samples = int(timing.places[-1]) + 1
         limits.require_at_most(n_samples * table.shape[1], limits.MAX_VALUES, "values")

@@ -93,6 +93,12 @@ def find_timing(times_s: Floats) -> Timing:
     return Timing(fit.rate(), np.arange(n_rows, dtype=np.int64) + np.cumsum(skips), notices)
 
 
+def fitted_rate(samples: Floats, times_s: Floats) -> float | None:
+    """The rate at which `samples` count, if rounded `times_s` keep pace with them."""
+    fit = _Fit(samples, times_s - times_s[0])
+    return fit.rate() if fit.step_s > 0 and np.abs(fit.errors_s).max() < _MOST_LATE_S else None
+
+
 def _telling(times_s: Floats) -> NDArray[np.intp] | slice:
     """A coarse clock repeats itself, and the samples of a packet arrive all but together.
 

@@ -35,12 +35,12 @@ class Body:
     `words` then has the words that these numbers stand for, and `footer` the rows below the table.
     """
 
-    def __init__(self, source: Rows, heading: Heading, decimal: str | None) -> None:
+    def __init__(self, source: Rows, heading: Heading, decimal: str | None, n_above: int) -> None:
         self.notices: list[str] = []
         self.words: dict[int, dict[str, int]] = {place: {} for place in heading.words}
         self.footer: list[Row] = []
         self.blank_rows: list[int] = []
-        self._n_rows = 0
+        self._n_rows, self._first_line = 0, n_above + heading.start + 1
         self._source, self._heading, self._decimal = source, heading, decimal
         self._width = len(heading.labels)
         self._places = sorted(heading.numbers + heading.clocks)
@@ -52,7 +52,7 @@ class Body:
 
     def read(self, rows: Iterator[Row]) -> Steps[dict[int, Floats]]:
         pieces: dict[int, list[Floats]] = {place: [] for place in [*self._places, *self.words]}
-        line, total = self._heading.start + 1, 0
+        line, total = self._first_line, 0
         while chunk := list(islice(rows, max(_CHUNK_CELLS // self._width, 1))):
             columns = self._tidy_chunk(chunk) or self._untidy_chunk(chunk, line)
             self._n_rows += len(next(iter(columns.values()), ()))
@@ -127,7 +127,7 @@ class Body:
             raise self._doubts[0][1]
         else:
             return True
-        if len(self._doubts) > _LONGEST_FOOTER or line == self._heading.start + 1:
+        if len(self._doubts) > _LONGEST_FOOTER or line == self._first_line:
             raise self._doubts[0][1]
         self.footer.append(row)
         return False

@@ -7,7 +7,7 @@ from dataclasses import replace
 from engine.errors import InputError
 from engine.io.tabular.sheet import Column
 from engine.io.tabular.text.clock import is_date
-from engine.io.tabular.text.labels import name_and_unit, tidy, unit_in
+from engine.io.tabular.text.labels import is_step, name_and_unit, tidy, unit_in
 from engine.io.tabular.text.metadata import Metadata, is_setting, names_setting
 from engine.io.tabular.text.numbers import is_missing, trimmed
 from engine.io.tabular.text.rows import SPACES, Row, is_value
@@ -39,7 +39,9 @@ def find_labels(
     has_names = len(rows) > 1 and _is_names(rows[-2], width, values, separator, sure=False)
     # Under `Device,Uno`, the row `millis,adc` holds names.
     has_names = has_names and (any(map(is_familiar, rows[-2])) or any(map(_is_symbol, rows[-1])))
-    if rows and _is_units(rows[-1], values, has_names=has_names):
+    if rows and _is_step_and_units(rows[-1], width):
+        units, n_used = ["", *(unit_in(cell) or tidy(cell) for cell in rows.pop()[1:])], 1
+    elif rows and _is_units(rows[-1], values, has_names=has_names):
         units, n_used = [unit_in(cell) or "" for cell in rows.pop()], 1
     if rows and _is_names(rows[-1], width, values, separator, sure=True):
         # R writes no name above its column of row names.
@@ -96,6 +98,11 @@ def _is_symbol(cell: str) -> bool:
     return unit is not None and (unit != tidy(cell) or len(unit) < 3 or bool(millivolts_per(unit)))
 
 
+def _is_step_and_units(row: Row, width: int) -> bool:
+    """Above a column of sample numbers stands their step, and so the other cells are units."""
+    return 1 < width <= len(row) and is_step(row[0]) and not any(map(is_value, row))
+
+
 def _is_units(row: Row, values: Sequence[int], *, has_names: bool) -> bool:
     cells = [tidy(row[index]) for index in values if index < len(row) and trimmed(row[index])]
     others = [cell for cell in cells if unit_in(cell) is None]
@@ -145,7 +152,8 @@ def _regrouped(words: Row, width: int) -> Row:
     """Where spaces separate the columns, `Time (s) Lead II (mV)` is still two headings."""
     cells: Row = []
     for word in words[words[0] in COMMENT_MARKS :]:
-        if cells and word[0] in "([#" and cells[-1][0] not in "([":
+        step = len(cells) == 1 and is_step(f"{cells[0]} {word}")
+        if step or (cells and word[0] in "([#" and cells[-1][0] not in "(["):
             cells[-1] += f" {word}"
         else:
             cells.append(word)

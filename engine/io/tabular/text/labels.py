@@ -14,6 +14,7 @@ _CAMEL = re.compile(r"(.*[a-z])(Ms|Us|Ns|Sec|Seconds|Millis\w*|Micro\w+|[MU]v|Vo
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _CLOCK_FORMAT = re.compile(r"[hms]+[:.][hmsdfy:./ ]+", re.IGNORECASE)
 _OTHER_UNITS = {"mmhg", "bpm", "hz", "%", "nu", "ohm", "g", "mg", "au", "a.u.", "°c", "samples"}
+_STEP = re.compile(r"[(\[]?\d*[.,]?\d+(?:e-\d+)?\s*([^\W\d]+)[)\]]?")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
@@ -36,6 +37,12 @@ def unit_in(cell: str) -> str | None:
 def is_unit(text: str) -> bool:
     known = millivolts_per(text) or seconds_per(text) or text.casefold() in _OTHER_UNITS
     return bool(text and (known or _CLOCK_FORMAT.fullmatch(text) or not standard_unit(text)[0]))
+
+
+def is_step(cell: str) -> bool:
+    """Whether `cell` is a length of time, such as `0.008 sec`."""
+    found = _STEP.fullmatch(tidy(cell))
+    return bool(found and seconds_per(found[1]))
 
 
 def name_and_unit(cell: str) -> tuple[str, str]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from engine.io.tabular.text.labels import is_unit, tidy
+from engine.io.tabular.sensors import names_no_voltage
+from engine.io.tabular.text.labels import is_step, is_unit, tidy
 from engine.io.tabular.text.numbers import is_number, trimmed
 from engine.record.channel_names import LEAD_WORD, bare_lead, names_lead, names_rate
 from engine.record.privacy import is_personal
@@ -43,6 +44,8 @@ _LIST = re.compile(
     r"|columns|leads|channels|signals)\s*[:=,;\t]+\s*(?P<items>.+)",
     re.IGNORECASE,
 )
+_RANGES = re.compile(r"Range=(.+)")
+_UNIT_LIST = re.compile(r"UnitName=")
 _SCALE = re.compile(
     r"\b(gain|scale)\W{1,3}[\d.,]+(?![\d.,]|\s*mm)|[\d.,]+\s*[µμumn]V\s*/\s*(lsb|bit|count|digit)",
     re.IGNORECASE,
@@ -58,12 +61,14 @@ class Metadata:
     """`names` and `units` are listed for the columns in turn. `scale` is a gain, as it is worded.
 
     `columns` maps the places of the only columns that hold signals to their names.
+    `other_sensors` says that something is mentioned which gives no voltage.
     """
 
     rates_hz: set[float] = field(default_factory=set)
     unit: str = ""
     lead: str = ""
     scale: str = ""
+    other_sensors: bool = False
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     columns: dict[int, str] = field(default_factory=dict)
@@ -92,7 +97,7 @@ def read_metadata(
     lines = [line for line in lines if not _read_opensignals(line, found)]
     lines = [line[:500].replace('"', "").strip("#%/ \t',;") for line in lines]
     lines = [part for line in lines for part in _NEXT_SETTING.split(line)]
-    for line in [*lines, *_stacked(rows), *filter(_STEP.search, _stacked(captions))]:
+    for line in [*lines, *_stacked(rows), *_steps(captions)]:
         if rate_hz := _rate_hz(line):
             named = _KEYED_RATE.search(line) or _STEP.search(line)
             (keyed if named else unkeyed).add(rate_hz)
@@ -108,6 +113,8 @@ def read_metadata(
             found.comments.append(f"Classification: {tidy(finding[1]).rstrip(',; ')}")
         else:
             found.unit = _unit(line) or found.unit
+    found.other_sensors = any(map(names_no_voltage, lines))
+    found.units = _with_ranges(found.units, lines)
     found.rates_hz = keyed or found.rates_hz or unkeyed
     if len(set(found.units)) > 1:
         found.unit = ""
@@ -124,10 +131,34 @@ def _stacked(rows: Sequence[Sequence[str]]) -> Iterator[str]:
                     yield f"{key}: {value}"
 
 
+def _steps(captions: Sequence[Sequence[str]]) -> Iterator[str]:
+    """The unit of the first column may be the step between samples, such as `0.008 sec`."""
+    yield from filter(_STEP.search, _stacked(captions))
+    for row in captions[-1:]:
+        for step in filter(is_step, {row[0], " ".join(row[:2])}):  # Spaces may have split it.
+            yield f"sample interval: {tidy(step).strip('()[]')}"
+
+
+def _with_ranges(units: list[str], lines: Sequence[str]) -> list[str]:
+    """LabChart writes a channel that has no unit of its own (`*`) in that of its range.
+
+    A range in volts is that of an amplifier's output, whose gain is unknown.
+    """
+    listed = next(filter(None, map(_RANGES.fullmatch, lines)), None)
+    ranges = re.findall(r"\d\s*([^\W\d]+)", listed[1]) if listed else []
+    stated = units or ["*"] * len(ranges)
+    if len(stated) != len(ranges) or (not units and any(map(_UNIT_LIST.match, lines))):
+        return units
+    return [
+        own if unit == "*" and (millivolts_per(own) or 2) <= 1 else unit
+        for unit, own in zip(stated, ranges, strict=True)
+    ]
+
+
 def _read_list(text: str, are_units: bool, found: Metadata) -> None:
     items = re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", text) else r"\s+(?![(\[])", text)
     items = [tidy(each) for each in items]
-    if are_units and any(map(is_unit, items)):
+    if are_units and ("*" in items or any(map(is_unit, items))):
         found.units = items
     elif not are_units and not any(map(is_number, items)):
         found.names = items
@@ -162,7 +193,7 @@ def _rate_hz(line: str) -> float | None:
         number, unit = (each for each in step.groups() if each)
         step_s = float(number.replace(",", ".")) * (seconds_per(unit) or 0)
         fits = step_s and ("sampl" in line.casefold() or step_s <= 1 / _PLAUSIBLE_HZ[0])
-        return float(f"{1 / step_s:.12g}") if fits else None
+        return _rate_of_step(step_s) if fits else None
     unkeyed = not _NOT_A_RATE.search(line) and (_ANY_RATE.search(line) or _FREQUENCY.match(line))
     found = _KEYED_RATE.search(line) or unkeyed
     if not found:
@@ -170,6 +201,15 @@ def _rate_hz(line: str) -> float | None:
     rate = float(found[1].replace(",", "."))
     grouped = re.fullmatch(r"[1-9]\d?[.,]\d{3}", found[1]) and rate < _PLAUSIBLE_HZ[0]
     return float(f"{1000 * rate:.12g}") if grouped or "khz" in line.casefold() else rate
+
+
+def _rate_of_step(step_s: float) -> float:
+    """0.00277778 s is 360 Hz, where 0.003 s is just what it says."""
+    n_digits = len(f"{step_s:.11e}".partition("e")[0].replace(".", "").rstrip("0"))
+    whole_hz = round(min(1 / step_s, _PLAUSIBLE_HZ[1])) or 1
+    if n_digits >= 4 and f"{1 / whole_hz:.{n_digits}g}" == f"{step_s:.{n_digits}g}":
+        return whole_hz
+    return float(f"{1 / step_s:.12g}")
 
 
 def _read_opensignals(line: str, found: Metadata) -> bool:

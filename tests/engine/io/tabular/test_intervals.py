@@ -72,3 +72,14 @@ def test_real_intervals_are_told_from_the_counts_of_a_noisy_ecg(tmp_path, data):
             np.save(path, (counts + noise).round())
             with pytest.raises(InputError, match="--kind"):
                 read(path)
+
+
+def test_long_lists_with_sighs_ectopy_or_exercise_open_at_once(tmp_path, data):
+    rng = np.random.default_rng(0)
+    rising = np.interp(np.arange(2000), [0, 300, 1500, 2000], [900, 560, 350, 700])
+    lists = [rising + rng.normal(0, 1, 2000) * (rising / 220) ** 2]
+    day = read(data / "nsr2db/nsr001").signal()
+    lists += [day[start : start + 1500] for start in range(60_000, 90_000, 3000)]
+    for values in lists:
+        np.save(tmp_path / "r.npy", values.round())
+        assert read(tmp_path / "r.npy").kind == "intervals"

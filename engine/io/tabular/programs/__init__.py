@@ -1,0 +1,1 @@
+"""Text files whose layout one program fixes, and which no general rule could read."""
