@@ -18,7 +18,15 @@ from engine.record.record import Annotations, Channel, Record
 from engine.record.units import standard_unit
 
 _TYPES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4"}
-_AUGMENTED = re.compile(r"aV[RLF]\b")
+_AUGMENTED = re.compile(r"([-−–]\s*)?(aV[RLF])\b")
+# The leads of the standard's context group 3001, whose numbers MDC and SCP-ECG share.
+_CODE = re.compile(r"(?P<mdc>2:)(\d+)|5\.6\.3-9-(\d+)")
+_INDEPENDENT = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
+_FURTHER = ("V7", "V2R", "V3R", "V4R", "V5R", "V6R", "V7R", "X", "Y", "Z")
+_LIMB = ("III", "aVR", "aVL", "aVF")
+_MEASURED = dict(enumerate(_INDEPENDENT + _FURTHER, 1))
+_MEASURED |= dict(enumerate((*_LIMB, "-aVR", "V8", "V9", "V8R", "V9R"), 61))
+_DERIVED = dict(enumerate(_INDEPENDENT, 31)) | dict(enumerate(_LIMB, 111))
 
 
 def read_dicom(path: Path, answers: Answers) -> Record:
@@ -33,11 +41,13 @@ def read_dicom(path: Path, answers: Answers) -> Record:
         group = groups[number]
         fs = limits.require_rate(float(group.SamplingFrequency))
         values, channels = _calibrated(group, "<" if dataset.original_encoding[1] else ">")
+        channels, remarks = _standard_leads(values, channels)
         labels = _annotations(dataset, number, fs)
     others = [
         str(each.get("MultiplexGroupLabel", "unnamed")) for each in groups if each is not group
     ]
     notices = [f"Only the longest waveform is read, without: {', '.join(others)}."] * bool(others)
+    notices += remarks
     record = Record.from_array(values, fs, name=path.stem, channels=channels, notices=notices)
     return replace(record, annotations={"dicom": labels} if labels.symbols else {})
 
@@ -71,10 +81,34 @@ def _calibrated(group: Any, byte_order: str) -> tuple[Floats, list[Channel]]:
 
 
 def _lead(about: Any) -> str:
+    """The code decides, since its meaning may be worded in any way and any language."""
     sources = about.get("ChannelSourceSequence")
+    if sources and (code := _CODE.fullmatch(str(sources[0].get("CodeValue", "")).strip())):
+        number = int(code[2] or code[3])
+        if number in _MEASURED:
+            return _MEASURED[number]
+        if number in _DERIVED and code["mdc"]:
+            return f"derived {_DERIVED[number]}"
+        if number == 0 and about.get("ChannelLabel"):  # An unspecified lead.
+            sources = None
     name = str(sources[0].get("CodeMeaning", "") if sources else about.get("ChannelLabel", ""))
     augmented = _AUGMENTED.search(name)
-    return augmented[0] if augmented else bare_lead(name.strip())
+    return "-" * bool(augmented[1]) + augmented[2] if augmented else bare_lead(name.strip())
+
+
+def _standard_leads(values: Floats, channels: list[Channel]) -> tuple[list[Channel], list[str]]:
+    """Turned and derived leads stand for those that the file lacks. `values` change in place."""
+    names, derived, notices = [each.name for each in channels], [], []
+    if "-aVR" in names and "aVR" not in names:
+        values[:, names.index("-aVR")] *= -1
+        names[names.index("-aVR")] = "aVR"
+        notices.append("It holds −aVR, which was turned over to give aVR.")
+    for lead in _DERIVED.values():
+        if f"derived {lead}" in names and lead not in names:
+            names[names.index(f"derived {lead}")] = lead
+            derived.append(lead)
+    notices += [f"The device derived {', '.join(derived)} from other leads."] * bool(derived)
+    return [replace(c, name=name) for c, name in zip(channels, names, strict=True)], notices
 
 
 def _annotations(dataset: Any, number: int, fs: float) -> Annotations:

@@ -36,7 +36,7 @@ class Frames:
             raise InputError("it holds no samples")
         chosen = find_channel(self.channels, channel) or 0
         step = self.per_frame[chosen]
-        fs = limits.require_rate(self.rate_hz * step)
+        fs = limits.require_rate(float(f"{self.rate_hz * step:.13g}"))
         others = [
             f"{each.name} ({self.rate_hz * own:g} Hz)"
             for each, own in zip(self.channels, self.per_frame, strict=True)

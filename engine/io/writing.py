@@ -10,7 +10,7 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.io.csv_cells import csv_text
 from engine.io.scaling import blocks
-from engine.io.wfdb.writer import write_wfdb
+from engine.io.wfdb.writer import record_name, write_wfdb
 from engine.record.record import Record
 from engine.record.units import UNKNOWN
 from engine.steps import Steps, finish
@@ -61,6 +61,8 @@ def export_steps(record: Record, name: str) -> Steps[tuple[str, bytes]]:
 
 def _files_steps(record: Record, name: str) -> Steps[dict[str, bytes]]:
     require_format(name)
+    if Path(name).suffix.lower() == ".hea":
+        name = f"{record_name(Path(name).stem)}.hea"
     with tempfile.TemporaryDirectory(prefix="heartloop-") as scratch:
         files = yield from _written(record, Path(scratch, Path(name).name))
         return {file.name: file.read_bytes() for file in files}

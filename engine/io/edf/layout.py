@@ -12,6 +12,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.record import limits
+from engine.record.channel_names import bare_lead
 
 _BLOCK = 256
 _COUNT = slice(236, 244)
@@ -67,6 +68,12 @@ class EdfLayout:
         with self.path.open("rb") as file:
             file.seek(len(self.head) + start * self.offsets[-1])
             return file.read((stop - start) * self.offsets[-1])
+
+
+def channel_name(label: str) -> str:
+    """EDF+ puts the kind of signal before its name, as in "ECG II"."""
+    lead = label.strip().removeprefix("ECG ")
+    return lead if bare_lead(f"Lead {lead}") == lead else label.strip()
 
 
 def read_layout(path: Path) -> EdfLayout:

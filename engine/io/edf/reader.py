@@ -13,12 +13,11 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.damage import reading_as
-from engine.io.edf.layout import EdfLayout, read_layout
+from engine.io.edf.layout import EdfLayout, channel_name, read_layout
 from engine.io.frames import Frames, ReadFrames
 from engine.io.wfdb.annotations import SYMBOLS, annotation_files, read_annotations
 from engine.io.wfdb.reader import interval_record
 from engine.record import limits
-from engine.record.channel_names import bare_lead
 from engine.record.privacy import is_personal, redacted
 from engine.record.questions import Answers
 from engine.record.record import Annotations, Channel, LazyAnnotations, Record
@@ -54,16 +53,18 @@ def read_edf(path: Path, answers: Answers) -> Record:
         loaders["edf"] = partial(_annotations, layout, origin_s)
     frames = Frames(1 / layout.record_s, count, channels, per_frame, read)
     record = frames.record(path.stem, answers.channel, LazyAnnotations(loaders), (), notices)
-    fs = float(f"{record.fs:.13g}")
+    fs = record.require_fs()
+    # The WFDB library counts an EDF's annotations in the samples of its fastest signal.
+    ticks_hz = float(f"{max(per_frame) / layout.record_s:.13g}")
     for key, file in annotation_files(path, path.name).items():
-        loaders[key] = partial(read_annotations, file, fs)
+        loaders[key] = partial(read_annotations, file, ticks_hz)
     if answers.kind == "intervals":
         return interval_record(path.stem, record.annotations)
     n_samples = record.n_samples
     for onset_s, text in _notes(layout, layout.n_records - 1):
         if text == END_NOTE and n_samples - fs * layout.record_s < (onset_s - origin_s) * fs:
             n_samples = min(n_samples, round((onset_s - origin_s) * fs))
-    return replace(record, fs=fs, n_samples=n_samples)
+    return replace(record, n_samples=n_samples)
 
 
 def _signals(layout: EdfLayout, start: int, stop: int) -> Sequence[Any]:
@@ -72,10 +73,7 @@ def _signals(layout: EdfLayout, start: int, stop: int) -> Sequence[Any]:
 
 
 def _channel(signal: Any, index: int) -> Channel:
-    # EDF+ puts the kind of signal before its name, as in "ECG II".
-    name = signal.label.strip() or f"ch{index}"
-    lead = name.removeprefix("ECG ")
-    name = lead if bare_lead(f"Lead {lead}") == lead else name
+    name = channel_name(signal.label) or f"ch{index}"
     calibrated = signal.digital_min != signal.digital_max
     calibrated &= abs(signal.physical_max - signal.physical_min) > 0
     return Channel(name, standard_unit(signal.physical_dimension)[0] if calibrated else "")

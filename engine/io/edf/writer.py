@@ -1,6 +1,7 @@
 """Write EDF+ through edfio."""
 
 import math
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.io.edf.layout import read_layout
 from engine.io.edf.reader import END_NOTE, GAP_NOTE
 from engine.io.scaling import GAP, blocks, extremes
 from engine.io.wfdb.annotations import SYMBOLS
@@ -54,6 +56,19 @@ def write_edf(record: Record, path: Path) -> Steps[None]:
         edfio.Edf(signals, data_record_duration=record_s, annotations=notes or None).write(path)
     except ValueError as error:
         raise InputError(f"{record.name} cannot be written as EDF ({error})") from error
+    if notes and (Decimal(record_s) != Decimal(str(record_s))):
+        _round_starts(path)
+
+
+def _round_starts(path: Path) -> None:
+    """edfio starts the fourth data record of 1.2 s at 3.5999999999999996, which EDFlib rejects."""
+    layout = read_layout(path)
+    step_s, at = Decimal(str(layout.record_s)), layout.offsets[layout.note_signals[0]]
+    with path.open("r+b") as file:
+        for number, (block,) in enumerate(layout.note_blocks()):
+            start = f"+{(number * step_s).normalize():f}".encode()
+            file.seek(len(layout.head) + number * layout.offsets[-1] + at)
+            file.write(re.sub(rb"^\+[\d.]+", start, block).ljust(len(block), b"\0"))
 
 
 def _signal(

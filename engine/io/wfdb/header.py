@@ -4,7 +4,6 @@ Listing thousands of records, and checking what a header claims before anything 
 need headers without the second that importing wfdb takes.
 """
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +34,7 @@ class SignalSpec:
     offset_bytes: int
     gain: float
     baseline: int
+    first_count: int
     unit: str
     name: str
 
@@ -120,7 +120,7 @@ def _segment_line(line: str) -> tuple[str, int]:
 
 
 def _signal_line(index: int, line: str) -> SignalSpec:
-    file, layout, scale, _, zero, _, _, _, name = (line.split(maxsplit=8) + [""] * 8)[:9]
+    file, layout, scale, _, zero, first, _, _, name = (line.split(maxsplit=8) + [""] * 8)[:9]
     form, calibration = _FORMAT.fullmatch(layout), _GAIN.fullmatch(scale)
     try:
         if form is None or calibration is None:
@@ -128,7 +128,8 @@ def _signal_line(index: int, line: str) -> SignalSpec:
         code, per_frame, skew, offset = (int(each or 0) for each in form.groups())
         gain = float(calibration[1] or 0) or _DEFAULT_GAIN
         baseline = int(calibration[2] or zero or 0)
-        if not math.isfinite(gain) or max(per_frame, skew) > 2**20 or abs(baseline) > 2**53:
+        first_count = int(first or zero or 0) if code == 8 else 0  # Only differences need it.
+        if not 1e-100 < abs(gain) < 1e100 or max(per_frame, skew) > 2**20 or abs(baseline) > 2**53:
             raise ValueError
     except ValueError:
         raise InputError(f"the header describes a signal as {line[:60]!r}") from None
@@ -136,7 +137,16 @@ def _signal_line(index: int, line: str) -> SignalSpec:
         raise InputError(f"the header names signal format {code}, which WFDB does not define")
     unit, name = calibration[3] or "mV", name or f"ch{index}"
     return SignalSpec(
-        _local_name(file), code, per_frame or 1, skew, offset, gain, baseline, unit, name
+        _local_name(file),
+        code,
+        per_frame or 1,
+        skew,
+        offset,
+        gain,
+        baseline,
+        first_count,
+        unit,
+        name,
     )
 
 

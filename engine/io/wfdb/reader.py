@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 
@@ -86,7 +86,7 @@ def _single(path: Path, header: Header) -> tuple[Frames, list[str]]:
         for name in header.files
         if name not in present
     ]
-    files = SignalFiles(path, header)
+    files = SignalFiles(path, replace(header, n_frames=count))
 
     def read(start: int, stop: int, signals: Sequence[int]) -> list[Floats]:
         return files.read(start, stop, [kept[index] for index in signals])

@@ -1,13 +1,15 @@
 """Read a window of a WFDB record's signal files.
 
-wfdb decodes every form. The two plain ones that nearly all databases use (16 and 212, one sample
-a frame, no skew) are also unpacked here, so that opening the app or a short run of the command
-line does not wait for wfdb and pandas to load. The tests hold the two paths equal.
+wfdb unpacks the counts of every form. It never sees the header, since it misreads some that the
+specification allows. The two plain forms that nearly all databases use (16 and 212, one sample a
+frame, no skew) are also unpacked here, so that opening the app or a short run of the command line
+does not wait for wfdb and pandas to load. The tests hold the two paths equal.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +17,16 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.wfdb.header import Header, SignalSpec
+from engine.record import limits
 from engine.record.units import standard_unit
 
-_GAP_MARKS = {16: -32768, 212: -2048}
+Counts = NDArray[np.signedinteger[Any]]
+
+# The lowest count marks a gap. Format 8 has no such mark.
+_BITS = {
+    16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 10, 311: 10,
+    508: 8, 516: 16, 524: 24,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -29,60 +38,48 @@ class SignalFiles:
 
     def read(self, start: int, stop: int, signals: Sequence[int]) -> list[Floats]:
         """Frames `start` to `stop` of some signals."""
-        specs = [self.header.signals[index] for index in signals]
-        try:
-            if all(self._is_plain(spec.file) for spec in specs):
-                columns = self._read_plain(start, stop, signals)
-            else:
-                columns = self._read_with_wfdb(start, stop, signals)
-        except Exception as error:  # wfdb raises bare exceptions for damaged files.
-            raise InputError(f"{self.path.name}: cannot read its signals ({error})") from error
-        for spec, column in zip(specs, columns, strict=True):
-            if (factor := standard_unit(spec.unit)[1]) != 1:
-                column *= factor
-        return columns
+        specs, counts = self.header.signals, dict[int, Counts]()
+        for file in {specs[index].file for index in signals}:
+            group = [index for index, spec in enumerate(specs) if spec.file == file]
+            try:
+                columns = self._counts([specs[index] for index in group], start, stop)
+            except Exception as error:  # wfdb raises bare exceptions for damaged files.
+                raise InputError(f"{self.path.name}: cannot read its signals ({error})") from error
+            counts.update(zip(group, columns, strict=True))
+        return [_physical(counts[index], specs[index]) for index in signals]
 
-    def _group(self, file: str) -> list[int]:
-        return [index for index, spec in enumerate(self.header.signals) if spec.file == file]
+    def _counts(self, specs: Sequence[SignalSpec], start: int, stop: int) -> list[Counts]:
+        """All the signals of one file."""
+        file, width = self.path.with_name(specs[0].file), len(specs)
+        if all(s.format in (16, 212) and s.per_frame == 1 and not s.skew for s in specs):
+            counts = _unpack(file, specs[0], start * width, stop * width)
+            return list(counts.reshape(stop - start, width).T)
+        from wfdb.io._signal import _rd_segment
 
-    def _is_plain(self, file: str) -> bool:
-        specs = [self.header.signals[index] for index in self._group(file)]
-        return all(s.format in _GAP_MARKS and s.per_frame == 1 and not s.skew for s in specs)
-
-    def _read_plain(self, start: int, stop: int, signals: Sequence[int]) -> list[Floats]:
-        columns = {}
-        for file in {self.header.signals[index].file for index in signals}:
-            group = self._group(file)
-            first = self.header.signals[group[0]]
-            counts = _unpack(
-                self.path.with_name(file), first, start * len(group), stop * len(group)
-            ).reshape(stop - start, len(group))
-            for index in set(signals) & set(group):
-                columns[index] = _physical(
-                    counts[:, group.index(index)], self.header.signals[index]
-                )
-        return [columns[index] for index in signals]
-
-    def _read_with_wfdb(self, start: int, stop: int, signals: Sequence[int]) -> list[Floats]:
-        import wfdb
-
-        name = self.path.with_suffix(".hea")
-        if not name.is_file() or b"\0" in name.read_bytes()[:20]:
-            raise ValueError(f"this format needs its header saved as {name.name}, in UTF-8")
-        specs = [self.header.signals[index] for index in signals]
-        # Format 8 stores differences, so it only makes sense from its start. wfdb also reads to
-        # the end of a record whose header gives no length.
-        first = 0 if any(spec.format == 8 for spec in specs) else start
-        record = wfdb.rdrecord(
-            str(self.path.absolute().with_suffix("")),
+        # Format 8 stores differences, so it only makes sense from its start.
+        first = 0 if specs[0].format == 8 else start
+        n_frames = stop - first + max(spec.skew for spec in specs)
+        n_values = n_frames * sum(spec.per_frame for spec in specs)
+        limits.require_at_most(n_values, limits.MAX_VALUES, "values in this window")
+        columns = _rd_segment(
+            file_name=[file.name] * width,
+            dir_name=str(file.parent.absolute()),
+            pn_dir=None,
+            fmt=[str(spec.format) for spec in specs],
+            n_sig=width,
+            sig_len=self.header.n_frames,
+            byte_offset=[spec.offset_bytes for spec in specs],
+            samps_per_frame=[spec.per_frame for spec in specs],
+            skew=[spec.skew for spec in specs],
+            init_value=[spec.first_count for spec in specs],
             sampfrom=first,
-            sampto=stop if self.header.n_frames else None,
-            channels=list(signals),
-            smooth_frames=False,
+            sampto=stop,
+            channels=list(range(width)),
+            ignore_skew=False,
         )
         return [
-            column[(start - first) * spec.per_frame : (stop - first) * spec.per_frame]
-            for spec, column in zip(specs, record.e_p_signal, strict=True)
+            column[(start - first) * spec.per_frame :]
+            for spec, column in zip(specs, columns, strict=True)
         ]
 
 
@@ -104,9 +101,12 @@ def _unpack(path: Path, spec: SignalSpec, start: int, stop: int) -> NDArray[np.i
     return pairs.ravel()[start % 2 :][: stop - start]
 
 
-def _physical(counts: NDArray[np.int16], spec: SignalSpec) -> Floats:
+def _physical(counts: Counts, spec: SignalSpec) -> Floats:
     values = counts.astype(np.float64)
     values -= spec.baseline
     values /= spec.gain
-    values[counts == _GAP_MARKS[spec.format]] = np.nan
+    if (factor := standard_unit(spec.unit)[1]) != 1:
+        values *= factor
+    if spec.format in _BITS:
+        values[counts == -(2 ** (_BITS[spec.format] - 1))] = np.nan
     return values

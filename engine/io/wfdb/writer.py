@@ -1,6 +1,7 @@
 """Write a WFDB record in format 16, a block at a time, with its annotations."""
 
 import re
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -14,11 +15,36 @@ from engine.record.units import UNKNOWN
 from engine.steps import Steps, part
 
 _INTERVAL_RATE_HZ = 10_000.0
+_LONGEST_NAME = 50
+
+
+def record_name(stem: str) -> str:
+    """The nearest name that the WFDB library takes. Names in other scripts stay distinct."""
+    name = re.sub(r"[^A-Za-z0-9_-]", "_", stem)
+    if stem.isascii() and len(name) <= _LONGEST_NAME:
+        return name
+    return f"{name[: _LONGEST_NAME - 9]}_{zlib.crc32(stem.encode(errors='replace')):08x}"
 
 
 def write_wfdb(record: Record, path: Path) -> Steps[list[Path]]:
-    """Intervals become a record of beat annotations alone."""
-    name, files = re.sub(r"[^A-Za-z0-9_-]", "_", path.stem), [path]
+    """Intervals become a record of beat annotations alone.
+
+    The WFDB library opens a record only under its `record_name`. If `path` has another, the header
+    and the annotations are written under both.
+    """
+    name = record_name(path.stem)
+    files = yield from _write_record(record, path.with_name(f"{name}.hea"))
+    small = [file for file in files if file.suffix != ".dat"]
+    if name == path.stem:
+        return [files[0].replace(path), *files[1:]]
+    copies = [path, *(path.with_suffix(file.suffix) for file in small[1:])]
+    for file, copy in zip(small, copies, strict=True):
+        copy.write_bytes(file.read_bytes())
+    return copies + files
+
+
+def _write_record(record: Record, path: Path) -> Steps[list[Path]]:
+    name, files = path.stem, [path]
     if record.fs is None:
         lines, sets = [f"{name} 0 {_INTERVAL_RATE_HZ:g} 0"], _beats(record)
     else:

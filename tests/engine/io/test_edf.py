@@ -100,3 +100,9 @@ def test_false_claims_are_refused(tmp_path, at, text, cause):
     patched(sleep_study(tmp_path / "r.edf"), at, text)
     with pytest.raises(InputError, match=rf"r\.edf: .*{cause}"):
         read(tmp_path / "r.edf")
+
+
+@pytest.mark.parametrize("channel", [None, "ECG", "EEG"])
+def test_annotations_beside_it_stay_put_whatever_the_channel(data, channel):
+    labels = read(data / "specs/m.edf", channel=channel).annotations["qrs"]
+    assert labels.times_s.tolist() == [1, 2, 3]

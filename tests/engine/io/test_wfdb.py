@@ -153,13 +153,40 @@ def test_bad_headers_name_the_file_and_the_cause(tmp_path, header, cause):
         read(tmp_path / "r.hea")
 
 
-def test_a_header_saved_as_utf16(tmp_path):
-    for name, fmt in [("plain", "16"), ("rare", "80")]:
-        expected, header = write_record(tmp_path, name, fmt=fmt), tmp_path / f"{name}.hea"
-        header.write_text(header.read_text(), encoding="utf-16")
-    np.testing.assert_array_equal(read(tmp_path / "plain").samples(), expected)
-    with pytest.raises(InputError, match=r"saved as rare\.hea, in UTF-8"):
-        read(tmp_path / "rare").samples()
+@pytest.mark.parametrize("fmt", ["16", "80"])
+def test_a_header_saved_as_utf16(tmp_path, fmt):
+    expected, header = write_record(tmp_path, fmt=fmt), tmp_path / "rec.hea"
+    header.write_text(header.read_text(), encoding="utf-16")
+    np.testing.assert_array_equal(read(header).samples(), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "baseline"), [("E24", "mV", 0), ("fs24", "mV", 0), ("unit24", "a.u.", 500)]
+)
+def test_exponents_and_units_with_points_in_format_24(data, name, unit, baseline):
+    raw = (data / "specs/a24.dat").read_bytes()
+    counts = [int.from_bytes(raw[i : i + 3], "little", signed=True) for i in range(0, 900, 3)]
+    record = read(data / "specs" / name)
+    assert (record.fs, record.channels[0].name, record.channels[0].unit) == (500, "II", unit)
+    np.testing.assert_allclose(record.signal(), (np.array(counts) - baseline) / 1000)
+
+
+@pytest.mark.parametrize(
+    ("fmt", "dtype", "stored"),
+    [
+        (8, "i1", [0, -30, 5]),
+        (32, "<i4", [40, 10, 15, -(2**31)]),
+        (61, ">i2", [40, 10, 15, -(2**15)]),
+        (80, "u1", [168, 138, 143, 0]),
+        (160, "<u2", [32808, 32778, 32783, 0]),
+    ],
+)
+def test_every_format_takes_the_same_scaling(tmp_path, fmt, dtype, stored):
+    (tmp_path / "r.hea").write_text(f"r 1 2.5e2\nr.dat {fmt} 1.0E+01(5)/a.u. 8 0 40 0 0 II\n")
+    np.array(stored, dtype).tofile(tmp_path / "r.dat")
+    record = read(tmp_path / "r")
+    assert record.fs == 250
+    np.testing.assert_allclose(record.samples(1)[:, 0], [0.5, 1, np.nan][: len(stored) - 1])
 
 
 def test_a_link_cannot_lead_out_of_the_folder(tmp_path):

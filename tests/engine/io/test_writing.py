@@ -7,6 +7,7 @@ from dataclasses import replace
 import edfio
 import numpy as np
 import pydicom
+import pyedflib
 import pytest
 import wfdb
 
@@ -174,3 +175,37 @@ def test_text_cannot_add_lines_to_a_header(tmp_path):
     assert sorted(files) == sorted(tmp_path.iterdir())
     assert len((tmp_path / "r.hea").read_text().splitlines()) == 3
     assert next(iter(read(tmp_path / "r").annotations.values())).times_s.tolist() == [0.004]
+
+
+@pytest.mark.parametrize(
+    ("fs", "n"), [(360, 3456), (360, 1501), (250, 7), (513.625, 9000), (0.7, 700)]
+)
+def test_edflib_reads_our_edf(tmp_path, fs, n):
+    values, at_s = np.resize(A, n), np.linspace(0, (n - 1) / fs, 5)
+    labels = {"atr": Annotations(at_s, ("N",) * 5, ("",) * 5)}
+    write(Record.from_array(values, fs, annotations=labels), tmp_path / "r.edf")
+    with pyedflib.EdfReader(str(tmp_path / "r.edf")) as peer:
+        assert peer.getSampleFrequency(0) == pytest.approx(fs, rel=1e-6)
+        np.testing.assert_allclose(peer.readSignal(0)[:n], values, atol=1e-4)
+        np.testing.assert_allclose(peer.readAnnotations()[0][:5], at_s, atol=1e-6)
+
+
+@pytest.mark.parametrize(("stem", "name"), [("my rec", "my_rec"), ("part.1", "part_1")])
+def test_a_record_is_also_written_under_a_name_that_wfdb_takes(tmp_path, stem, name):
+    labels = {"atr": Annotations(np.array([1.0]), ("N",), ("",))}
+    record = Record.from_array(A, 250, annotations=labels)
+    files = write(record, tmp_path / f"{stem}.hea")
+    assert files[0].name == f"{stem}.hea" and set(files) == set(tmp_path.iterdir())
+    assert wfdb.rdheader(str(tmp_path / name)).record_name == name
+    for each in (stem, name):
+        copy = read(tmp_path / f"{each}.hea")
+        np.testing.assert_allclose(copy.signal(), A, atol=1e-9)
+        assert copy.annotations["atr"].times_s.tolist() == [1]
+    assert finish(export_steps(record, f"{stem}.hea"))[0] == f"{stem}.zip"
+    assert f"{stem}.hea".encode() not in downloaded(record, f"{stem}.hea")
+
+
+def test_names_in_another_script_share_no_signal_file(tmp_path):
+    for stem, values in [("мир", A), ("дом", B)]:
+        write(Record.from_array(values, 250), tmp_path / f"{stem}.hea")
+    np.testing.assert_allclose(read(tmp_path / "мир.hea").signal(), A, atol=1e-9)
