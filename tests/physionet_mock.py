@@ -2,7 +2,7 @@
 
 It follows the API's description (lw-api.html) and server (lightwave.c) in bemoody/lightwave, and
 the site's own view of it (lightwave/views.py) in MIT-LCP/physionet-build. Samples and annotations
-are decoded by wfdb, and never by the code under test.
+are decoded by wfdb and edfio, and never by the code under test.
 """
 
 import json
@@ -10,6 +10,7 @@ import math
 import re
 import threading
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -65,7 +66,7 @@ class PhysioNet:
             pairs = [line.split("\t", 1) for line in lines if "\t" in line]
             return {"annotator": [{"name": a, "desc": b} for a, b in pairs], "success": True}
         name = first.get("record", "")
-        if self.file(f"{database}/{name}.hea") is None:
+        if self.file(f"{database}/{name if name.endswith('.edf') else name + '.hea'}") is None:
             return (
                 {"fetch": None} if action == "fetch" else {"success": False, "error": "no header"}
             )
@@ -82,76 +83,132 @@ class PhysioNet:
         return {"fetch": parts or None}
 
 
+@dataclass
+class _Signal:
+    name: str
+    units: str | None
+    gain: float
+    baseline: int
+    per_frame: int
+    counts: np.ndarray
+
+
+def _from_wfdb(path):
+    import wfdb
+
+    h = wfdb.rdheader(path)
+    h = wfdb.rdrecord(path, smooth_frames=False) if h.n_sig else h
+    signals = []
+    for i in range(h.n_sig):
+        counts = np.round(h.e_p_signal[i] * h.adc_gain[i] + h.baseline[i])
+        counts = np.nan_to_num(counts, nan=_INVALID).astype(int)
+        units = None if h.units[i] == "mV" and i % 2 else h.units[i]  # A header may leave it out.
+        scale = h.adc_gain[i], int(h.baseline[i])
+        signals.append(_Signal(h.sig_name[i], units, *scale, h.samps_per_frame[i], counts))
+    return h.fs, h.sig_len or 0, signals, h.comments
+
+
+def _from_edf(path):
+    """To the WFDB library a data record is a frame, and the annotations are one more signal."""
+    import edfio
+
+    edf, signals = edfio.read_edf(path, lazy_load_data=False), []
+    for s in edf._signals:
+        gain = (s.digital_max - s.digital_min) / (s.physical_max - s.physical_min)
+        scale = gain, round(s.digital_max - s.physical_max * gain)
+        counts = s.digital.view("<i2").astype(int)
+        signals.append(
+            _Signal(s.label, s.physical_dimension, *scale, s.samples_per_data_record, counts)
+        )
+    return 1 / edf.data_record_duration, edf.num_data_records, signals, []
+
+
+def _near_multiple(a, b):
+    """The first multiple of `a` that is within 0.1 % of a multiple of `b`."""
+    i = j = 1
+    while abs(i * a / (j * b) - 1) > 0.001:
+        i, j = (i + 1, j) if i * a < j * b else (i, j + 1)
+    return i * a
+
+
+def _printed(number):
+    return float(f"{number:g}")
+
+
 class _Served:
-    """A record as LightWAVE presents it. Its time is in ticks, which all its rates divide."""
+    """A record as LightWAVE presents it. Its time is in ticks, which its rates nearly divide."""
 
     def __init__(self, path):
-        import wfdb
-
-        self.path, self.header = str(path), wfdb.rdheader(str(path))
-        if self.header.n_sig:
-            self.header = wfdb.rdrecord(self.path, smooth_frames=False)
-        self.ticks = math.lcm(*self.header.samps_per_frame or [1])
+        self.path = str(path)
+        load = _from_edf if path.suffix == ".edf" else _from_wfdb
+        self.frame_rate, self.n_frames, self.signals, self.comments = load(self.path)
+        self.tick_rate = self.frame_rate
+        for each in self.signals:
+            self.tick_rate = _near_multiple(self.frame_rate * each.per_frame, self.tick_rate)
+        self.ticks = self.tick_rate / self.frame_rate
 
     def info(self):
-        header = self.header
-        minutes, ms = divmod(round(1000 * (header.sig_len or 0) / header.fs), 60_000)
+        minutes, ms = divmod(round(1000 * self.n_frames / self.frame_rate), 60_000)
         hours = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else minutes
         signals = [
-            {**self._about(i), "adcres": 12, "adczero": 0, "baseline": int(header.baseline[i])}
-            for i in range(header.n_sig)
+            {
+                "name": s.name,
+                "tps": _printed(self.ticks / s.per_frame),
+                "units": s.units,
+                "gain": _printed(s.gain),
+                "adcres": 12,
+                "adczero": 0,
+                "baseline": s.baseline,
+            }
+            for s in self.signals
         ]
         return {
-            "tfreq": float(f"{header.fs * self.ticks:g}"),
+            "tfreq": _printed(self.tick_rate),
             "start": None,
             "end": None,
-            "duration": f"{hours}:{ms / 1000:06.3f}" if header.sig_len else None,
-            "signal": [{**s, "units": None} if s["units"] == "mV" else s for s in signals] or None,
-            "note": [f" {line}" for line in header.comments] or None,
+            "duration": f"{hours}:{ms / 1000:06.3f}" if self.n_frames else None,
+            "signal": signals or None,
+            "note": [f" {line}" for line in self.comments] or None,
         }
 
     def frames(self, t0, dt):
-        """The duration counts in whole seconds, and a long one is cut to two minutes."""
+        """The start is rounded to a frame. The duration is cut to whole seconds, then to whole
+        frames but at least one, and a long one to two minutes."""
         start_s = sum(float(part) * 60**i for i, part in enumerate(reversed(t0.split(":"))))
-        start, length = int(start_s * self.header.fs + 0.5), int(int(float(dt)) * self.header.fs)
-        return start, start + (int(120 * self.header.fs) if length > 120_000 else length)
+        start, seconds = int(start_s * self.frame_rate + 0.5), int(float(dt))
+        length = max(int(seconds * self.frame_rate), 1) if seconds > 0 else 0
+        most = int(120 * self.frame_rate)
+        return start, start + (most if length > max(most, 120_000) else length)
 
     def signal(self, index, start, stop):
-        header, own = self.header, self.header.samps_per_frame[index]
-        values = header.e_p_signal[index][start * own : stop * own]
-        counts = np.round(values * header.adc_gain[index] + header.baseline[index])
-        about = self._about(index)
+        s = self.signals[index]
         return {
-            **about,
-            "units": about["units"].replace("mV", "mV [assumed]" if index % 2 else "mV"),
-            "t0": start * self.ticks,
-            "tf": stop * self.ticks,
-            "base": int(header.baseline[index]),
+            "name": s.name,
+            "units": "mV [assumed]" if s.units is None else s.units,
+            "t0": round(start * self.ticks),
+            "tf": round(stop * self.ticks),
+            "gain": _printed(s.gain),
+            "base": s.baseline,
+            "tps": round(self.ticks / s.per_frame),
             "scale": 1,
-            "samp": np.diff(np.nan_to_num(counts, nan=_INVALID).astype(int), prepend=0).tolist(),
+            "samp": np.diff(s.counts[start * s.per_frame : stop * s.per_frame], prepend=0).tolist(),
         }
 
     def annotator(self, key, start, stop):
+        """Times count the fastest signal's samples, though the window is applied in ticks."""
         import wfdb
 
         labels = wfdb.rdann(self.path, key)
-        ticks = np.round(labels.sample * self.header.fs * self.ticks / labels.fs).astype(int)
+        rate = self.frame_rate * max((s.per_frame for s in self.signals), default=1)
+        times = np.round(labels.sample * rate / (labels.fs or rate)).astype(int)
         marks = [
-            {"t": tick, "a": symbol, "s": 0, "c": 0, "n": 0, "x": note.rstrip("\0") or None}
-            for tick, symbol, note in zip(
-                ticks.tolist(), labels.symbol, labels.aux_note, strict=True
+            {"t": time, "a": symbol, "s": 0, "c": 0, "n": 0, "x": note.rstrip("\0") or None}
+            for time, symbol, note in zip(
+                times.tolist(), labels.symbol, labels.aux_note, strict=True
             )
-            if start * self.ticks <= tick < (stop * self.ticks or math.inf)
+            if start * self.ticks <= time < (stop * self.ticks or math.inf)
         ]
         return {"name": key, "annotation": marks}
-
-    def _about(self, index):
-        return {
-            "name": self.header.sig_name[index],
-            "tps": self.ticks // self.header.samps_per_frame[index],
-            "units": self.header.units[index],
-            "gain": float(f"{self.header.adc_gain[index]:g}"),
-        }
 
 
 _served = cache(_Served)

@@ -1,18 +1,24 @@
 """Records from PhysioNet by name: downloaded to a cache, or in the browser read by window."""
 
+import hashlib
 import io
 import re
 import tempfile
+import time
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from engine.errors import InputError
 from engine.io.damage import reading_as
-from engine.io.formats import format_by_name
+from engine.io.formats import FORMATS, format_by_name
 from engine.io.physionet.cache import user_cache
 from engine.io.physionet.lightwave import open_remote, request
-from engine.io.physionet.web import NotFound, base_url, download
+from engine.io.physionet.web import NotFound, Unreachable, base_url, download
 from engine.io.wfdb.annotations import may_be_annotator
 from engine.io.wfdb.header import read_header
 from engine.record import limits
@@ -20,6 +26,9 @@ from engine.record.questions import Answers
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
 
+T = TypeVar("T")
+
+_FRESH_S = 86_400
 _PART = r"[A-Za-z0-9_][A-Za-z0-9_.+-]*"
 _VERSION = r"\d+\.\d+(?:\.\d+)?"
 _DATABASE = re.compile(rf"({_PART})(?:/({_VERSION}))?")
@@ -39,24 +48,56 @@ def records(database: str) -> list[str]:
     return _record_names(_versioned(found[1], found[2]))
 
 
-def open_steps(name: str, answers: Answers) -> Steps[Record | Path]:
+def open_steps(name: str, answers: Answers) -> Steps[Record]:
     """`DATABASE[/VERSION]/RECORD`: a remote record in the browser, and elsewhere a cached file."""
     found = _RECORD.fullmatch(name.strip().strip("/").removesuffix(".hea"))
     if not found:
         raise InputError("name a database and a record, as in physionet:mitdb/100")
-    short, version, record = found.groups()
-    if not limits.IN_BROWSER and (cached := _cached(short, version, record)):
-        return cached
+    short, version, record = found[1].lower(), found[2], found[3]
+    if limits.IN_BROWSER:
+        return (yield from _looked_up(short, version, record, partial(_remote, answers)))
+    # Only the server knows the newest version and a record's folder. Its answer is kept for a day.
+    note = _cache() / ".names" / hashlib.sha256(f"{short}/{version}/{record}".encode()).hexdigest()
+    known = _noted(note)
+    if known and (version or time.time() - note.stat().st_mtime < _FRESH_S):
+        return (yield from _opened(known, answers))
+    try:
+        fetched = yield from _looked_up(short, version, record, _downloaded)
+    except Unreachable:
+        if not (known := known or _newest_cached(short, version, record)):
+            raise
+        held = known.relative_to(_cache()).parts[1]
+        notice = f"PhysioNet cannot be reached, so this is the cached copy of version {held}."
+        opened = yield from _opened(known, answers)
+        return replace(opened, notices=(notice, *opened.notices))
+    with suppress(OSError):  # The cache may be shared, and only for reading.
+        note.parent.mkdir(exist_ok=True)
+        note.write_text(fetched.relative_to(_cache()).as_posix(), "utf-8")
+    return (yield from _opened(fetched, answers))
+
+
+def _opened(path: Path, answers: Answers) -> Steps[Record]:
+    return FORMATS[format_by_name(path) or "wfdb"].read_steps(path, answers)
+
+
+def _remote(answers: Answers, database: str, record: str) -> Steps[Record]:
+    yield 0.0
+    return open_remote(database, record, answers)
+
+
+def _looked_up(
+    short: str, version: str | None, record: str, fetch: Callable[[str, str], Steps[T]]
+) -> Steps[T]:
     yield 0.0
     database = _versioned(short, version)
     try:
-        return (yield from _fetched(database, record, answers))
+        return (yield from fetch(database, record))
     except NotFound:
         # People know a record as s0010_re, without its folder.
         whole = [each for each in _record_names(database) if each.endswith(f"/{record}")]
         if len(whole) != 1 or not _RECORD.fullmatch(f"{database}/{whole[0]}"):
             raise InputError(f"PhysioNet's {database} has no record {record}") from None
-        return (yield from _fetched(database, whole[0], answers))
+        return (yield from fetch(database, whole[0]))
 
 
 def _versions() -> list[tuple[str, str, str]]:
@@ -95,19 +136,18 @@ def _file_name(record: str) -> str:
     return record if format_by_name(Path(record)) == "edf" else f"{record}.hea"
 
 
-def _cached(name: str, version: str | None, record: str) -> Path | None:
-    folders = (_cache() / name.lower()).glob(version or "*")
-    for folder in sorted(folders, key=lambda each: _numbers(each.name), reverse=True):
-        if (folder / _file_name(record)).is_file():
-            return folder / _file_name(record)
-        if len(inner := list(folder.glob(f"*/{_file_name(record)}"))) == 1:
-            return inner[0]
-    return None
+def _noted(note: Path) -> Path | None:
+    name = note.read_text("utf-8", "replace") if note.is_file() else ""
+    return _cache() / name if _RECORD.fullmatch(name) and (_cache() / name).is_file() else None
 
 
-def _fetched(database: str, record: str, answers: Answers) -> Steps[Record | Path]:
-    if limits.IN_BROWSER:
-        return open_remote(database, record, answers)
+def _newest_cached(name: str, version: str | None, record: str) -> Path | None:
+    folders = sorted((_cache() / name).glob(version or "*"), key=lambda each: _numbers(each.name))
+    files = (folder / _file_name(record) for folder in reversed(folders))
+    return next(filter(Path.is_file, files), None)
+
+
+def _downloaded(database: str, record: str) -> Steps[Path]:
     main = _cache() / database / _file_name(record)
     if not main.is_file():
         _cache().mkdir(parents=True, exist_ok=True)

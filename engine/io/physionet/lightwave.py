@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -14,6 +15,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.damage import reading_as
+from engine.io.edf.layout import channel_name
 from engine.io.frames import Frames
 from engine.io.physionet.web import NotFound, download
 from engine.io.wfdb.annotations import preference
@@ -30,6 +32,10 @@ _GAP = -32768
 _BLOCK_VALUES = 100_000
 _SHORTEST_BLOCK_S, _LONGEST_BLOCK_S = 2, 50
 _KEPT_BLOCKS = 64
+# The server prints its rate with six digits.
+_RATE_ERROR = 5.1e-6
+_EDF_NAME = re.compile(r"\.(edf|bdf|rec)$", re.IGNORECASE)
+_NOTE_SIGNAL = re.compile(r"[EB]DF Annotations")
 
 
 def request(action: str, key: str, **fields: object) -> Any:
@@ -51,7 +57,7 @@ def open_remote(database: str, name: str, answers: Answers) -> Record:
         comments = without_personal(str(note).strip() for note in info.get("note") or ())
         keys = sorted(_annotators(database), key=preference)
         labels = LazyAnnotations({key: partial(remote.annotations, key) for key in keys})
-        short = name.rpartition("/")[2]
+        short = _EDF_NAME.sub("", name.rpartition("/")[2])
         if answers.kind == "intervals" or not remote.signals:
             return interval_record(short, labels, comments)
         record = remote.frames(info["duration"]).record(short, answers.channel, labels, comments)
@@ -66,19 +72,38 @@ def _annotators(database: str) -> list[str]:
 
 
 class _Remote:
-    """The server counts time in ticks. A frame here is the shortest time that all signals share."""
+    """The server gives only whole frames of its own, which in an EDF are the data records.
+
+    It does not say how long they are, and its ticks are only nearly a multiple of each rate. Its
+    answer to a request for one second settles both: that `span` is a whole number of its frames,
+    of ticks, and of each signal's samples. A frame here is the shortest time that signals share.
+    """
 
     def __init__(self, database: str, name: str, info: Any) -> None:
         self._fetch = partial(request, "fetch", "fetch", db=database, record=name)
-        self._tick_rate = limits.require_rate(float(info["tfreq"]))
-        self.signals = info.get("signal") or []
-        limits.require_at_most(len(self.signals), limits.MAX_CHANNELS, "channels")
-        self._ticks = [round(signal["tps"]) for signal in self.signals]
-        self._per_frame = [math.lcm(*self._ticks) // ticks for ticks in self._ticks]
-        self._rate = self._tick_rate / math.lcm(*self._ticks)
-        block_s = _BLOCK_VALUES // (self._rate * max(sum(self._per_frame), 1))
+        self._is_edf = bool(_EDF_NAME.search(name))
+        self._annotation_rate = limits.require_rate(float(info["tfreq"]))
+        listed = info.get("signal") or []
+        limits.require_at_most(len(listed), limits.MAX_CHANNELS, "channels")
+        self.signals = {i: s for i, s in enumerate(listed) if not _NOTE_SIGNAL.match(s["name"])}
+        if not self.signals:
+            return
+        slowest = max(self.signals, key=lambda index: listed[index]["tps"])
+        self._span_ticks = int(self._fetch(signal=slowest, t0=0, dt=1)["signal"][0]["tf"])
+        span_s = self._span_ticks / info["tfreq"]
+        if self._is_edf and math.isclose(span_s, float(f"{span_s:.4g}"), rel_tol=_RATE_ERROR):
+            span_s = float(f"{span_s:.4g}")
+        in_span = [round(self._span_ticks / signal["tps"]) for signal in listed]
+        self._annotation_rate = max(in_span) / span_s
+        self._span_frames = math.gcd(*(in_span[index] for index in self.signals))
+        self._per_frame = [in_span[index] // self._span_frames for index in self.signals]
+        self._rate = self._span_frames / span_s
+        block_s = _BLOCK_VALUES // (self._rate * sum(self._per_frame))
         block_s = min(max(block_s, _SHORTEST_BLOCK_S), _LONGEST_BLOCK_S)
-        self._block_frames = max(int(block_s * self._rate), 1)
+        self._block_frames = max(int(block_s / span_s), 1) * self._span_frames
+        limits.require_at_most(
+            self._block_frames * sum(self._per_frame), limits.MAX_VALUES, "values in a frame"
+        )
         self._block = lru_cache(_KEPT_BLOCKS)(self._fetch_block)
 
     def frames(self, duration: str | None) -> Frames:
@@ -86,16 +111,20 @@ class _Remote:
             raise InputError("PhysioNet does not say how long it is; download its files instead")
         parts = reversed(duration.split(":"))
         duration_s = sum(float(part) * 60**power for power, part in enumerate(parts))
-        channels = [Channel(s["name"], standard_unit(s["units"] or "mV")[0]) for s in self.signals]
+        channels = [
+            Channel(channel_name(s["name"]) if self._is_edf else s["name"], _unit(s)[0])
+            for s in self.signals.values()
+        ]
         count = round(duration_s * self._rate)
         return Frames(self._rate, count, channels, self._per_frame, self._read)
 
     def annotations(self, key: str) -> Annotations:
+        """Their times count the samples of the fastest signal, and not ticks."""
         sets = self._fetch(annotator=key, t0=0, dt=0)  # No duration asks for all of them.
         with reading_as(_ANSWER):
             marks = [mark for each in sets["annotator"] for mark in each["annotation"]]
             return Annotations(
-                np.array([mark["t"] for mark in marks], dtype=np.float64) / self._tick_rate,
+                np.array([mark["t"] for mark in marks], dtype=np.float64) / self._annotation_rate,
                 tuple(mark["a"] for mark in marks),
                 tuple(mark["x"] or "" for mark in marks),
             )
@@ -112,22 +141,30 @@ class _Remote:
         ]
 
     def _fetch_block(self, index: int) -> list[Floats]:
-        # The server takes whole seconds, and rounds them to its own frames.
-        start, slack = index * self._block_frames, int(not self._rate.is_integer())
-        from_s = max(int(start / self._rate) - slack, 0)
-        length_s = math.ceil((start + self._block_frames) / self._rate) - from_s + slack
-        answer = self._fetch(signal=range(len(self.signals)), t0=from_s, dt=length_s)
+        # The server rounds the start to its frames, and cuts the length to seconds and frames.
+        start = index * self._block_frames
+        start_s, end_s = start / self._rate, (start + self._block_frames) / self._rate
+        slack_s = end_s * _RATE_ERROR
+        from_s = max(start_s - slack_s, 0)
+        length_s = int(end_s + slack_s - from_s) + 2
+        answer = self._fetch(signal=list(self.signals), t0=f"{from_s:.6f}", dt=length_s)
         columns = []
         with reading_as(_ANSWER):
-            for signal, own, ticks in zip(
-                answer["signal"], self._per_frame, self._ticks, strict=True
+            for signal, about, own in zip(
+                answer["signal"], self.signals.values(), self._per_frame, strict=True
             ):
+                early = start * own - signal["t0"] * own * self._span_frames // self._span_ticks
+                if early < 0:
+                    raise InputError("PhysioNet answered with another stretch than was asked for")
                 counts = np.cumsum(signal["samp"], dtype=np.int64)
-                counts = counts[start * own - round(signal["t0"] / ticks) :]
-                counts = counts[: self._block_frames * own]
-                factor = standard_unit(signal["units"])[1]
+                counts = counts[early:][: self._block_frames * own]
                 values = np.full(self._block_frames * own, np.nan)
-                physical = (counts - signal["base"]) / signal["gain"] * factor
+                physical = (counts - signal["base"]) / signal["gain"] * _unit(about)[1]
                 values[: len(counts)] = np.where(counts == _GAP, np.nan, physical)
                 columns.append(values)
         return columns
+
+
+def _unit(signal: Any) -> tuple[str, float]:
+    """A WFDB header that states no unit means mV. An EDF's blank one is unknown."""
+    return standard_unit("mV" if signal["units"] is None else signal["units"])

@@ -21,6 +21,10 @@ class NotFound(InputError):
     """The server answered, and has no such thing."""
 
 
+class Unreachable(InputError):
+    """The server did not answer, or not properly."""
+
+
 def base_url() -> str:
     return (os.environ.get("HEARTLOOP_PHYSIONET_URL") or "https://physionet.org").rstrip("/")
 
@@ -45,7 +49,7 @@ def download(address: str, target: BinaryIO, limit_bytes: int) -> Steps[int]:
             return target.tell()
         except ConnectionError as error:
             cause = error
-    raise InputError(
+    raise Unreachable(
         f"PhysioNet cannot be reached ({cause}). Check that you are online and try again, or "
         "download the record's files and open them"
     )

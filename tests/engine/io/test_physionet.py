@@ -1,5 +1,7 @@
+import os
 import shutil
 
+import edfio
 import numpy as np
 import pytest
 import wfdb
@@ -77,7 +79,7 @@ def test_the_newest_version_is_taken_and_a_folder_may_be_left_out(site, client, 
 def test_the_browser_asks_for_a_window_once_and_for_under_a_minute(site, client, data):
     site.databases["mitdb/1.0.0"] = data / "mitdb"
     record = read("physionet:mitdb/1.0.0/100")
-    assert not [each for each in site.requests if "action=fetch" in each]
+    assert [each[-5:] for each in site.requests if "action=fetch" in each] == ["&dt=1"]
     site.requests.clear()
     record.signal(start_s=610, duration_s=10)
     record.signal(start_s=612, duration_s=10)
@@ -145,3 +147,63 @@ def test_a_downloaded_header_cannot_name_a_file_outside_its_folder(site, tmp_pat
     with pytest.raises(InputError, match="outside its own folder"):
         read("physionet:odd/1.0.0/r")
     assert site.requests == ["/files/odd/1.0.0/r.hea"]
+
+
+@pytest.mark.parametrize(
+    ("record_s", "rates"), [(30, (256, 100)), (10, (200, 1)), (1, (256, 50)), (0.2, (250, 100))]
+)
+def test_an_edf_equals_edfio_whatever_its_data_records(site, client, tmp_path, record_s, rates):
+    rng, path = np.random.default_rng(0), tmp_path / "r.edf"
+    signals = [
+        edfio.EdfSignal.from_digital(
+            rng.integers(-2000, 2000, 180 * rate, np.int16),
+            rate,
+            label=label,
+            physical_dimension=unit,
+            physical_range=(-4000, 4000),
+            digital_range=(-2000, 2000),
+        )
+        for rate, label, unit in zip(rates, ["ECG II", "Resp"], ["uV", ""], strict=True)
+    ]
+    notes = [edfio.EdfAnnotation(1, None, "Lights off in the room")]
+    edfio.Edf(signals, data_record_duration=record_s, annotations=notes).write(path)
+    wfdb.wrann("r", "qrs", rates[0] * np.array([1, 170]), ["N", "N"], write_dir=str(tmp_path))
+    (tmp_path / "r.qrs").rename(tmp_path / "r.edf.qrs")
+    (tmp_path / "ANNOTATORS").write_text("qrs\tbeats\n")
+    site.databases["sleep/1.0.0"] = tmp_path
+    for index, (signal, factor) in enumerate(zip(signals, [1e-3, 1], strict=True)):
+        record = read("physionet:sleep/r.edf", channel=index)
+        assert (record.name, record.fs, record.duration_s) == ("r", rates[index], 180)
+        assert [(each.name, each.unit) for each in record.channels] == [("II", "mV"), ("Resp", "")]
+        np.testing.assert_allclose(record.signal(index), signal.data * factor, atol=1e-9)
+        np.testing.assert_allclose(record.annotations["qrs"].times_s, [1, 170])
+
+
+def constant_record(folder, value):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "100.hea").write_text("100 1 250 2\n100.dat 16 1/mV\n")
+    np.full(2, value, "<i2").tofile(folder / "100.dat")
+    return folder
+
+
+def test_the_cache_does_not_give_a_namesake_from_another_folder(site, tmp_path):
+    site.databases["db/1.0.0"] = constant_record(tmp_path / "db", 1)
+    constant_record(tmp_path / "db/old", 2)
+    assert read("physionet:db/old/100").signal()[0] == 2
+    site.faults = [503, 503]
+    with pytest.raises(InputError, match="cannot be reached"):
+        read("physionet:db/100")
+    assert read("physionet:db/100").signal()[0] == 1
+
+
+def test_an_older_version_stands_in_only_offline_and_says_so(site, tmp_path):
+    site.databases["db/1.0.0"] = constant_record(tmp_path / "1", 1)
+    site.databases["db/2.0.0"] = constant_record(tmp_path / "2", 2)
+    assert read("physionet:db/1.0.0/100").signal()[0] == 1
+    site.faults = [503, 503]
+    assert "cached copy of version 1.0.0" in read("physionet:db/100").notices[0]
+    assert read("physionet:db/100").signal()[0] == 2
+    site.databases["db/3.0.0"] = constant_record(tmp_path / "3", 3)
+    for file in (tmp_path / "cache").rglob("*"):
+        os.utime(file, (0, file.stat().st_mtime - 90_000))
+    assert read("physionet:db/100").signal()[0] == 3
