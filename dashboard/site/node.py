@@ -22,7 +22,7 @@ def find_node() -> str:
     for folder in (*folders, None):
         if node := shutil.which("node", path=folder):
             return node
-    raise BuildError("building the site needs Node: pip install 'heartloop[site]'")
+    raise BuildError('building the site needs Node: pip install ".[site]"')
 
 
 def run_node(script: str, task: Mapping[str, Any]) -> str:

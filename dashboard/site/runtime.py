@@ -114,7 +114,7 @@ def _pip_download(wheels: Mapping[str, str], folder: Path, python: str) -> None:
             [*command, "--platform", platform, *wanted], capture_output=True, text=True
         )
         if "No module named pip" in done.stderr:
-            raise BuildError("building the site needs pip: install heartloop[site]")
+            raise BuildError('building the site needs pip: install ".[site]"')
         if done.returncode:
             raise BuildError(f"pip could not download the pinned wheels:\n{done.stderr.strip()}")
     _verify(folder, wheels, "the package index")

@@ -91,13 +91,15 @@ def get_backend(name: str) -> Backend:
 
 
 _ready = "numpy"
-# It ends when its parent does, which closes the pipe.
+# It ends when its parent does, which closes the pipe. On Windows a thread that waits on that pipe
+# can hang the loading of a library (numpy issue 24290), so there it runs to its own end.
 _COMPILE = """
 import os, sys, threading
 sys.path[:] = sys.argv[1:]
 getattr(os, "nice", int)(3)
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
 from engine.recurrence.backends.choice import get_backend
+if sys.platform != "win32":
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
 get_backend("auto").load()
 """
 
