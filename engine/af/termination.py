@@ -17,6 +17,7 @@ from engine.beats.memory import remembering
 from engine.beats.table import BeatTable
 from engine.beats.timeline import NO_INTERVALS, overlapping
 from engine.errors import InputError
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.rhythm.sources import ecg_leads
 from engine.steps import Steps, finish, part
@@ -69,6 +70,7 @@ def af_termination(
     cancellation: str = "average-beat",
     wavelet: WaveletChoice = "haar",
     degree: int | None = None,
+    edits: EditsSource = None,
 ) -> AfTermination:
     """Measure the atrial frequency in a window of AF, and say if it stops at the window's end.
 
@@ -88,6 +90,8 @@ def af_termination(
     wavelet, degree
         `haar`, `db2`, `mexh`, `meyr` or `morl`; or `matched`, to match one of `degree` to the
         window's first minute; or `match_wavelet(...).wavelet`, or its Legendre coefficients.
+    edits
+        The path of an edits file, or its content as a dictionary.
 
     Returns
     -------
@@ -102,7 +106,7 @@ def af_termination(
     'This does not look like atrial fibrillation'
     """
     steps = af_termination_steps(
-        record,
+        with_edits(record, edits),
         channel=channel,
         start_s=start_s,
         duration_s=duration_s,

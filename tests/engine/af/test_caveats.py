@@ -1,5 +1,7 @@
 """No verdict on what is no readable rhythm, and a warning where the rhythm is not AF."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -104,3 +106,14 @@ def test_no_interval_of_a_pair_spans_a_gap():
     mean_ms = engine.af_pair(found, found).profiles[0].rr_mean_ms
     assert mean_ms == pytest.approx(kept_ms.mean(), rel=0.02)
     assert found.opf_hz == pytest.approx(6, abs=0.1)
+
+
+def test_an_excluded_stretch_is_left_out_of_the_first_record_of_a_pair(cli, tmp_path):
+    record = hearts.in_fibrillation(6)[0]
+    edits = {"format": "heartloop-edits", "version": 1, "exclude": [[20, 35]]}
+    frames = engine.af_termination(record, edits=edits).activity
+    lost_s = frames.times_s[np.isnan(frames.frequency_hz)]
+    assert lost_s[[0, -1]] == pytest.approx([19.5, 35.5], abs=0.5)
+    engine.write(record, path := tmp_path / "a.csv")
+    first, second = cli("af", "--pair", path, path, "--edits", json.dumps(edits), "--json").lines
+    assert "25% of the signal is left out" in first["notices"][0] and not second["notices"]
