@@ -14,13 +14,21 @@ from engine.errors import InputError
 from engine.io.answers import with_answers
 from engine.io.archives import enclosing_zip, open_archive
 from engine.io.catalog import Listing, catalog, main_file, zip_listings
-from engine.io.formats import FORMATS, format_by_content, format_by_name
-from engine.io.wfdb.annotations import is_annotation_file, may_be_annotator, read_annotations
+from engine.io.compressed import gunzip
+from engine.io.formats import FORMATS, format_by_content, format_by_name, unpacked_name
+from engine.io.wfdb.annotations import holds_annotations, may_be_annotator, read_annotations
 from engine.io.wfdb.reader import interval_record
+from engine.record import limits
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.questions import NO_ANSWERS, AmbiguousInput, Answers
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
+
+_SIGNAL_FILES = {
+    ".dat": ("WFDB", ".hea"),
+    ".xyz": ("WFDB", ".hea"),
+    ".eeg": ("BrainVision", ".vhdr"),
+}
 
 
 def read(
@@ -36,7 +44,7 @@ def read(
     sheet: str | None = None,
     edits: EditsSource = None,
 ) -> Record:
-    """Open a record: WFDB, EDF, BDF, DICOM, MAT, NumPy, xlsx, text, or any of them in a zip.
+    """Open a record in any of the formats of docs/files.md, also in a zip or under gzip.
 
     `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY` or
     `physionet:DATABASE/RECORD`. The keywords settle what a file leaves open:
@@ -97,20 +105,35 @@ def _open(source: str, answers: Answers) -> Steps[Record]:
 
 def _open_file(path: Path, answers: Answers) -> Steps[Record]:
     named = format_by_name(path)
+    named = None if named == "gzip" else named  # A download may be unpacked and keep its name.
     kind = "wfdb" if named == "wfdb" else format_by_content(path) or named
     if kind == "zip":
         return (yield from _open_member(path, _only(zip_listings(path), path, "zip"), answers))
-    if kind is None and may_be_annotator(path.suffix[1:]) and is_annotation_file(path):
+    if kind == "gzip":
+        return (yield from _open_gzip(path, answers))
+    if kind is None and may_be_annotator(path.suffix[1:]) and holds_annotations(path):
         return interval_record(path.stem, {path.suffix[1:]: read_annotations(path, answers.fs)})
     try:
         return (yield from FORMATS[kind or "text"].read_steps(path, answers))
     except InputError as error:
-        signals = kind is None and path.suffix.lower() in (".dat", ".xyz")
+        signals = kind is None and _SIGNAL_FILES.get(path.suffix.lower())
         if signals and not isinstance(error, AmbiguousInput):
+            owner, header = signals[0], path.stem + signals[1]
             raise InputError(
-                f"a WFDB signal file needs its header {path.stem}.hea beside it (as text: {error})"
+                f"a {owner} signal file needs its header {header} beside it (as text: {error})"
             ) from error
         raise
+
+
+def _open_gzip(path: Path, answers: Answers) -> Steps[Record]:
+    folder = _Scratch()
+    file = folder.path / unpacked_name(path)
+    windowed = FORMATS[format_by_name(file) or "text"].windowed or file.suffix.lower() == ".ecg"
+    limit_bytes = limits.MAX_ZIP_BYTES if windowed else limits.MAX_LOADED_BYTES
+    yield from part(gunzip(path, file, limit_bytes), 0, 0.3)
+    if format_by_content(file) in ("zip", "gzip"):
+        raise InputError("it holds another compressed file; unpack it first")
+    return folder.held_by((yield from part(_open_file(file, answers), 0.3, 1)))
 
 
 def _open_member(zip_path: Path, path: Path, answers: Answers) -> Steps[Record]:

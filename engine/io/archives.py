@@ -5,19 +5,18 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from engine.errors import InputError
+from engine.io.compressed import CHUNK_BYTES, require_unpacked_size
 from engine.io.damage import reading_as
-from engine.io.formats import FORMATS, Format, format_by_name
+from engine.io.formats import FORMATS, HEAD_BYTES, Format, announced_format, format_by_name
 from engine.io.wfdb.annotations import may_be_annotator
 from engine.record import limits
 from engine.steps import Steps
 
-_CHUNK_BYTES = 1 << 22
-# Signals and text shrink some tenfold. Only a constant shrinks this much.
-_BOMB_RATIO, _BOMB_BYTES = 200, 100_000_000
 _ESCAPES = re.compile(r"^/|^[A-Za-z]:|(^|/)\.\.(/|$)")
 
 
@@ -69,9 +68,19 @@ class Archive:
         with reading_as("a zip"), self._zip.open(self.members[member]) as file:
             return file.read(size)
 
+    def format_by_content(self, member: PurePosixPath) -> str | None:
+        with (
+            suppress(InputError),
+            reading_as("a zip"),
+            self._zip.open(self.members[member]) as file,
+        ):
+            found = announced_format(file.read(HEAD_BYTES), member)
+            return found.name or None if found else None
+        return None
+
     def unpack(self, member: PurePosixPath, folder: Path) -> Steps[Path]:
         """Put the record's files in `folder`, and return the one to open."""
-        kind = FORMATS[format_by_name(member) or "text"]
+        kind = FORMATS[format_by_name(member) or self.format_by_content(member) or "text"]
         files = self._files_of(member, kind)
         limit = limits.MAX_ZIP_BYTES if kind.windowed else limits.MAX_LOADED_BYTES
         total, done = require_unpackable((self.members[file] for file in files), limit), 0
@@ -81,7 +90,7 @@ class Archive:
             with source, (folder / file.name).open("wb") as target:
                 while True:
                     with reading_as("a zip"):
-                        chunk = source.read(_CHUNK_BYTES)
+                        chunk = source.read(CHUNK_BYTES)
                     if not chunk:
                         break
                     done += target.write(chunk)
@@ -115,9 +124,7 @@ def require_unpackable(entries: Iterable[zipfile.ZipInfo], limit_bytes: int) -> 
         if entry.flag_bits & 1:
             raise InputError("the zip is protected by a password; unpack it first")
         total, packed = total + entry.file_size, packed + entry.compress_size
-    limits.require_at_most(total, limit_bytes, "bytes when unpacked")
-    if total > max(_BOMB_BYTES, _BOMB_RATIO * packed):
-        raise InputError(f"its {packed:,} bytes unpack to {total:,}, past the limit for a zip")
+    require_unpacked_size(total, packed, limit_bytes)
     return total
 
 

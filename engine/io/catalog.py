@@ -11,7 +11,14 @@ from engine.errors import InputError
 from engine.io.archives import enclosing_zip, open_archive
 from engine.io.diagnoses import diagnosis
 from engine.io.edf.layout import read_layout
-from engine.io.formats import FORMATS, format_by_content, format_by_name, header_bytes
+from engine.io.formats import (
+    FORMATS,
+    SHARED_SUFFIXES,
+    format_by_content,
+    format_by_name,
+    header_bytes,
+    unpacked_name,
+)
 from engine.io.wfdb.annotations import annotation_files, is_annotation_file, may_be_annotator
 from engine.io.wfdb.header import Header, parse_header, read_header
 from engine.io.wfdb.reader import wfdb_files
@@ -68,12 +75,16 @@ def patient_folder(path: PurePath) -> str:
 
 
 def main_file(path: Path) -> Path:
-    """The file that opens a record: the header, for a WFDB record's name or any of its files."""
+    """The file that opens a record: its header, for any of its files or a WFDB record's name."""
     by_name = path.parent / f"{path.name}.hea"
     if not path.is_file():
         return by_name if by_name.is_file() else path
+    for owner in (path.with_suffix(suffix) for suffix in (".vhdr", ".tsv.gz")):
+        kind = FORMATS[format_by_name(owner) or "text"]
+        if owner.is_file() and owner != path and path in kind.files_beside(owner, header_bytes):
+            return owner
     header = path.with_suffix(".hea")
-    if format_by_name(path) not in (None, "mat") or not header.is_file():
+    if format_by_name(path) not in (None, "mat", "wav") or not header.is_file():
         return path
     labels = may_be_annotator(path.suffix[1:]) and is_annotation_file(path)
     return header if labels or path.name in read_header(header).files else path
@@ -122,7 +133,7 @@ def _among(
     """The records among some files, less the signal files and segments that belong to others."""
     listings, parts = dict[P, Listing](), set[P]()
     for file in sorted(files, key=lambda each: _natural(each.as_posix())):
-        kind = format_by_name(file) or (None if file.suffix.strip(".0123456789") else sniff(file))
+        kind = _listed_format(file, sniff)
         if kind is None or (_PAPERWORK.fullmatch(file.name) and kind == "text"):
             continue
         listings[file] = Listing("", place(file), kind)
@@ -133,6 +144,17 @@ def _among(
         except (InputError, OSError) as error:
             listings[file] = replace(listings[file], problem=str(error))
     return [listing for file, listing in listings.items() if file not in parts]
+
+
+def _listed_format(file: P, sniff: Callable[[P], str | None]) -> str | None:
+    """Opening each file would be slow, so its name decides wherever it can."""
+    kind = format_by_name(file)
+    if kind == "gzip":
+        inner = file.with_name(unpacked_name(file))
+        plain = format_by_name(inner) not in (None, "wfdb", "zip", "gzip")
+        return kind if plain or inner.suffix.lower() == ".ecg" else None
+    silent = file.suffix.lower() in SHARED_SUFFIXES or not file.suffix.strip(".0123456789")
+    return kind or (sniff(file) if silent else None)
 
 
 def _described(listing: Listing) -> list[Listing]:
@@ -158,7 +180,11 @@ def zip_listings(path: Path) -> list[Listing]:
     def place(member: PurePosixPath) -> Path:
         return path / member
 
-    listings = _among(members, archive.header_bytes, lambda member: None, place)
+    def sniff(member: PurePosixPath) -> str | None:
+        shared = member.suffix.lower() in SHARED_SUFFIXES
+        return archive.format_by_content(member) if shared else None
+
+    listings = _among(members, archive.header_bytes, sniff, place)
     if not listings:
         raise InputError("the zip holds no record in a format that Heartloop reads")
     return listings

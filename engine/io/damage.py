@@ -1,5 +1,6 @@
-"""Turn whatever a file's library raises into a message."""
+"""Turn whatever a file's library raises into a message, and keep the rest of it quiet."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,3 +19,17 @@ def reading_as(kind: str) -> Iterator[None]:
     except Exception as error:
         cause = str(error)[:120] or type(error).__name__
         raise InputError(f"it cannot be read as {kind}, and may be damaged ({cause})") from error
+
+
+@contextmanager
+def unlogged(name: str) -> Iterator[None]:
+    """Silence a library that also prints its troubles, through the logger `name`."""
+
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    logging.getLogger(name).addFilter(drop)
+    try:
+        yield
+    finally:
+        logging.getLogger(name).removeFilter(drop)

@@ -39,15 +39,15 @@ def read_npy(path: Path, answers: Answers) -> Record:
     if array.dtype.names:
         limits.require_at_most(array.size * len(array.dtype.names), limits.MAX_VALUES, "values")
         parts = {name: array[name] for name in array.dtype.names}
-        return _from_arrays(path.stem, parts, answers)
+        return record_from_arrays(path.stem, parts, answers)
     if not _is_table(array):
         raise InputError(f"it holds {array.dtype} in shape {array.shape}, not samples by channels")
     table = _upright(array)
     if table.size > _WHOLE_VALUES and answers.fs:
-        head = _from_arrays(path.stem, {"": table[:_HEAD_ROWS]}, answers)
+        head = record_from_arrays(path.stem, {"": table[:_HEAD_ROWS]}, answers)
         if head.fs and len(head.channels) == table.shape[1]:
             return _by_window(head, table)
-    return _from_arrays(path.stem, {"": table}, answers)
+    return record_from_arrays(path.stem, {"": table}, answers)
 
 
 def read_npz(path: Path, answers: Answers) -> Record:
@@ -58,7 +58,7 @@ def read_npz(path: Path, answers: Answers) -> Record:
             with archive.open(entry) as file:
                 _require_claimed_size(file, entry.file_size)
                 variables[entry.filename.removesuffix(".npy")] = npy.read_array(file)
-    return _from_arrays(path.stem, variables, answers)
+    return record_from_arrays(path.stem, variables, answers)
 
 
 def _require_claimed_size(file: IO[bytes], size: int) -> None:
@@ -86,7 +86,7 @@ def read_mat(path: Path, answers: Answers) -> Record:
         n_values = sum(math.prod(shape) for _, shape, _ in whosmat(path))
         limits.require_at_most(n_values, limits.MAX_VALUES, "values")
         variables = dict(_flattened(loadmat(path, simplify_cells=True)))
-    return _from_arrays(path.stem, variables, answers)
+    return record_from_arrays(path.stem, variables, answers)
 
 
 def _require_unpackable(path: Path) -> None:
@@ -94,8 +94,6 @@ def _require_unpackable(path: Path) -> None:
     size, unpacked = path.stat().st_size, 0
     with path.open("rb") as file:
         head = file.read(128)
-        if head.startswith(b"MATLAB 7.3"):
-            raise InputError("it is a MAT file of version 7.3; save it again with save(…, '-v7')")
         while head.startswith(b"MATLAB") and len(tag := file.read(8)) == 8:
             kind, length = struct.unpack("<II" if head[126:] == b"IM" else ">II", tag)
             end = file.tell() + length
@@ -120,11 +118,12 @@ def _flattened(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             )
 
 
-def _from_arrays(name: str, variables: dict[str, NDArray[Any]], answers: Answers) -> Record:
+def record_from_arrays(name: str, variables: dict[str, NDArray[Any]], answers: Answers) -> Record:
     tables = {key: _upright(value) for key, value in variables.items() if _is_table(value)}
     if not tables:
         raise InputError("it holds no array of numbers")
-    length = len(tables[_main(tables, answers.channel)])
+    main = _main(tables, answers.channel)
+    length, fs = len(tables[main]), _stated_rate(_describing(main, variables))
     others = [key for key, table in tables.items() if len(table) != length]
     tables = {key: table for key, table in tables.items() if key not in others}
     limits.require_at_most(sum(each.size for each in tables.values()), limits.MAX_VALUES, "values")
@@ -133,7 +132,7 @@ def _from_arrays(name: str, variables: dict[str, NDArray[Any]], answers: Answers
         for label, values in zip(_labels(key, table, variables), table.T, strict=True):
             columns.append(Column(len(columns), *label, _floats(values)))
     try:
-        record = record_from_sheet(Sheet(name, columns, _stated_rate(variables)), answers)
+        record = record_from_sheet(Sheet(name, columns, fs), answers)
     except AmbiguousInput as error:
         rows = ([f"{each.values[i]:g}" for each in columns[:12]] for i in range(min(length, 8)))
         preview = (tuple(each.title for each in columns[:12]), *map(tuple, rows))
@@ -144,8 +143,10 @@ def _from_arrays(name: str, variables: dict[str, NDArray[Any]], answers: Answers
 
 def _main(tables: dict[str, NDArray[Any]], channel: str | int | None) -> str:
     """The array that the user names, or one named as an ECG, or else the longest."""
-    chosen = [key for key in tables if _short(key).casefold() == str(channel).casefold()]
-    leads = [key for key in tables if names_lead(_short(key)) and not names_time(_short(key))]
+    names = {key: name_and_unit(_short(key))[0] for key in tables}
+    wanted = str(channel).casefold()
+    chosen = [key for key in tables if wanted in (_short(key).casefold(), names[key].casefold())]
+    leads = [key for key in tables if names_lead(names[key]) and not names_time(_short(key))]
     return max(chosen or leads or tables, key=lambda key: len(tables[key]))
 
 
@@ -170,6 +171,24 @@ def _texts(variables: dict[str, NDArray[Any]], pattern: re.Pattern[str], n: int)
         if fits and all(isinstance(each, str) for each in value.flat):
             return [str(each).strip() for each in value.flat]
     return []
+
+
+def _describing(main: str, variables: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """The variables of the smallest structure around `main` that states a rate, or else all.
+
+    The attributes of another array are never among them.
+    """
+    arrays = {key.partition(" (")[0] for key, value in variables.items() if _is_table(value)}
+    owner = main.partition(" (")[0]
+    foreign = arrays - {owner, ""}
+    variables = {k: v for k, v in variables.items() if k.rpartition(".")[0] not in foreign}
+    while True:
+        near = {key: value for key, value in variables.items() if key.rpartition(".")[0] == owner}
+        if _stated_rate(near):
+            return near
+        if not owner:
+            return variables
+        owner = owner.rpartition(".")[0]
 
 
 def _stated_rate(variables: dict[str, NDArray[Any]]) -> float | None:

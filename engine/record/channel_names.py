@@ -11,7 +11,7 @@ _LEAD = r"(i{1,3}|av[rlf]|v[1-9]r?|v[xyz]|ml(?:i{1,3}|\d)|mcl\d?|c[cms]\d|d(?:[1
 _LEAD_NAME = re.compile(rf"{LEAD_WORD}?[\s_-]*{_LEAD}(?:\s*\(\w+\))?", re.IGNORECASE)
 _OTHER_SIGNAL = re.compile(
     r"eeg|emg|eog|eda|gsr|abp|pap|cvp|bp\b|resp|pleth|spo2|ppg|acc|gyro|temp|chin|leg\b|[lr]oc\b"
-    r"|(fp|af|ft|fc|cp|tp|po|[fcpto])(\d|10|z)(\b|_)",
+    r"|trigger|c?o2\b|(fp|af|ft|fc|cp|tp|po|[fcpto])(\d|10|z)(\b|_)",
     re.IGNORECASE,
 )
 _TIME = re.compile(

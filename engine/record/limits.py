@@ -12,8 +12,10 @@ MAX_SAMPLES = 2**36
 MAX_FS_HZ = 1e7
 MAX_HEADER_BYTES = 8_000_000
 MAX_ANNOTATION_BYTES = 64_000_000
-# Formats that cannot be read by window (text, xlsx, MAT, DICOM) are held in memory.
+# Formats that cannot be read by window are held in memory.
 MAX_LOADED_BYTES = 300_000_000 if IN_BROWSER else 1_000_000_000
+# A tree of XML takes many times the room of its file.
+MAX_XML_BYTES = MAX_LOADED_BYTES // 10
 # Samples times channels in one array of floats.
 MAX_VALUES = 60_000_000 if IN_BROWSER else 400_000_000
 MAX_ZIP_BYTES = 1_000_000_000 if IN_BROWSER else 8_000_000_000

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError
+from engine.io.formats import HEAD_BYTES, announced_format
 from engine.io.wfdb.header import stays_inside
 from engine.record import limits
 from engine.record.questions import ask
@@ -25,13 +26,14 @@ GAP_MARK = ("~", "gap")
 # A symbol's place is its code.
 _CODES = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
 SYMBOLS = frozenset(_CODES) - {" "}
-_NOTE, _SKIP, _AUX = 22, 59, 63
+_NOTE, _LAST_CODE, _SKIP, _AUX = 22, 49, 59, 63
 _LONGEST_STEP = 1023
 _RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*(?:[eE][+-]?\d+)?)")
 _DEFINITION = re.compile(r"(\d+) (\S+)")
 _FIRST_CHOICES = ("atr", "ecg", "qrs", "ari", "ii")
 _OTHER_FILES = re.compile(
-    r"hea-?|dat|xyz|d\d+|mat|[be]df|dcm|npy|zip|gz|csv|tsv|txt|xlsx?|xws|json|xml|png|jpe?g|pdf",
+    r"hea-?|dat|xyz|d\d+|mat|[be]df|dcm|npy|zip|gz|csv|tsv|txt|xlsx?|xws|json|xml|png|jpe?g|pdf"
+    r"|eeg|vhdr|vmrk|acq|mwf",
     re.IGNORECASE,
 )
 
@@ -57,13 +59,28 @@ def annotation_files(owner: Path, stem: str, signal_files: Collection[str] = ())
 
 
 def is_annotation_file(path: Path) -> bool:
-    """Such a file is made of 16-bit words, and the last is zero."""
+    """Such a file is made of 16-bit words, the last is zero, and it has no signature."""
     size = path.stat().st_size if path.is_file() else 0
     if size < 2 or size % 2:
         return False
     with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
         file.seek(-2, 2)
-        return file.read() == b"\0\0"
+        return file.read() == b"\0\0" and not announced_format(head, path)
+
+
+def holds_annotations(path: Path) -> bool:
+    """A closer look, for a file that no header vouches for. Many formats end in zeros."""
+    if not is_annotation_file(path) or path.stat().st_size > limits.MAX_ANNOTATION_BYTES:
+        return False
+    raw = path.read_bytes()
+    try:
+        _, codes, notes = _unpack(raw)
+    except (StopIteration, struct.error):
+        return False
+    # With all its optional words an annotation takes 14 bytes, and a note up to 258 more.
+    explained = 14 * len(codes) + 258 * sum(map(bool, notes)) >= len(raw.rstrip(b"\0"))
+    return explained and sum(not 0 < code <= _LAST_CODE for code in codes) <= 1 + len(codes) // 20
 
 
 def lazy_annotations(files: dict[str, Path], frame_rate: float) -> LazyAnnotations:

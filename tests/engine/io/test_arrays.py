@@ -121,9 +121,3 @@ def test_other_arrays_are_refused(tmp_path, array, cause):
     np.save(tmp_path / "r.npy", array)
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "r.npy", fs=250)
-
-
-def test_hdf5_is_explained(tmp_path):
-    (tmp_path / "r.mat").write_bytes(b"MATLAB 7.3 MAT-file".ljust(512))
-    with pytest.raises(InputError, match="-v7"):
-        read(tmp_path / "r.mat")

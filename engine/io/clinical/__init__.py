@@ -1,0 +1,1 @@
+"""The formats of resting and Holter ECG machines."""

@@ -1,0 +1,1 @@
+"""The formats of research amplifiers and their programs."""
