@@ -43,6 +43,7 @@ class Shell:
         self._take(link or {})
         session.param.watch(self._show_tab, "tab")
         session.param.watch(self._show_notice, "notice")
+        session.param.watch(lambda event: self._follow(event.new), "link")
         session.param.watch(self._note_pin, "pinned")
         session.jobs.param.watch(self._show_jobs, ["busy", "status"])
         self._show_tab()
@@ -69,10 +70,13 @@ class Shell:
         self._show_notice()
         link, self._link = self._link, {}
         if link:
-            from dashboard.sharing.links import follow_link
-
-            follow_link(self, link)
+            self._follow(link)
         self._show_tab()
+
+    def _follow(self, link: Mapping[str, str]) -> None:
+        from dashboard.sharing.links import follow_link
+
+        follow_link(self, link)
 
     def pause(self, paused: bool) -> None:
         """Keep the tab from computing while a job sets up the state that it is to show."""

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from engine.arrays import Floats
+from engine.datasets.cases import case_steps
 from engine.datasets.samples import load_sample
 from engine.errors import InputError
 from engine.io.answers import with_answers
@@ -46,7 +47,7 @@ def read(
 ) -> Record:
     """Open a record in any of the formats of docs/files.md, also in a zip or under gzip.
 
-    `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY` or
+    `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY`, `case:KEY` or
     `physionet:DATABASE/RECORD`. The keywords settle what a file leaves open:
 
     - `fs`: the sampling rate in Hz. It overrides the file's.
@@ -86,6 +87,8 @@ def _open(source: str, answers: Answers) -> Steps[Record]:
         from engine.simulator.presets import preset_record
 
         return preset_record(name)
+    if origin == "case" and name:
+        return (yield from case_steps(name, read_steps))
     if origin == "physionet" and name:
         from engine.io.physionet.download import open_steps
 

@@ -2,6 +2,7 @@
 import { createBeatGroups } from "./beat-groups/beat-groups.js";
 import { createControls } from "./controls/controls.js";
 import { createFileDrop } from "./file-drop/file-drop.js";
+import { createGallery } from "./gallery/gallery.js";
 import { createLoop } from "./loop/loop.js";
 import { createOrbit } from "./orbit/orbit.js";
 import { createQuestion } from "./question/question.js";
@@ -20,6 +21,7 @@ const KINDS = {
   "beat-groups": createBeatGroups,
   controls: createControls,
   "file-drop": createFileDrop,
+  gallery: createGallery,
   loop: createLoop,
   orbit: createOrbit,
   question: createQuestion,

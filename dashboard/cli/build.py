@@ -31,11 +31,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, type=Path, nargs="+", action="extend", default=[], metavar="PATH", help=meaning
         )
+    parser.add_argument(
+        "--cases",
+        type=Path,
+        nargs="*",
+        metavar="DIR",
+        help="publish the gallery's cases too, from a folder of databases or else from PhysioNet",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     try:
-        build_site(args.out, args.runtime, args.records, args.lessons)
+        build_site(args.out, args.runtime, args.records, args.lessons, args.cases)
     except (BuildError, InputError, OSError) as error:
         print(f"heartloop build: {error}", file=sys.stderr)
         return 1

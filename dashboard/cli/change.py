@@ -2,7 +2,7 @@
 
 import argparse
 
-from dashboard.cli.inputs import Result, each_record
+from dashboard.cli.inputs import Result, each_record, open_record
 from dashboard.cli.options import add_input_options, fraction, natural_float, positive_float
 from dashboard.cli.output import table, with_progress
 from engine.change.detection import BASELINES, MAX_BITS, ChangeSettings, detect_changes_steps
@@ -21,6 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=(None, usual.reference_s),
         metavar="S|START:END",
         help="the first S seconds, or a stretch of the record (default: 24)",
+    )
+    parser.add_argument(
+        "--reference-record", metavar="FILE", help="take the reference stretch from this record"
     )
     parser.add_argument(
         "--bits",
@@ -72,8 +75,14 @@ def run(args: argparse.Namespace) -> int:
     )
 
     def analyse(record: Record) -> Result:
+        other = args.reference_record and open_record(args.reference_record, args, edited=False)
         steps = detect_changes_steps(
-            record, settings, channel=args.channel, start_s=args.start, duration_s=args.duration
+            record,
+            settings,
+            channel=args.channel,
+            start_s=args.start,
+            duration_s=args.duration,
+            reference=other or None,
         )
         found = with_progress(steps, record.name)
         keys = ("cells", "measure", "reference_s", "threshold", "peaks_s", "events", "times_s")

@@ -20,7 +20,9 @@ from engine.phase.dimension import choose_dimension
 from engine.record.record import Record
 from engine.recurrence.analysis import measure_steps
 from engine.recurrence.backends.choice import get_backend
+from engine.recurrence.guidelines import SPARSE_RATES, saturation
 from engine.recurrence.measures import MEASURES, RQA
+from engine.recurrence.plot import plot_steps
 from engine.recurrence.series import Series
 from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
@@ -28,7 +30,7 @@ from engine.recurrence.surrogates import DEFAULT_COUNT, surrogate_steps
 from engine.recurrence.sweep import sweep_steps
 from engine.recurrence.windows import time_spans, windows_steps
 from engine.series import series_steps
-from engine.steps import Steps
+from engine.steps import Steps, part
 
 _LINES = ("diagonal", "vertical", "white")
 _BAND = ("low", "median", "high", "p")
@@ -125,14 +127,31 @@ def _measure(
         return {"window_s": args.window} | columns | along.measures
     if radii := args.radii or args.sweep:
         sweep = yield from sweep_steps(signals, settings, radii, all_measures=args.all_measures)
-        return {"n": sweep.n, "radius": sweep.radii} | sweep.measures
+        return {
+            "n": sweep.n,
+            "radius": sweep.radii,
+            "guidelines": sweep.guidelines,
+        } | sweep.measures
     if args.surrogates is not None:
         count = args.surrogate_count or DEFAULT_COUNT
         test = yield from surrogate_steps(signals, settings, args.surrogates, count, args.seed)
         summary = {key: getattr(test, key) for key in ("method", "count", "seed", *_BAND, "values")}
         return _single(test.observed, signals.kind) | {"surrogates": summary}
-    found = yield from measure_steps(signals, settings)
-    result = _single(found, signals.kind)
+    if not (args.network or args.profile):
+        found = yield from measure_steps(signals, settings)
+        result = _single(found, signals.kind)
+    else:
+        plot = yield from part(plot_steps(signals, settings), 0, 0.1)
+        found = yield from part(plot.rqa_steps(), 0.1, 0.2)
+        result = _single(found, signals.kind)
+        if args.profile:
+            profile = yield from part(plot.profile_steps(), 0.2, 0.3)
+            result |= {"profile_lags": profile.lags, "profile": profile.rate}
+        if args.network:
+            network = yield from part(plot.network_steps(), 0.3, 1)
+            result |= {"transitivity": network.transitivity, "clustering": network.clustering}
+    if saturated := saturation(found.rr, found.det):
+        result["saturation"] = f"{saturated} Try --rate {SPARSE_RATES[1]}."
     if args.histograms:
         result["histograms"] = {name: getattr(found, f"{name}_histogram") for name in _LINES}
     return result
@@ -152,6 +171,12 @@ def _render(result: Result) -> str:
     if "histograms" in plain:
         counts = enumerate(zip_longest(*plain["histograms"].values(), fillvalue=0))
         parts.append(table([(k, *row) for k, row in counts if any(row)], ("length", *_LINES)))
+    if "profile" in plain:
+        parts.append(
+            table(zip(plain["profile_lags"], plain["profile"], strict=True), ("lag", "RR"))
+        )
+    if "guidelines" in plain:
+        parts.append(table(plain["guidelines"].items(), ("guideline", "radius")))
     parts += [_columns(plain[key]) for key in ("delay_curves", "dim_curves") if key in plain]
     return "\n\n".join(parts)
 

@@ -119,6 +119,8 @@ def _add_analyses(parser: argparse.ArgumentParser) -> None:
     add("--surrogates", choices=METHODS, nargs="?", const="iaaft", help="default: iaaft")
     add("--histograms", action="store_true", help="add the histograms of line lengths")
     add = group.add_argument
+    add("--network", action="store_true", help="add the network's transitivity and clustering")
+    add("--profile", action="store_true", help="add the recurrence rate of each diagonal")
     add("--step", type=positive_float, metavar="S", help="between windows (default: --window)")
     add("--all-measures", action="store_true", default=None, help="in a sweep; slower")
     add("--surrogate-count", type=positive_int, metavar="N", help=f"default: {DEFAULT_COUNT}")
@@ -131,6 +133,11 @@ def settings_from(args: argparse.Namespace) -> RQASettings:
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and all(getattr(args, each) is None for each in needed):
             args.usage_error(f"--{name.replace('_', '-')} needs --{' or --'.join(needed)}")
+    many = any(
+        getattr(args, each) is not None for each in ("window", "sweep", "radii", "surrogates")
+    )
+    if many and (args.network or args.profile):
+        args.usage_error("--network and --profile are for a single plot")
     if args.annotations is not None and args.series in ("lead", "vcg"):
         args.usage_error("--annotations needs --series rr, nn or pp")
     if args.source is not None and args.series != "vcg":

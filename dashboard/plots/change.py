@@ -94,12 +94,13 @@ class DistancePlot:
         self._on_event = on_event
         plot.on_event(Tap, self._tapped)
 
-    def show(self, found: Changes, duration_s: float) -> None:
+    def show(self, found: Changes, duration_s: float, *, own_reference: bool) -> None:
         curves = {mesh: each.astype(np.float32) for mesh, each in found.distance_by_mesh.items()}
         self._curves.data = {"time_s": found.times_s, **curves}
         self._noise.show(found.noise)
         start_s, end_s = found.reference_s
         self._reference.update(left=start_s, right=end_s, left_limit=0, right_limit=duration_s)
+        self._reference.visible = own_reference
         frame((0.0, duration_s), self._time)
 
     def mark(self, found: Changes) -> None:
@@ -165,7 +166,7 @@ class MeshPlots:
         squares = found.squares()
         x, y, side = squares.T.astype(np.float32, order="C")
         self._mesh.data = {"x": x, "y": y, "side": side}
-        self._reference = found.attractor(*found.reference_s)
+        self._reference = found.reference_attractor()
         self._points[0].data = as_columns(self._reference)
         for plot in self.figures:
             label_axes(plot, unit, found.delay_s)

@@ -41,7 +41,7 @@ MARGIN_PX = _AXIS_PX + _STRIP_PX + 2 * _GAP_PX
 """The room that a signal strip and its axis take beside the plot."""
 
 # One recurrence in a pixel is already clearly visible, so that no thin line fades away.
-_DENSITY = ["#00000000"] + [f"#1f78c1{round(70 + 185 * k / 254):02x}" for k in range(255)]
+DENSITY_PALETTE = ["#00000000"] + [f"#1f78c1{round(70 + 185 * k / 254):02x}" for k in range(255)]
 _DISTANCE = ["#00000000", *Viridis256[:0:-1]]
 
 
@@ -68,7 +68,7 @@ class RecurrenceFigure:
         self._image = ColumnDataSource(
             {key: [] for key in ("image", "x", "y", "dw", "dh")}, name="recurrence-image"
         )
-        self._mapper = LinearColorMapper(palette=_DENSITY, low=0, high=255)
+        self._mapper = LinearColorMapper(palette=DENSITY_PALETTE, low=0, high=255)
         self._scale = ColorBar(
             color_mapper=LinearColorMapper(palette=_DISTANCE[1:], low=0, high=1),
             location="top_right",
@@ -207,7 +207,7 @@ class RecurrenceFigure:
 
     def show_density(self, density: Floats, box: Box) -> None:
         """`density` is the share of each pixel's points that recur, bottom row first."""
-        self._show_levels(np.ceil(np.nan_to_num(density) * 255), box, _DENSITY)
+        self._show_levels(np.ceil(np.nan_to_num(density) * 255), box, DENSITY_PALETTE)
         self._scale.visible = False
 
     def show_distances(self, distances: Floats, box: Box, unit: str) -> None:

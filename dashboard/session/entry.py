@@ -12,7 +12,7 @@ from engine.record.questions import AmbiguousInput, Answers, Question
 from engine.record.record import Record
 from engine.steps import Steps, finish
 
-_PORTABLE = ("sample:", "preset:", "file:", "course:", "physionet:")
+_PORTABLE = ("sample:", "preset:", "case:", "file:", "course:", "physionet:")
 
 
 @dataclass(frozen=True)

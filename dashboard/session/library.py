@@ -1,19 +1,22 @@
 """The records that a user can open, each under a key that links and session files can name."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 
 from dashboard.session.entry import Entry
+from engine.datasets.cases import CASES, case_steps
 from engine.datasets.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.errors import InputError
 from engine.io.catalog import Listing, catalog
 from engine.reading import read_steps
+from engine.record.questions import Answers
 from engine.record.record import Record
 from engine.simulator.presets import PRESETS
+from engine.steps import Steps
 
 DEFAULT_KEY = f"sample:{DEFAULT_SAMPLE}"
 OPENING_START_S = 271.0
@@ -27,28 +30,46 @@ class Library:
     """What is on offer to every user: the samples, the served folders, a site's own records.
 
     `bundled` are the records published with a static site, and `lessons` lesson files beyond ours.
+    `case_readers` open the cases that the site holds.
     """
 
     paths: Sequence[Path] = ()
     bundled: Sequence[Entry] = ()
     lessons: Sequence[Path] = ()
+    case_readers: Mapping[str, Callable[[Answers], Steps[Record]]] = field(default_factory=dict)
 
     @cached_property
     def served(self) -> Sequence[Entry]:
         return _served(tuple(self.paths)) if self.paths else ()
 
     @cached_property
+    def cases(self) -> Sequence[Entry]:
+        return [
+            Entry(
+                f"case:{key}",
+                case.title,
+                "Cases",
+                self.case_readers.get(key) or partial(self._read_case, key),
+                case.sentence,
+                source=f"case:{key}",
+                duration_s=case.duration_s,
+            )
+            for key, case in CASES.items()
+        ]
+
+    @cached_property
     def built_in(self) -> Sequence[Entry]:
-        """What every copy of the app has: the samples and the simulator's presets."""
+        """What every copy of the app offers: the samples, the simulator's presets and the cases."""
         samples = [
             _named(f"sample:{key}", about.title, "Samples", about.description)
             for key, about in SAMPLES.items()
         ]
         about = "Twelve leads and XYZ from a model fitted to a PTB record."
-        return samples + [
+        presets = [
             _named(f"preset:{key}", f"Simulated: {title.lower()}", "Simulated", about)
             for key, title in PRESETS.items()
         ]
+        return [*samples, *presets, *self.cases]
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -61,6 +82,21 @@ class Library:
             with suppress(InputError, OSError):
                 return self.served[0], self.served[0].open()
         return self.entries[DEFAULT_KEY], self.entries[DEFAULT_KEY].open()
+
+    def case_or_kin_steps(self, key: str) -> Steps[tuple[Entry, Record, str]]:
+        """A case, or where it cannot be had its kin, with a sentence that says so."""
+        entry, case = self.entries[f"case:{key}"], CASES[key]
+        try:
+            return entry, (yield from entry.open_steps()), ""
+        except InputError:
+            if not case.kin:
+                raise
+        kin = self.find(case.kin)
+        remark = f"The real case, {case.title}, cannot be had here. “{kin.title}” stands in."
+        return kin, (yield from kin.open_steps()), remark
+
+    def _read_case(self, key: str, _: Answers) -> Steps[Record]:
+        return case_steps(key, read_steps, self.paths)
 
     def find(self, key: str) -> Entry:
         """Only listed files open, so no key can name one outside the served folders."""

@@ -58,6 +58,8 @@ class Session(param.Parameterized):
     edits = param.Dict(default={}, doc="The edits of each record's beats, by its fingerprint.")
     own = param.Dict(default={}, doc="This user's own entries by key: uploads and simulations.")
     asking = param.Parameter(doc="An `Asking`, while the Records tab has a question to put.")
+    gallery = param.Boolean(default=False, doc="Whether the Records tab shows the cases.")
+    link = param.Dict(default={}, doc="The link parameters that `follow` was last given.")
     wavelet = param.Parameter(doc="The wavelet matched to this lead in the Dynamics tab, if any.")
     notice = param.Tuple(default=("", "info"), doc="The banner's text and role.")
     viewport = param.Tuple(default=(1366, 768), doc="The page's width and height in pixels.")
@@ -133,6 +135,12 @@ class Session(param.Parameterized):
             self.notice = ("", role)  # The same text again must show again.
         self.notice = (text, role)
 
+    def follow(self, link: dict[str, str]) -> None:
+        """Have the shell set the view as a link with these parameters would."""
+        with param.parameterized.discard_events(self):
+            self.link = {}
+        self.link = link
+
     def open(self, source: str | Entry, *, tab: str | None = None) -> None:
         """Open a record by key or entry. If that fails, a banner tells and the old one stays."""
 
@@ -183,7 +191,7 @@ class Session(param.Parameterized):
             asking=None,
             entry=entry,
             raw=record,
-            record=self._prepared(record, self.filters),
+            record=self.prepared(record, self.filters),
             channel=record.channel_index(),
             start_s=0.0,
             duration_s=min(self._first_duration_s(record), record.duration_s),
@@ -194,7 +202,7 @@ class Session(param.Parameterized):
 
     def set_filters(self, filters: Filters) -> None:
         if filters != self.filters:
-            self.param.update(filters=filters, record=self._prepared(self.raw, filters))
+            self.param.update(filters=filters, record=self.prepared(self.raw, filters))
 
     @property
     def own_edits(self) -> Edits:
@@ -238,8 +246,11 @@ class Session(param.Parameterized):
         likely = any(not raw.remote or each.record_name == raw.name for each in every.values())
         return every.get(self._fingerprint(raw)) if likely else None
 
-    def _prepared(self, raw: Record, filters: Filters) -> Record:
-        """The filters stay set while an interval series, which has no use for them, is open."""
+    def prepared(self, raw: Record, filters: Filters) -> Record:
+        """A record as analyses take it, with its edits.
+
+        The filters stay set while an interval series, which has no use for them, is open.
+        """
         record = remember_beats(raw if raw.fs is None else raw.filtered(filters))
         edits = self._edits_of(raw, self.edits)
         return record if edits is None else dataclasses.replace(record, edits=edits)

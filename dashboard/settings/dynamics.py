@@ -19,6 +19,7 @@ class DynamicsSettings(param.Parameterized):
     )
 
     # Change
+    reference_record = param.String("", doc="The reference's record by key; empty for this one.")
     reference_start_s = param.Number(
         0.0,
         bounds=(0, 1e8),

@@ -16,8 +16,15 @@ class RqaSettings(param.Parameterized):
             "Along the record": "windows",
             "Radius sweep": "sweep",
             "Surrogate test": "surrogates",
+            "Profile and network": "structure",
+            "Side by side": "compare",
         },
-        doc="The window's measures, their course in time or against the radius, or their test.",
+        doc="The window's measures, in time, against the radius or surrogates, or beside others.",
+    )
+    compared = param.Selector(
+        label="Compare",
+        objects={"Six rhythms": "rhythms", "Pinned": "pinned"},
+        doc="The rhythms of Iwaniec and Iwaniec, or the windows that you have pinned.",
     )
     label = param.String("", label="Label", doc="Your name for the window that you pin next.")
     step_s = param.Number(

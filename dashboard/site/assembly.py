@@ -11,6 +11,7 @@ from typing import Any
 
 from dashboard.assets import STATIC, modules, page_head
 from dashboard.site.cache import digest
+from dashboard.site.cases import pack_cases
 from dashboard.site.course import course_contents, pack_records
 from dashboard.site.image import Python
 from dashboard.site.output import Files, check_folder, write_site
@@ -51,14 +52,22 @@ class _Assets(dict[str, bytes | Path]):
 
 
 def build_site(
-    out: Path, runtime: str = "cdn", records: Sequence[Path] = (), lessons: Sequence[Path] = ()
+    out: Path,
+    runtime: str = "cdn",
+    records: Sequence[Path] = (),
+    lessons: Sequence[Path] = (),
+    cases: Sequence[Path] | None = None,
 ) -> None:
-    """Write the static site to `out`. `runtime` is "cdn", "registry" or a folder with Pyodide."""
+    """Write the static site to `out`. `runtime` is "cdn", "registry" or a folder with Pyodide.
+
+    `cases` are folders that hold the cases' records. An empty list fetches them from PhysioNet.
+    """
     check_folder(out)
     with tempfile.TemporaryDirectory() as scratch:
         # The user's own files come first, so that a fault in them shows before the slow steps.
         record_packs, places = pack_records(records, Path(scratch))
-        course = course_contents(places, lessons)
+        case_keys = [] if cases is None else pack_cases(cases, record_packs)
+        course = course_contents(places, lessons, case_keys)
         lock = read_lock()
         python = Python.prepare(fetch_runtime(runtime, lock), lock)
         program = prepare_program(python, course)

@@ -49,14 +49,16 @@ def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, 
     return packs, records
 
 
-def course_contents(records: dict[str, Any], lessons: Sequence[Path]) -> dict[str, bytes]:
+def course_contents(
+    records: dict[str, Any], lessons: Sequence[Path], cases: Sequence[str] = ()
+) -> dict[str, bytes]:
     """The lessons, and the list of contents that inside/start.py reads."""
     # Numbered folders let two lessons have one file name.
     files = {
         f"lessons/{number}/{file.name}": file.read_bytes()
         for number, file in enumerate(_lesson_files(lessons))
     }
-    contents = json.dumps({"records": records, "lessons": list(files)})
+    contents = json.dumps({"records": records, "lessons": list(files), "cases": cases})
     return files | {"contents.json": contents.encode()}
 
 

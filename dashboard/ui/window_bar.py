@@ -35,10 +35,15 @@ class WindowBar(Viewer):
                 Button("‹ Earlier", lambda: self._page(-1), "Move back by one window."),
                 Button("Later ›", lambda: self._page(1), "Move on by one window."),
                 Button(
+                    "Cases",
+                    lambda: session.param.update(gallery=True, tab="records"),
+                    "Real records of the papers' rhythms and loops, each in its best view.",
+                ),
+                Button(
                     "Filtered ✕",
                     lambda: session.set_filters(Filters()),
                     "Every analysis takes the filtered signal. Press to switch the filters off.",
-                    when=lambda: session.record is not session.raw,
+                    when=lambda: session.record.filters is not None,
                 ),
             ],
             inline=True,

@@ -84,6 +84,7 @@ class Changes:
     """`times_s` are the windows' centres, from the record's start. Peaks come highest first.
 
     `noise` holds the stretches of an ECG lead that cannot be read or are excluded.
+    `reference_s` is in the other record, if the reference was taken from one.
     """
 
     measure: str
@@ -93,7 +94,9 @@ class Changes:
     _scores: Mapping[str, Floats] = field(repr=False)
     _quadtree: Quadtree = field(repr=False)
     _grid: PlaneBins = field(repr=False)
+    _reference: Plane = field(repr=False)
     noise: tuple[Episode, ...] = field(default=(), repr=False)
+    notices: tuple[str, ...] = ()
 
     @cached_property
     def noise_share(self) -> Floats:
@@ -105,13 +108,6 @@ class Changes:
     def event_noise_share(self) -> Floats:
         """`noise_share` at each of the `events`."""
         return self.noise_share[np.searchsorted(self.times_s, [e.time_s for e in self.events])]
-
-    @property
-    def notices(self) -> tuple[str, ...]:
-        start_s, end_s = self.reference_s
-        if noise_shares(self.noise, np.array([start_s]), end_s - start_s)[0] > NOISY_SHARE:
-            return ("The reference is noisy. Move it to a clean stretch.",)
-        return ()
 
     @property
     def cells(self) -> int:
@@ -159,9 +155,10 @@ class Changes:
 
     def attractor(self, start_s: float, end_s: float) -> Floats:
         """The points (x(t), x(t + delay)) of a stretch, in shape (n, 2) and the channel's unit."""
-        plane = self._grid.plane
-        x = plane.samples(*plane.record.span(start_s, end_s - start_s))
-        return np.column_stack([x[: -plane.delay_samples], x[plane.delay_samples :]])
+        return self._grid.plane.points(start_s, end_s)
+
+    def reference_attractor(self) -> Floats:
+        return self._reference.points(*self.reference_s)
 
     def squares(self) -> Floats:
         """The quadtree's cells in the channel's unit, as rows of (left, bottom, side)."""
@@ -183,6 +180,7 @@ def detect_changes(
     channel: str | int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    reference: Record | None = None,
 ) -> Changes:
     """Slide a window along a channel and measure its attractor's distance from the reference's.
 
@@ -197,10 +195,18 @@ def detect_changes(
     The published method reacts to baseline wander more than to shape, so by default a 2 Hz
     high-pass comes first. A window that is over half gap has no distance (NaN). The record is
     read in blocks: time is linear in its length, and memory holds one block.
+
+    With `reference`, the reference stretch lies in that record: in its lead of the same name, or
+    else in its first ECG lead. Its rate may differ, but not its unit.
     """
     return finish(
         detect_changes_steps(
-            record, settings, channel=channel, start_s=start_s, duration_s=duration_s
+            record,
+            settings,
+            channel=channel,
+            start_s=start_s,
+            duration_s=duration_s,
+            reference=reference,
         )
     )
 
@@ -212,34 +218,54 @@ def detect_changes_steps(
     channel: str | int | None = None,
     start_s: float = 0.0,
     duration_s: float | None = None,
+    reference: Record | None = None,
 ) -> Steps[Changes]:
     """`detect_changes`, in steps."""
     settings, fs = settings or ChangeSettings(), record.require_fs()
-    plane = Plane(
-        record,
-        record.channel_index(channel),
-        Filters(low_hz=_HIGH_PASS_HZ if settings.baseline == "remove" else None),
-        max(round(settings.delay_ms * fs / 1000), 1),
-    )
-    span = record.span(start_s, duration_s)
-    reference = _reference_span(plane, span, settings)
+    plane = source = _plane(record, record.channel_index(channel), settings)
+    span = within = record.span(start_s, duration_s)
+    if reference is not None:
+        source, within = _plane(reference, _namesake(plane, reference), settings), reference.span()
+    stretch = _reference_span(source, within, settings)
     starts, length = _windows(plane, span, settings)
-    limits = yield from part(limits_steps(plane, [reference, span]), 0.0, 0.3)
+    limits = yield from part(limits_steps([(source, stretch), (plane, span)]), 0.0, 0.3)
     grid = PlaneBins(plane, limits, settings.bits)
-    bins = grid.bins(*reference)
+    bins = replace(grid, plane=source).bins(*stretch)
     bins = bins[bins >= 0]
     measure = settings.measure or ("correlation" if settings.baseline == "keep" else "hellinger")
     comparison = MeshComparison(bins, settings.bits, measure)
     scores = yield from part(_slide(grid, comparison, starts, length), 0.3, 0.8)
     if np.isnan(scores[settings.mesh]).all():
         raise InputError(f"{record.name}: no window holds enough signal to compare")
-    times_s, reference_s = (starts + length / 2) / fs, (reference[0] / fs, reference[1] / fs)
-    from_s, to_s = min(span[0], reference[0]) / fs, max(span[1], reference[1]) / fs
-    noise = yield from part(lead_noise_steps(record, channel, from_s, to_s - from_s), 0.8, 1.0)
+    from_s, to_s = (sample / source.record.require_fs() for sample in stretch)
+    noise = yield from part(lead_noise_steps(record, channel, start_s, duration_s), 0.8, 1.0)
+    judging = lead_noise_steps(source.record, source.channel, from_s, to_s - from_s)
+    share = noise_shares((yield from part(judging, 1, 1)), np.array([from_s]), to_s - from_s)
+    notices = ("The reference is noisy. Move it to a clean stretch.",) * int(share[0] > NOISY_SHARE)
     yield 1.0
+    times_s, quadtree = (starts + length / 2) / fs, comparison.quadtree
     return Changes(
-        measure, times_s, reference_s, settings, scores, comparison.quadtree, grid, noise
+        measure, times_s, (from_s, to_s), settings, scores, quadtree, grid, source, noise, notices
     )
+
+
+def _plane(record: Record, channel: int, settings: ChangeSettings) -> Plane:
+    filters = Filters(low_hz=_HIGH_PASS_HZ if settings.baseline == "remove" else None)
+    return Plane(
+        record, channel, filters, max(round(settings.delay_ms * record.require_fs() / 1000), 1)
+    )
+
+
+def _namesake(plane: Plane, other: Record) -> int:
+    own = plane.record.channels[plane.channel]
+    named = any(each.name.casefold() == own.name.casefold() for each in other.channels)
+    index = other.channel_index(own.name if named else None)
+    if (unit := other.channels[index].unit) != own.unit:
+        units = " and ".join(each or "no unit" for each in (unit, own.unit))
+        raise InputError(
+            f"{other.name} cannot be the reference of {plane.record.name}: they are in {units}"
+        )
+    return index
 
 
 def _reference_span(

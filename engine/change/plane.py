@@ -25,6 +25,10 @@ class Plane:
     def samples(self, start: int, stop: int) -> Floats:
         return filtered_samples(self.record, self.filters, start, stop, [self.channel])[:, 0]
 
+    def points(self, start_s: float, end_s: float) -> Floats:
+        x = self.samples(*self.record.span(start_s, end_s - start_s))
+        return np.column_stack([x[: -self.delay_samples], x[self.delay_samples :]])
+
 
 @dataclass(frozen=True)
 class PlaneBins:
@@ -43,15 +47,15 @@ class PlaneBins:
         return np.asarray((levels[:-delay] << self.bits) + levels[delay:])
 
 
-def limits_steps(plane: Plane, spans: list[tuple[int, int]]) -> Steps[tuple[float, float]]:
+def limits_steps(spans: list[tuple[Plane, tuple[int, int]]]) -> Steps[tuple[float, float]]:
     """The lowest and the highest value within the spans of samples."""
     blocks = [
-        (first, min(first + BLOCK_SAMPLES, stop))
-        for start, stop in spans
+        (plane, first, min(first + BLOCK_SAMPLES, stop))
+        for plane, (start, stop) in spans
         for first in range(start, stop, BLOCK_SAMPLES)
     ]
     low, high = math.inf, -math.inf
-    for done, block in enumerate(blocks):
+    for done, (plane, *block) in enumerate(blocks):
         yield done / len(blocks)
         x = plane.samples(*block)
         x = x[np.isfinite(x)]

@@ -42,7 +42,7 @@ def histograms_steps(
     white = counts.white
     if convention.white_lines_at_border:
         white = white + _border_gaps(counts, matrix.height)
-    points, cells = _by_lag(counts.points, matrix)
+    points, cells = points_by_lag(counts.points, matrix)
     last_lag = max(min(matrix.width, matrix.height) - convention.trend_margin, 0)
     return Histograms(
         diagonal=_trimmed(diagonal),
@@ -72,7 +72,7 @@ def _border_gaps(counts: LineCounts, height: int) -> Ints:
     return found.astype(np.int64)
 
 
-def _by_lag(by_diagonal: Ints, matrix: RecurrenceMatrix) -> tuple[Ints, Ints]:
+def points_by_lag(by_diagonal: Ints, matrix: RecurrenceMatrix) -> tuple[Ints, Ints]:
     """The recurrent points and all the cells at each distance from the identity."""
     upward, downward = by_diagonal[matrix.height - 1 :: -1], by_diagonal[matrix.height - 1 :]
     points = np.zeros(max(matrix.width, matrix.height), np.int64)

@@ -15,6 +15,8 @@ from engine.recurrence.histograms import histograms_steps
 from engine.recurrence.images import Image, density_steps, distance_steps, pixel_edges
 from engine.recurrence.matrix import Layer, RecurrenceMatrix
 from engine.recurrence.measures import RQA, line_statistics, longest, quotient, slope
+from engine.recurrence.network import RecurrenceNetwork, network_steps
+from engine.recurrence.profile import DiagonalProfile, profile_steps
 from engine.recurrence.radii import radii_steps
 from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
@@ -97,6 +99,21 @@ class RecurrencePlot:
             vertical_histogram=found.vertical,
             white_histogram=found.white,
         )
+
+    def profile(self) -> DiagonalProfile:
+        """The recurrence rate of each diagonal, against its lag."""
+        return finish(self.profile_steps())
+
+    def profile_steps(self) -> Steps[DiagonalProfile]:
+        backend = get_backend(self.settings.backend)
+        return profile_steps(self.grid, backend, cross=self.kind == "cross")
+
+    def network(self) -> RecurrenceNetwork:
+        """Transitivity and clustering. A cross plot, and fixed neighbours, have no network."""
+        return finish(self.network_steps())
+
+    def network_steps(self) -> Steps[RecurrenceNetwork]:
+        return network_steps(self.grid, get_backend(self.settings.backend))
 
     def image(
         self,

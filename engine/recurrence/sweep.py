@@ -13,6 +13,7 @@ from engine.recurrence.backends.choice import Backend, get_backend
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.conventions import CONVENTIONS
 from engine.recurrence.distances import costs, to_distance, to_limit
+from engine.recurrence.guidelines import RadiusGuidelines, radius_guidelines
 from engine.recurrence.levels import MOST_LIMITS, Unembedded, radius_levels
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.radii import largest_distance, whole_states
@@ -28,12 +29,16 @@ _SAMPLE = 20_000
 
 @dataclass(frozen=True, eq=False)
 class RadiusSweep:
-    """`measures` holds, by the keys of `RQA`, an array with an exact value for each of `radii`."""
+    """`measures` holds, by the keys of `RQA`, an array with an exact value for each of `radii`.
+
+    `guidelines` are the radii that the papers would take.
+    """
 
     n: int
     radii: Floats
     measures: dict[str, Floats]
     settings: RQASettings
+    guidelines: RadiusGuidelines | None = None
 
 
 def rqa_sweep(
@@ -76,7 +81,9 @@ def sweep_steps(
         steps = _shared_steps(signals.unembedded(settings), chosen, settings, backend)
         table = yield from part(steps, 0.02, 1)
     keys = MEASURES if all_measures else _SHARED
-    return RadiusSweep(layers[0][0].shape[1], chosen, {key: table[key] for key in keys}, settings)
+    guidelines = radius_guidelines(chosen, table["rr"], table["det"], signals.tables[0])
+    measures = {key: table[key] for key in keys}
+    return RadiusSweep(layers[0][0].shape[1], chosen, measures, settings, guidelines)
 
 
 def _checked(radii: object) -> Floats:

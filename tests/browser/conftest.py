@@ -53,7 +53,9 @@ def site_folder(physionet, tmp_path_factory):
 
     def build(folder):
         records = real_records()
-        build_site(folder, *(["--records", *records] if records else []))
+        build_site(
+            folder, *(["--records", *records, "--cases", records[0].parents[1]] if records else [])
+        )
         (folder / "physionet.txt").write_text(physionet.url)
 
     own = tmp_path_factory.getbasetemp()

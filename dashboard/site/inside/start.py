@@ -19,6 +19,7 @@ from dashboard.session.library import Library
 from dashboard.shell import create_app
 from dashboard.site.inside.bridge import Bridge, Message, Send
 from dashboard.ui.component import Component
+from engine.datasets.cases import CASES
 from engine.errors import InputError
 from engine.reading import read_steps
 from engine.record.questions import Answers
@@ -79,12 +80,23 @@ def _run_soon(function: Callable[[], Any]) -> None:
 
 
 def _library() -> Library:
-    """What `--records` and `--lessons` put into the site."""
+    """What `--records`, `--lessons` and `--cases` put into the site."""
     course = json.loads((_COURSE / "contents.json").read_text())
     return Library(
         bundled=[_entry(name, **about) for name, about in course["records"].items()],
+        case_readers={key: _case_reader(key) for key in course["cases"]},
         lessons=[_COURSE / path for path in course["lessons"]],
     )
+
+
+def _case_reader(key: str) -> Callable[[Answers], Steps[Record]]:
+    def reader(answers: Answers) -> Steps[Record]:
+        case = CASES[key]
+        return case.named(
+            (yield from _entry(case.title, f"cases/{key}", "case.hea").reader(answers))
+        )
+
+    return reader
 
 
 def _entry(name: str, home: str, path: str, **about: Any) -> Entry:

@@ -3,10 +3,13 @@
 import dataclasses
 from typing import Any
 
+import param
+
 from dashboard.plots.change import DistancePlot, MeshPlots
+from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.tabs.dynamics.exports import columns_as_csv, command_words
+from dashboard.tabs.dynamics.exports import columns_as_csv, command_words, keywords
 from dashboard.tabs.dynamics.view import DynamicsView
 from dashboard.ui.controls import Button, Controls, Field, Fold
 from dashboard.ui.layout import card, flow
@@ -30,6 +33,9 @@ _TIPS = {
 
 class ChangeView(DynamicsView[Changes]):
     label = "Sliding the window"
+    reference = param.Selector(
+        label="Reference from", doc="The record that holds the reference, such as a healthy one."
+    )
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -45,6 +51,7 @@ class ChangeView(DynamicsView[Changes]):
             max_height=330,
         )
         self._controls = Controls(settings, self._control_items())
+        self._list_references()
         save = Button("Save the distances", self._save, "Both meshes' distances, as CSV.")
         hint = Text("Drag the green reference or the dashed threshold. Click an event to go there.")
         pairs = zip(self._headings, self._meshes.figures, strict=True)
@@ -57,13 +64,17 @@ class ChangeView(DynamicsView[Changes]):
             ),
         )
         self.follow(session, "record", "channel")
-        self.follow(settings, *_REFERENCE, *_FOLDED, "baseline", "measure")
+        self.follow(settings, *_REFERENCE, *_FOLDED, "baseline", "measure", "reference_record")
+        settings.param.watch(self._list_references, "reference_record")
+        self.param.watch(lambda e: settings.param.update(reference_record=e.new), "reference")
+        session.param.watch(self._list_references, ["entry", "own"])
         settings.param.watch(self._judge, ["mesh", "threshold"])
         settings.param.watch(self._show_event, "event")
         session.param.watch(lambda _: self._controls.sync(), "record")
 
     def _control_items(self) -> list[Any]:
         return [
+            Field("reference", owner=self),
             *(Field(name, half=True) for name in _REFERENCE),
             Button(
                 "Fit the reference to this record",
@@ -78,17 +89,34 @@ class ChangeView(DynamicsView[Changes]):
             Fold("More settings", ["measure", *(Field(name, half=True) for name in _FOLDED)]),
         ]
 
+    def _list_references(self, *_: Any) -> None:
+        key = self.settings.reference_record
+        with param.parameterized.discard_events(self):
+            self.param.reference.objects = {"This record": "", **self.session.menu(key)}
+            self.reference = key
+        self._controls.sync()
+
+    def _other(self) -> Entry | None:
+        key = self.settings.reference_record
+        return None if key in ("", self.session.entry.key) else self.session.find(key)
+
     def compute(self) -> Steps[Changes]:
         settings, session = self.settings, self.session
         chosen = ChangeSettings(
             **{name: getattr(settings, name) for name in (*_REFERENCE, *_FOLDED, "baseline")},
             measure=None if settings.measure == "auto" else settings.measure,
         )
-        return (yield from detect_changes_steps(session.record, chosen, channel=session.channel))
+        other = self._other()
+        reference = other and session.prepared((yield from other.open_steps()), session.filters)
+        return (
+            yield from detect_changes_steps(
+                session.record, chosen, channel=session.channel, reference=reference
+            )
+        )
 
     def show(self, result: Changes) -> None:
         record = self.session.record
-        self._distance.show(result, record.duration_s)
+        self._distance.show(result, record.duration_s, own_reference=self._other() is None)
         self._meshes.show(result, record.channels[self.session.channel].unit)
         self._headings[0].show(_titled("Reference", result.reference_s))
         self._notice.show(" ".join(result.notices))
@@ -99,7 +127,13 @@ class ChangeView(DynamicsView[Changes]):
             return None
         found, used = self.result, self.result.settings
         start_s, end_s = self.settings.reference_start_s, self._reference_end_s()
+        other, reference = self._other(), ""
+        source = other and (other.source or other.title)
+        if other is not None:
+            filtered = ".filtered(record.filters)" * self.session.filters.active
+            reference = f", reference=engine.read({source!r}{keywords(other.answers)}){filtered}"
         options = {
+            "--reference-record": source,
             "--reference": f"{start_s:.10g}:{end_s:.10g}",
             "--mesh": used.mesh,
             "--baseline": used.baseline,
@@ -118,14 +152,15 @@ class ChangeView(DynamicsView[Changes]):
         return Recipe(
             ["change", *command_words(options)],
             f"settings = engine.ChangeSettings({changed})\n"
-            "changes = engine.detect_changes(record, settings, channel=channel)\n"
+            f"changes = engine.detect_changes(record, settings, channel=channel{reference})\n"
             "print(changes.cells, changes.threshold)\n"
             "for event in changes.events:\n"
             "    print(event.time_s, event.distance, event.rise)",
             f"Changes were detected on two-dimensional attractors (delay {used.delay_ms:g} ms, "
             f"{used.bits} bits, {_BASELINES[used.baseline]}). "
             f"Windows of {used.window_s:g} s, every {used.step_s:g} s, were compared with the "
-            f"stretch from {start_s:g} to {end_s:g} s by the {_DISTANCES[found.measure]} of their "
+            f"stretch from {start_s:g} to {end_s:g} s{f' of {other.title}' if other else ''} "
+            f"by the {_DISTANCES[found.measure]} of their "
             f"counts on a {used.mesh} mesh of {found.cells} cells. Peaks above "
             f"{found.threshold:.3f} were taken as events.",
             windowed=False,

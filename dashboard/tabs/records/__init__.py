@@ -9,6 +9,7 @@ from dashboard.tabs.common.paper.tab import PaperTab
 from dashboard.tabs.records.details import Details
 from dashboard.tabs.records.export import ExportForm
 from dashboard.tabs.records.filters import FilterForm
+from dashboard.tabs.records.gallery import Gallery
 from dashboard.tabs.records.physionet import PhysioNetForm
 from dashboard.tabs.records.question import QuestionCard
 from dashboard.tabs.records.record_list import RecordList
@@ -21,6 +22,7 @@ class RecordsTab(PaperTab):
         super().__init__(session)
         self.details = Details(session)
         self.record_list = RecordList(session)
+        self.gallery = Gallery(session)
         self.question = QuestionCard(session)
         self.physionet = PhysioNetForm(session, self.record_list)
         self.filters = FilterForm(session)
@@ -28,7 +30,9 @@ class RecordsTab(PaperTab):
         self.arrange([], card("", self.viewer), self.review_place, self.details)
         forms = stack(self.filters.view, self.export.view, self.physionet.view, gap=0)
         # The question lies outside the results, which a failure hides.
-        self._view: Any = with_sidebar([self.record_list, forms], self.question, self._view)
+        self._view: Any = with_sidebar(
+            [self.gallery.button, self.record_list, forms], self.gallery, self.question, self._view
+        )
 
     def describe(self, frame: Frame) -> None:
         self.details.show(frame)

@@ -3,7 +3,9 @@
 from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
 from dashboard.tabs.common.views import ViewsTab
+from dashboard.tabs.rqa.compare import CompareView
 from dashboard.tabs.rqa.measures import MeasuresView
+from dashboard.tabs.rqa.structure import StructureView
 from dashboard.tabs.rqa.surrogates import SurrogatesView
 from dashboard.tabs.rqa.sweep import SweepView
 from dashboard.tabs.rqa.windows import WindowsView
@@ -16,5 +18,7 @@ class RqaTab(ViewsTab):
             "windows": WindowsView,
             "sweep": SweepView,
             "surrogates": SurrogatesView,
+            "structure": StructureView,
+            "compare": CompareView,
         }
         super().__init__(session, session.settings(RqaSettings), views)

@@ -9,6 +9,7 @@ from dashboard.session.state import Session
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
 from dashboard.tabs.common.recurrence.quality import quality_steps
 from dashboard.tabs.common.recurrence.recipe import measures_recipe
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.tabs.common.recurrence.summary import describe
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.tabs.rqa.pins import Pins
@@ -33,6 +34,7 @@ class MeasuresView(RecurrenceView):
         self._analysis: RecurrenceAnalysis | None = None
         self._table, self._summary = Table("Measures", max_height=520), Text()
         self._pins, self._remark = Pins(session), Text()
+        self._saturation = SaturationNote(self.chosen)
         self._lines = {
             key: ColumnDataSource({"length": [], "count": []}, name=f"{key}-histogram")
             for key in _HISTOGRAMS
@@ -56,7 +58,7 @@ class MeasuresView(RecurrenceView):
         self.arrange(
             [self.form.controls, self._summary],
             flow(
-                card("", self._table, self._remark, basis=520, grow=3),
+                card("", self._table, self._remark, self._saturation, basis=520, grow=3),
                 card("How many lines have each length", *figures, basis=300, grow=2),
             ),
             self._pins,
@@ -70,6 +72,7 @@ class MeasuresView(RecurrenceView):
     def draw(self, result: tuple[RecurrenceAnalysis, RQA, str]) -> None:
         analysis, measures, remark = result
         self._remark.show(remark)
+        self._saturation.show(measures.rr, measures.det)
         self._analysis = analysis
         self.form.show(analysis)
         self._summary.show(describe(analysis, measures))

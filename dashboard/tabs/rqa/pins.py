@@ -95,6 +95,7 @@ class Pins(Viewer):
             "other_signal": analysis.series[-1].name if paired else None,
             "other_start_s": other.start_s if paired else None,
             "joint_radius": measures.joint_radius,
+            "record_key": self._session.entry.key,
         }
         self._offered = jsonable(row)
 

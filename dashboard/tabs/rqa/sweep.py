@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Span
 
-from dashboard.plots.base import BLUE, ORANGE, new_figure
+from dashboard.plots.base import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, new_figure, tidy_legend
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
@@ -23,9 +23,16 @@ from engine.steps import Steps
 
 _KEYS = ("rr", "det")
 _ADVICE = (
-    "Take a radius at which RR rises along a straight line and DET has not yet reached 1. "
-    "The orange line is the radius in use; click a point to use that one."
+    "Balogh et al. take a radius at which RR rises along a straight line and lies between 0.1 and "
+    "2%, or where DET first dips. The orange line is the radius in use; click a point to use that."
 )
+# Each guideline's name, its colour, and the plot that it is read from.
+_GUIDELINES = {
+    "straight": ("Straight part", SKY, "rr"),
+    "sparse": ("RR of 0.1 to 2%", GREEN, "rr"),
+    "det_dip": ("First dip in DET", PURPLE, "det"),
+    "noise": ("5 × the noise (Iwaniec)", RED, "det"),
+}
 
 
 class SweepView(RecurrenceView):
@@ -38,7 +45,11 @@ class SweepView(RecurrenceView):
         self._source = ColumnDataSource({key: [] for key in ("radius", *_KEYS)}, name="sweep")
         self._mark = Span(dimension="height", line_color=ORANGE, line_width=2)
         self._table = Table("Radius sweep", max_height=220)
-        self._figures = []
+        self._guides = {
+            name: ColumnDataSource({"from": [], "to": []}, name=f"sweep-{name}")
+            for name in _GUIDELINES
+        }
+        self._figures, self._in_words = [], Text()
         for key in _KEYS:
             logarithmic = {"x_axis_type": "log", "y_axis_type": "log"}
             plot = new_figure(f"sweep-{key}", "", MEASURES[key][0], height=300, **logarithmic)
@@ -46,6 +57,12 @@ class SweepView(RecurrenceView):
             points = plot.scatter("radius", key, source=self._source, color=BLUE, size=6)
             tips = [("Radius", "@radius"), (MEASURES[key][0], f"@{key}")]
             plot.add_tools(HoverTool(tooltips=tips, renderers=[points], visible=False, limit=1))
+            for name, (title, colour, place) in _GUIDELINES.items():
+                look = {"color": colour, "fill_alpha": 0.18, "line_width": 1.5, "level": "underlay"}
+                if place == key:
+                    plot.vstrip("from", "to", source=self._guides[name], legend_label=title, **look)
+            tidy_legend(plot, "bottom_right")
+            plot.legend.orientation = "vertical"
             plot.add_layout(self._mark)
             plot.on_event(Tap, self._use_radius)
             self._figures.append(plot)
@@ -53,6 +70,7 @@ class SweepView(RecurrenceView):
             [Controls(self._settings, ["radii"]), self.form.controls],
             Text(_ADVICE),
             flow(*(card("", plot, basis=320) for plot in self._figures)),
+            self._in_words,
             card("", self._table),
         )
         self.follow(self._settings, "radii")
@@ -77,11 +95,23 @@ class SweepView(RecurrenceView):
         label = f"Radius ({unit})" if unit else "Radius"
         for plot in self._figures:
             plot.xaxis.axis_label = label
+        self._draw_guidelines(sweep, unit, waveform=analysis.series[0].fs is not None)
         self._table.show(
             [label, *(MEASURES[key][0] for key in sweep.measures)],
             zip(sweep.radii, *sweep.measures.values(), strict=True),
             tips=dict(MEASURES.values()),
         )
+
+    def _draw_guidelines(self, sweep: RadiusSweep, unit: str, *, waveform: bool) -> None:
+        """From one interval to the next, noise cannot be told from the rhythm."""
+        words = []
+        for name, (title, _, _) in _GUIDELINES.items():
+            ends = np.unique(getattr(sweep.guidelines, name))
+            ends = ends[(ends > 0) & (waveform or name != "noise")]
+            self._guides[name].data = {"from": ends[:1], "to": ends[-1:]}
+            radii = " to ".join(f"{end:.3g}" for end in ends)
+            words.append(f"{title}: {f'{radii} {unit}'.strip() if radii else 'none'}.")
+        self._in_words.show(" ".join(words))
 
     def _use_radius(self, event: Tap) -> None:
         if self._shown is not None and event.x is not None and event.x > 0:

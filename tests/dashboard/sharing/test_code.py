@@ -57,6 +57,7 @@ CASES = [
         f"{ECG}&rqa.count=4&rqa.seed=3",
         [("Surrogate test", "Median"), ("Surrogate test", "p")],
     ),
+    ("rqa.structure", ECG, ["Transitivity", "Clustering"]),
     ("vcg", LEADS, [("VCG features", "Value")]),
     ("vcg", f"{LEADS}&vcg.source=lag", [("VCG features", "Value")]),
     ("simulator.model", FITTED, ["R²", "Weibull shape", "Weibull scale", "Simulated R-R"]),
@@ -78,6 +79,7 @@ CASES = [
     ("rhythm.af", RHYTHM, ["OPF", "PFF", "PFL"]),
     ("rhythm.pair", f"{PAIR}&rhythm.other_record=preset:healthy", [("The pair", "Skewness")]),
     ("dynamics.change", f"{LEADS}&dynamics.reference_s=2&dynamics.window_s=1", ["Cells"]),
+    ("dynamics.change", f"{MINUTE}&dynamics.reference_record=preset:healthy", ["Cells"]),
     ("dynamics.wavelet", f"{LEADS}&dynamics.degree=8", [("Wavelet entropies", "Entropy")]),
     (
         "dynamics.forecast",
@@ -161,12 +163,19 @@ def test_the_simulated_sheet(cli, capsys, tmp_path):
         np.testing.assert_allclose(record.signal("II"), drawn, atol=2e-3)
 
 
+def test_the_six_rhythms_side_by_side(cli, capsys, data):
+    shell = opened("rqa.compare", "record=sample:sine&recurrence.rule=neighbours")
+    script, outcome = printed(shell, cli, capsys)
+    words = on_screen(shell, ("Compared windows", "DET"))
+    assert len(words) == 6 and lacking(words, script) == [] == lacking(words, outcome.out)
+
+
 def test_no_view_is_left_out():
     views = set()
     for tab in TABS:
         view = parameters_of(settings_class(tab)).get("view")
         views |= {f"{tab}.{name}" for name in view.objects} if view else {tab}
-    assert views == {case[0] for case in CASES} | {"records", "simulator.sheet"}
+    assert views == {case[0] for case in CASES} | {"records", "simulator.sheet", "rqa.compare"}
 
 
 def test_a_file_with_an_awkward_name_and_answers(cli, capsys, tmp_path):

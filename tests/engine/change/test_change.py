@@ -11,6 +11,7 @@ from engine import ChangeSettings, InputError, Record, detect_changes
 from engine.change.mesh import build_quadtree
 from engine.datasets.samples import load_sample
 from engine.signal.peaks import outlier_level, ranked_peaks
+from tests.engine.beats import drawn
 
 FS = 100
 
@@ -141,7 +142,7 @@ def test_the_squares_tile_the_signals_range():
     assert np.array_equal(found.attractor(1, 2), np.column_stack([x[100:199], x[101:200]]))
 
 
-def test_a_long_record_is_read_in_blocks_and_at_most_three_times():
+def test_a_long_record_is_read_in_blocks_and_at_most_four_times():
     cycle, lengths = waves(30)[:, None], []
 
     def fetch(start, stop, channels):
@@ -150,7 +151,7 @@ def test_a_long_record_is_read_in_blocks_and_at_most_three_times():
 
     record = dataclasses.replace(Record.from_array(cycle, FS), n_samples=720_000, fetch=fetch)
     distance = detect_changes(record).distance
-    assert max(lengths) < 140_000 and sum(lengths) < 3 * record.n_samples
+    assert max(lengths) < 140_000 and sum(lengths) < 4 * record.n_samples
     # The signal repeats every ten windows, so the blocks' seams would show.
     assert distance[11:-1] == pytest.approx(distance[1:-11], abs=0.01)
 
@@ -193,3 +194,16 @@ def test_peaks_and_the_outlier_level():
     assert list(ranked_peaks(values, 3)) == [4, 9]
     normal = np.random.default_rng(0).normal(10, 2, 50_000)
     assert outlier_level(normal, 3) == pytest.approx(16, abs=0.1)
+
+
+def test_a_reference_from_another_record_at_another_rate():
+    def heart(fs, waves, seed):
+        peaks_s = 0.6 + 0.8 * np.arange(50)
+        return drawn.noise(drawn.ecg(fs, peaks_s, waves, 40), seed=seed)
+
+    x = np.append(heart(250, drawn.VENTRICULAR, 0), heart(250, drawn.SINUS, 1))
+    record, healthy = Record.from_array(x, 250), Record.from_array(heart(500, drawn.SINUS, 2), 500)
+    own, other = (detect_changes(record, reference=each).distance for each in (None, healthy))
+    assert own[:10].max() < own[-10:].min() and other[:10].min() > other[-10:].max()
+    with pytest.raises(InputError, match="in no unit and mV"):
+        detect_changes(record, reference=load_sample("sine"))

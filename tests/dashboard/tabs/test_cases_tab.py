@@ -1,0 +1,65 @@
+"""The gallery and the plots side by side, without a page."""
+
+from pathlib import Path
+
+import pytest
+
+from dashboard.session.library import Library
+from engine.datasets.cases import CASES
+from tests.dashboard.shells import Driven
+from tests.physionet_mock import mock_physionet
+
+
+def choose(shell, **message):
+    shell.session.param.update(gallery=True, tab="records")
+    cards = shell.tab.gallery._cards
+    cards._handle_msg(message)
+    return cards.props["missing"]
+
+
+@pytest.fixture
+def offline(monkeypatch, tmp_path):
+    monkeypatch.delenv("HEARTLOOP_DATA", raising=False)
+    with mock_physionet() as mock:
+        url = mock.url
+    monkeypatch.setenv("HEARTLOOP_PHYSIONET_URL", url)  # Nothing answers there any more.
+    monkeypatch.setenv("HEARTLOOP_CACHE", str(tmp_path))
+
+
+def test_every_case_opens_from_a_served_folder_and_shows_what_its_sentence_says(data, request):
+    folders = [Path(data / name) for name in ("mitdb", "qtdb", "aftdb", "ptbdb")]
+    request.getfixturevalue("offline")
+    shell, seen = Driven("record=sample:sine", Library(folders)), {}
+    for key in CASES:
+        assert choose(shell, open=key) is None and shell.session.entry.key == f"case:{key}"
+        assert (shell.notice, shell.tab.shown.problem) == ("", "")
+        seen[key] = getattr(shell.tab.shown, "result", None)
+        if shell.session.tab == "vcg":
+            seen[key] = shell.tab._loop.features["t_pos"]
+        elif key.startswith("af-"):
+            seen[key] = float(shell.tile("OPF").split()[0])
+    assert (seen["healthy"], seen["infarction"]) == (6, 5)
+    assert seen["af-goes-on"] > seen["af-stops"] + 0.5
+    assert seen["events"].peaks_s[:2] == pytest.approx([490, 330], abs=5)
+
+
+def test_a_case_that_cannot_be_had_offers_its_kin(offline):
+    shell = Driven("record=sample:sine")
+    _, why, kin = choose(shell, open="healthy")
+    assert "cannot be had" in why and kin == "Simulated: healthy"
+    choose(shell, open="healthy", kin=True)
+    assert (shell.session.entry.key, shell.session.tab) == ("preset:healthy", "vcg")
+
+
+def test_pinned_windows_are_drawn_again_from_their_own_records_and_settings():
+    shell = Driven("tab=rqa&record=sample:ecg12&channel=V2&duration=1&filters.high_hz=40")
+    shell.tab.shown._pins._pin()
+    shell.session.follow({"record": "sample:sine", "recurrence.rule": "neighbours"})
+    shell.tab.shown._pins._pin()
+    first, second = shell.session.pinned
+    shell.session.pinned = [first, second, first | {"record_key": "upload:gone"}]
+    shell.session.follow({"rqa.view": "compare", "rqa.compared": "pinned"})
+    *drawn, gone = shell.tab.shown._shown
+    for each, row in zip(drawn, (first, second), strict=True):
+        assert each.picture.density.mean() == pytest.approx(row["rr"], rel=0.05)
+    assert gone.picture is None and "upload:gone" in gone.remark
