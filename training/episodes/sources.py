@@ -28,9 +28,13 @@ class Source:
 
     @property
     def for_choices(self) -> bool:
-        """Whether it is in the fifth of the training patients on which settings are compared."""
-        patient = self.name.rpartition("_")[0] if self.name.startswith("data_") else self.name
-        return zlib.crc32(f"{patient} choices".encode()) % 5 == 0
+        return is_for_choices(self.name)
+
+
+def is_for_choices(name: str) -> bool:
+    """Whether a record is of the fifth of the training patients on which settings are compared."""
+    patient = name.rpartition("_")[0] if name.startswith("data_") else name
+    return zlib.crc32(f"{patient} choices".encode()) % 5 == 0
 
 
 @cache
