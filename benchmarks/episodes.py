@@ -243,11 +243,12 @@ def speed(_records):
     x, fs = common.read_signal(common.records("mitdb")[0])
     x = x[: int(240 * fs)]
     ecg, r_peak, first = clean(x, fs), engine.find_r_peaks(x, fs), x[:, 0].copy()
+    leads = assess_signal(ecg).leads
     evidence, whole = atrial_evidence(ecg, r_peak), np.zeros(len(r_peak), bool)
     works = {
         "SleepECG's R peaks, one lead": lambda: detect_heartbeats(first, fs),
         "`assess_signal`": lambda: assess_signal(ecg),
-        "`atrial_evidence`": lambda: atrial_evidence(ecg, r_peak),
+        "`atrial_evidence`": lambda: atrial_evidence(ecg, r_peak, leads),
         "`find_af`": lambda: find_af(r_peak / fs, evidence, whole),
         "NeuroKit2's zhao2018": lambda: [neurokit_rejects(lead, fs) for lead in x.T],
     }

@@ -45,11 +45,12 @@ def signal_table_steps(
     for stretch in stretches(lambda a, b: record.samples(a, b, leads), fs, start, stop, 1):
         done, goal = (0.9 * (at - start) / max(stop - start, 1) for at in stretch.span)
         ecg = whole = clean(stretch.table, fs)
-        origin_s = stretch.origin / fs
+        origin_s, standard = stretch.origin / fs, None
         yield done
         if given_s is None:
             judged = judge(whole)
             ecg, here, in_lead = judged.ecg, judged.episodes, judged.lead_noise
+            standard = judged.standard
             yield done
             r_peak, times_s, serving = detect_in_best_lead(ecg, whole)
             earlier = found[-1][0].r_peak if found else r_peak[:0]
@@ -66,7 +67,7 @@ def signal_table_steps(
         waves = yield from part(_waves_steps(ecg, r_peak, serving), done, goal)
         found.append((waves.select(own).shifted(stretch.origin), times_s[own], serving[own]))
         if (kept := own[read := serving >= 0]).any():
-            evidence.append(atrial_evidence(ecg, r_peak[read])[kept])
+            evidence.append(atrial_evidence(ecg, r_peak[read], standard)[kept])
             if given_s is None:
                 shapes.append(beat_shapes(ecg, r_peak[read])[kept])
         yield goal

@@ -8,7 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg
 from engine.beats.detection.r_peaks import detect
 from engine.beats.detection.timing import fine_times_s
-from engine.beats.episodes import assess_signal
+from engine.beats.episodes import StandardLeads, assess_signal
 from engine.beats.timeline import GAP, NOISE, VF, Episode, episodes_of, runs
 from engine.record.channel_names import bare_lead, names_ecg, names_lead
 from engine.record.record import Record
@@ -43,6 +43,7 @@ class JudgedEcg:
     ecg: CleanEcg
     episodes: list[Episode]
     lead_noise: list[Episode]
+    standard: StandardLeads
 
 
 def gaps(ecg: CleanEcg) -> list[Episode]:
@@ -58,9 +59,13 @@ def judge(ecg: CleanEcg) -> JudgedEcg:
     def where(kind: str, flags: Bools) -> list[Episode]:
         return episodes_of(kind, runs(flags) / ecg.fs)
 
-    episodes = gaps(ecg) + where(VF, vf) + where(NOISE, np.asarray(~good.any(axis=1)))
+    # VF often drives a recorder off its scale, and goes on meanwhile.
+    lost = where(GAP, ~ecg.recorded.any(axis=1) & ~vf)
+    episodes = lost + where(VF, vf) + where(NOISE, np.asarray(~good.any(axis=1)))
     lead_noise = where(GAP, ~ecg.recorded[:, 0]) + where(NOISE, ~good[:, 0] & ~vf)
-    return JudgedEcg(replace(ecg, recorded=good & ~vf[:, None]), episodes, lead_noise)
+    return JudgedEcg(
+        replace(ecg, recorded=good & ~vf[:, None]), episodes, lead_noise, quality.leads
+    )
 
 
 def one_lead(ecg: CleanEcg, lead: int) -> CleanEcg:

@@ -139,7 +139,9 @@ class BeatTable:
         a loose lead, or of a signal that is no ECG, are not.
         """
         longest_s = min(_LONGEST_BURST_S, 0.999 * (self.window_s[1] - self.window_s[0]))
-        lost = [e for e in self.episodes if e.kind != NOISE or e.end_s - e.start_s > longest_s]
+        unread = (replace(e, kind=NOISE) for e in self.episodes if e.kind in UNREADABLE)
+        lost = [e for e in flattened(unread, *self.window_s) if e.end_s - e.start_s > longest_s]
+        lost += [e for e in self.episodes if e.kind != NOISE]
         marked = replace(self, origin=np.where(self.beats_in([NOISE]), UNKNOWN, self.origin))
         return marked.select(~overlapping(lost, (GAP, NOISE, VF), self.times_s, self.times_s))
 

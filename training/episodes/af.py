@@ -18,13 +18,20 @@ from engine.beats.episodes.af import (
     find_af,
     interval_inputs,
 )
-from engine.beats.episodes.atrial import ATRIAL_INPUTS, EVIDENCE, SIGNED_INPUTS, pooled_evidence
+from engine.beats.episodes.atrial import (
+    ATRIAL_INPUTS,
+    EVIDENCE,
+    SIGNED_INPUTS,
+    UNREAD_WORTH,
+    pooled_evidence,
+)
 from engine.beats.network import load_network
 from training.common import save_weights
 from training.episodes.af_examples import AF_MAKERS, AfExample
 from training.episodes.fitting import Conv, as_row, fit, folded_weights, make_examples, options
 
 _BATCH_BEATS = 3072
+_VARIANTS = 5
 _WIDTH = 32
 
 
@@ -46,7 +53,8 @@ class AfModel(nn.Module):
     def forward(self, x: Tensor, atrial: Tensor) -> Tensor:
         if self.with_ecg:
             first, second = self.atrial2(self.atrial1(atrial).relu()).chunk(2, dim=3)
-            share = (first[:, :1] - second[:, :1]).sigmoid()
+            unread = UNREAD_WORTH * torch.sub(*(1 - atrial[:, -1:]).chunk(2, dim=3))
+            share = (first[:, :1] - second[:, :1] + unread).sigmoid()
             evidence = share * first[:, 1:] + (1 - share) * second[:, 1:]
             x = torch.cat([x, evidence * x[:, :1]], dim=1)
         x = self.merge(x).relu()
@@ -56,13 +64,18 @@ class AfModel(nn.Module):
 
 
 def _variants(example: AfExample, rng: np.random.Generator) -> list[np.ndarray]:
-    """Its interval inputs as they are, and with jitter, another pace and a few breaks."""
-    beats = len(example.times_s)
-    jittered_s = example.times_s * rng.uniform(0.85, 1.15) + rng.normal(0, 0.003, beats)
-    return [
-        interval_inputs(example.times_s, np.zeros(beats, dtype=np.bool_)),
-        interval_inputs(jittered_s, rng.random(beats) < rng.choice([0, 0.03, 0.1])),
-    ]
+    """Its interval inputs as they are, and with another pace and spread, jitter and breaks."""
+    beats, variants = len(example.times_s), [interval_inputs(example.times_s, example.broken)]
+    logs = np.log(np.maximum(np.diff(example.times_s), 0.01))
+    for _ in range(_VARIANTS - 1):
+        swings = (logs - np.median(logs)) * rng.uniform(0.7, 1.2)
+        rr_s = np.exp(np.median(logs) + swings + rng.uniform(-0.15, 0.15))
+        if (example.labels == 1).all() and not example.broken[1:].any() and rng.random() < 0.3:
+            rr_s = rng.permutation(rr_s)
+        times_s = np.append(0, np.cumsum(rr_s)) + rng.normal(0, rng.uniform(0, 0.004), beats)
+        breaks = rng.random(beats) < rng.choice([0, 0, 0.03, 0.1])
+        variants.append(interval_inputs(times_s, example.broken | breaks))
+    return variants
 
 
 def batch_loss(
@@ -81,7 +94,7 @@ def batch_loss(
         rows = slice(at, at + len(example.labels[part]))
         if rows.stop > _BATCH_BEATS:
             break
-        inputs[rows], labels[rows] = variants[rng.integers(2)][part], example.labels[part]
+        inputs[rows], labels[rows] = variants[rng.integers(_VARIANTS)][part], example.labels[part]
         if model.with_ecg and example.atrial is not None:
             atrial[:, rows] = example.atrial[:, part]
             atrial[:, rows, :SIGNED_INPUTS] *= rng.uniform(0.7, 1.3) * rng.choice([-1, 1])
@@ -100,8 +113,8 @@ def report(examples: list[AfExample], with_ecg: bool) -> None:
         evidence = None
         if with_ecg and each.atrial is not None:
             evidence = pooled_evidence(load_network("af"), each.atrial.astype("f"))
-        af = find_af(each.times_s, evidence, np.zeros(len(each.times_s), dtype=np.bool_))
-        called[each.group, bool(each.labels.mean() > 0.5)].append(af.mean() > 0.5)
+        af = find_af(each.times_s, evidence, each.broken)
+        called[each.group, bool((each.labels == 1).mean() > 0.5)].append(af.mean() > 0.5)
     for (group, label), calls in sorted(called.items()):
         print(f"{group}, {'AF' if label else 'no AF'}: {sum(calls)} of {len(calls)}")
 

@@ -1,4 +1,4 @@
-"""Runs of beats as the detector finds them, with a label of AF for each."""
+"""Runs of beats as the beat table finds them, with a label of AF for each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.beats.cleaning import clean
-from engine.beats.detection.r_peaks import detect
 from engine.beats.episodes.atrial import atrial_inputs
+from engine.beats.leads import detect_in_best_lead, judge
+from engine.beats.timeline import NO_INTERVALS, overlapping
+from engine.signal.windows import running_quantile
 from training import common
 from training.episodes import drawing
 from training.episodes.sources import (
@@ -27,6 +29,7 @@ class AfExample:
     """`atrial` is (one or two leads, beats, inputs), or None. `labels` are NaN where unknown."""
 
     times_s: Floats
+    broken: Bools
     atrial: Floats | None
     labels: Floats
     group: str
@@ -52,7 +55,7 @@ def _resting(rng: Generator) -> Iterator[AfExample]:
 
 
 def _minutes(rng: Generator) -> Iterator[AfExample]:
-    for database, count in (("svdb", 1100), ("mitdb", 450), ("cpsc2021", 200), ("aftdb", 300)):
+    for database, count in (("svdb", 1500), ("mitdb", 700), ("cpsc2021", 250), ("aftdb", 450)):
         for _ in range(count):
             yield _recorded(rng, pick(rng, sources(database)), database, 60)
 
@@ -60,8 +63,8 @@ def _minutes(rng: Generator) -> Iterator[AfExample]:
 def _drawn(rng: Generator) -> AfExample:
     fs, af = float(rng.choice([128, 250, 360])), rng.random() < 0.3
     x, _ = drawing.drawn_ecg(rng, int(rng.uniform(10, 50) * fs), fs, af=af)
-    times_s, atrial = _beats(x[:, None], fs)
-    return AfExample(times_s, atrial, np.full(len(times_s), float(af)), "drawn")
+    times_s, broken, atrial = _beats(x[:, None], fs)
+    return AfExample(times_s, broken, atrial, np.full(len(times_s), float(af)), "drawn")
 
 
 AF_MAKERS = {
@@ -73,11 +76,16 @@ AF_MAKERS = {
 }
 
 
-def _beats(table: Floats, fs: float) -> tuple[Floats, Floats | None]:
-    r_peak = detect(clean(table[:, :1], fs))
+def _beats(table: Floats, fs: float) -> tuple[Floats, Bools, Floats | None]:
+    """The times of the beats that can be read, where they break off, and their atrial inputs."""
+    judged = judge(ecg := clean(table, fs))
+    r_peak, times_s, serving = detect_in_best_lead(judged.ecg, ecg)
+    r_peak, times_s = r_peak[serving >= 0], times_s[serving >= 0]
+    broken = np.ones(len(times_s), dtype=np.bool_)
     if not len(r_peak):
-        return np.empty(0), None
-    return r_peak / fs, atrial_inputs(clean(table, fs), r_peak).astype(np.float16)
+        return times_s, broken, None
+    broken[1:] = overlapping(judged.episodes, NO_INTERVALS, times_s[:-1], times_s[1:])
+    return times_s, broken, atrial_inputs(judged.ecg, r_peak, judged.standard).astype(np.float16)
 
 
 def _recorded(
@@ -91,15 +99,20 @@ def _recorded(
     if varied:
         speed = float(np.exp(rng.uniform(-0.18, 0.18)))
         sizes = np.nan_to_num(common.qrs_size(source.table[:, leads], source.fs, source.beats))
+        moving = source.table.shape[1] == 2 and rng.random() < 0.35
         for lead, size in zip(table.T, sizes + 1e-6, strict=True):
             lead[:] = with_harmless_noise(rng, lead, source.fs * speed, size)
-            if rng.random() < 0.4:
-                lead += size * disturbance(rng, len(lead), source.fs, rng.uniform(8, 28))
-    times_s, atrial = _beats(table, source.fs * speed)
+            if moving or rng.random() < 0.3:
+                snr_db = rng.uniform(1, 13) if moving else rng.uniform(8, 28)
+                lead += size * disturbance(rng, len(lead), source.fs, snr_db)
+    times_s, broken, atrial = _beats(table, source.fs * speed)
     at_s = times_s * speed + rows.start / source.fs
     labels = common.within(at_s, source.episodes["af"]).astype(np.float64)
     labels[common.within(at_s, source.episodes["flutter"] + source.episodes["vf"])] = np.nan
-    return AfExample(times_s, atrial, labels, group, source.for_choices)
+    if group == "aftdb" and len(times_s) > 2:  # A few of its minutes begin in sinus rhythm.
+        changes_s = np.pad(np.abs(np.diff(times_s, 2)), 1, mode="edge")
+        labels[running_quantile(changes_s, 5) < 0.025] = np.nan
+    return AfExample(times_s, broken, atrial, labels, group, source.for_choices)
 
 
 def _retimed(rng: Generator, example: AfExample) -> AfExample:
@@ -124,4 +137,6 @@ def _listed(rng: Generator) -> AfExample:
         times_s += wrong[1] * mean_s * rng.uniform(0.1, 0.35, count)
         extra_s = (times_s - rr_s * rng.uniform(0.3, 0.7, count))[wrong[2]]
         times_s = np.sort(np.append(times_s[~wrong[3]], extra_s))
-    return AfExample(times_s, None, np.full(len(times_s), float(af)), "listed")
+    return AfExample(
+        times_s, np.zeros(len(times_s), bool), None, np.full(len(times_s), float(af)), "listed"
+    )

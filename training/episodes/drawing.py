@@ -128,17 +128,45 @@ def mains(rng: Generator, n: int, fs: float) -> Floats:
 def knocks(rng: Generator, n: int, fs: float) -> Floats:
     """Pulses or decaying jumps at random times, as a loose electrode gives."""
     at_s = rng.uniform(0, n / fs, 1 + rng.poisson(n / fs * log_uniform(rng, 0.15, 2)))
-    sizes = np.exp(rng.choice([0.05, 0.4, 0.9]) * rng.normal(size=len(at_s)))
+    sizes = np.exp(rng.choice([0.02, 0.15, 0.4, 0.9]) * rng.normal(size=len(at_s)))
     sizes *= rng.choice([-1, 1], len(at_s)) if rng.random() < 0.5 else 1
     lag_s = np.arange(-int(0.4 * fs), int(2 * fs)) / fs
-    shape = np.exp(-((lag_s / log_uniform(rng, 0.008, 0.1)) ** 2) / 2)
-    if rng.random() < 0.45:
+    shape = np.exp(-((lag_s / log_uniform(rng, 0.005, 0.08)) ** 2) / 2)
+    if rng.random() < 0.4:
         decay = np.exp(-np.abs(lag_s) / log_uniform(rng, 0.02, 0.4))
         shape = np.where(lag_s < 0, shape**4, decay * np.cos(lag_s * rng.uniform(0, 6) ** 2))
     x = np.zeros(n + len(shape))
     for first, size in zip((at_s * fs).astype(int), sizes, strict=True):
         x[first : first + len(shape)] += size * shape
     return x[int(0.4 * fs) :][:n]
+
+
+def loose_lead(rng: Generator, n: int, fs: float) -> Floats:
+    hum = mains(rng, n, fs) * (1 + rng.random() ** 3 * coloured(rng, n, 2))
+    x = rng.choice([0, 1, 1, 1, 1]) * knocks(rng, n, fs) + log_uniform(rng, 0.05, 1.5) * hum
+    hiss = log_uniform(rng, 0.003, 0.1) * coloured(rng, n, rng.random())
+    return np.asarray(x + x.std() * hiss)
+
+
+def blocked(rng: Generator, n: int, fs: float) -> Floats:
+    """An amplifier that a jolt drives to its rail, and that shows no beat until it recovers."""
+    times_s, u = np.arange(n) / fs, rng.uniform
+    rise_s, rail = log_uniform(rng, 0.01, 0.4), u(0.3, 1.5)
+    x = (1 - np.exp(-((times_s / rise_s) ** 2))) * np.exp(-times_s / (u(0.15, 0.8) * n / fs))
+    x *= np.cos(times_s * rng.choice([0, u(0, 5)]) * fs / n)
+    x = np.clip(x / x.max(), -rail, rail) / min(rail, 1) * log_uniform(rng, 0.6, 6)
+    return np.asarray(rng.choice([-1, 1]) * x + log_uniform(rng, 0.001, 0.02) * rng.normal(size=n))
+
+
+def pause(rng: Generator, n: int, fs: float) -> Floats:
+    """A quiet baseline, now and then with P or f waves that are not conducted."""
+    x = log_uniform(rng, 0.002, 0.025) * coloured(rng, n, rng.uniform(0, 2))
+    if (kind := rng.random()) < 0.3:
+        at_s = np.arange(0.15, n / fs, rng.uniform(0.55, 1.1))
+        x += humps(n, fs, at_s, [(0, rng.uniform(0.018, 0.03), rng.uniform(-0.12, 0.2))], bell=True)
+    elif kind < 0.45:
+        x += log_uniform(rng, 0.01, 0.05) * narrowband(rng, n, fs, rng.uniform(4, 8), 1)
+    return x
 
 
 @cache
@@ -162,8 +190,8 @@ def no_ecg(rng: Generator, n: int, fs: float) -> Floats:
         x = coloured(rng, n, rng.choice([0, 1, 2, u(0, 3)]))
         x = np.round(x * u(0.3, 2)) if rng.random() < 0.2 else x
     elif kind == 6:
-        hz = rng.choice([u(0.15, 0.6), u(0.6, 2.2), u(9, 30)])
-        x = narrowband(rng, n, fs, hz, hz * u(0.1, 0.7))
+        hz = rng.choice([u(0.15, 0.6), u(0.6, 2.2), u(9, 30), 0])
+        x = narrowband(rng, n, fs, hz, hz * u(0.1, 0.7) or u(1, 14))
     elif kind < 9:
         mean_s = u(0.45, 1.3)
         at_s = np.cumsum(sinus_intervals_s(rng, int(n / fs / mean_s * 1.5) + 5, mean_s)) - 2
@@ -174,8 +202,7 @@ def no_ecg(rng: Generator, n: int, fs: float) -> Floats:
     elif kind == 9:
         x = random_noise(rng, rng.choice(["em", "em", "ma", "bw"]), fs, n)
     else:
-        hum = mains(rng, n, fs) * (1 + u(0, 1) ** 2 * coloured(rng, n, 2))
-        x = rng.choice([0, 1, 1, 1]) * knocks(rng, n, fs) + log_uniform(rng, 0.05, 2) * hum
-    if kind > 9 or rng.random() < 0.5:
+        return loose_lead(rng, n, fs)
+    if rng.random() < 0.5:
         x = x + x.std() * log_uniform(rng, 0.003, 0.1) * coloured(rng, n, u(0, 1))
     return np.asarray(x)

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import clean
 from engine.beats.detection.r_peaks import detect
-from engine.beats.episodes.leads import standard_leads
+from engine.beats.episodes.leads import RATE_HZ, standard_leads
 from engine.beats.episodes.signal_network import STEP_S, signal_inputs
 from training import common
 from training.episodes import drawing
@@ -68,12 +68,17 @@ def _drawn_vf(rng: Generator) -> SignalExample:
 
 SIGNAL_MAKERS = {
     "drawn": lambda rng: (_drawn(rng) for _ in range(2800)),
-    "drawn_vf": lambda rng: (_drawn_vf(rng) for _ in range(200)),
-    "no_ecg": lambda rng: (_no_ecg(rng, pick(rng, _holters())) for _ in range(3000)),
-    "holter": lambda rng: _pieces(rng, "holter", 4500, 0.55),
+    "drawn_vf": lambda rng: (_drawn_vf(rng) for _ in range(120)),
+    "varied_vf": lambda rng: (_varied_vf(rng) for _ in range(700)),
+    "no_ecg": lambda rng: (_no_ecg(rng) for _ in range(2600)),
+    "part_no_ecg": lambda rng: (_interrupted(rng, "part no ecg") for _ in range(500)),
+    "pause": lambda rng: (_interrupted(rng, "pause") for _ in range(900)),
+    "blocked": lambda rng: (_interrupted(rng, "blocked") for _ in range(800)),
+    "loose": lambda rng: (_interrupted(rng, "loose") for _ in range(700)),
+    "holter": lambda rng: _pieces(rng, "holter", 6000, 0.55),
     "cudb": lambda rng: _pieces(rng, "cudb", 2000, 0.15),
     "ptbxl": lambda rng: _pieces(rng, "ptbxl", 6000, 0.35),
-    "aftdb": lambda rng: _pieces(rng, "aftdb", 250, 0.3),
+    "aftdb": lambda rng: _pieces(rng, "aftdb", 350, 0.3),
     "cinc2017": _strips,
 }
 
@@ -81,8 +86,9 @@ SIGNAL_MAKERS = {
 def _example(
     x: Floats, fs: float, label: Labeller, group: str, source: Source | None = None, strip: str = ""
 ) -> SignalExample:
-    leads = standard_leads(clean(x[:, None].astype(np.float64), fs))
-    cells, cues = signal_inputs(leads.waves[0], leads.hum[0], leads.recorded[0])
+    ecg = clean(x[:, None].astype(np.float64), fs)
+    leads = standard_leads(ecg)
+    cells, cues = signal_inputs(leads, 0, ecg.recorded_at(RATE_HZ, leads.waves.shape[1])[0])
     labels = np.empty((len(cues), 2), np.float16)
     labels[:, 0], labels[:, 1] = label((np.arange(len(cues)) + 0.5) * STEP_S)
     labels[cues[:, 0] < 0.5] = np.nan
@@ -112,7 +118,7 @@ def _disturbed(rng: Generator, x: Floats, fs: float, size: float) -> tuple[Float
     if rng.random() < 0.5:
         reach_s = drawing.log_uniform(rng, 0.6, 15)
         active = np.clip((reach_s - np.abs(times_s - rng.uniform(0, times_s[-1]))) / 0.2, 0, 1)
-    snr_db = rng.uniform(-4, 18) if rng.random() < 0.85 else rng.uniform(-25, -4)
+    snr_db = rng.uniform(-4, 16) if rng.random() < 0.8 else rng.uniform(-25, -4)
     mixed = x + size * active * disturbance(rng, len(x), fs, snr_db)
     if rng.random() < 0.15:
         rail = size * rng.uniform(1, 3)
@@ -197,27 +203,63 @@ def _drawn(rng: Generator) -> SignalExample:
     return _example(mixed, fs, lambda at: (_noise_labels(at, fs, active, *marks), 0), "drawn mixed")
 
 
-def _no_ecg(rng: Generator, source: Source) -> SignalExample:
-    """Alone, or in the place of a part of an ECG. That part may instead be a true pause."""
-    if rng.random() < 0.7:
-        fs = float(rng.choice(_RATES_HZ))
-        n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 18))
-        return _example(drawing.no_ecg(rng, n, fs), fs, lambda _: (1, 0), "no ecg")
-    x, beats, _ = _piece(rng, source, 26)
-    fs = source.fs
-    if len(beats) < 12 or len(_errors_s(_beats_s(x, fs), beats / fs, _SAME_BEAT_S, 26)):
-        return _no_ecg(rng, source)
+def _no_ecg(rng: Generator) -> SignalExample:
+    fs = float(rng.choice(_RATES_HZ))
+    n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 18))
+    return _example(drawing.no_ecg(rng, n, fs), fs, lambda _: (1, 0), "no ecg")
+
+
+def _host(rng: Generator) -> tuple[Floats, Ints, float, Source | None]:
+    """A readable ECG with QRS complexes of height 1, its beats, its rate and its source."""
+    while True:
+        if rng.random() < 0.25:
+            fs, source = float(rng.choice(_RATES_HZ)), None
+            x, beats_s = drawing.drawn_ecg(rng, int(22 * fs), fs)
+            beats = (beats_s * fs).astype(np.int64)
+        else:
+            fs = (source := pick(rng, _holters())).fs
+            x, beats, _ = _piece(rng, source, 22)
+        if len(beats) >= 12 and not len(_errors_s(_beats_s(x, fs), beats / fs, _SAME_BEAT_S, 22)):
+            return x / common.qrs_size(x, fs, beats), beats, fs, source
+
+
+def _interrupted(rng: Generator, group: str) -> SignalExample:
+    """An ECG that gives way to a true pause, a blocked amplifier, a loose lead or no ECG."""
+    x, beats, fs, source = _host(rng)
     beat = rng.integers(2, len(beats) - 3)
     at = int(beats[beat] + 0.62 * (beats[beat + 1] - beats[beat]))
-    size, pause = float(common.qrs_size(x, fs, beats)), rng.random() < 0.5
-    if pause:
-        n = int(rng.uniform(1, 7) * fs)
-        part = drawing.log_uniform(rng, 0.002, 0.025) * drawing.coloured(rng, n, rng.uniform(0, 2))
+    if group == "pause":
+        part = drawing.pause(rng, int(drawing.log_uniform(rng, 0.6, 8) * fs), fs)
+    elif group == "blocked":
+        part = drawing.blocked(rng, int(drawing.log_uniform(rng, 0.8, 6) * fs), fs)
+        at = int(beats[beat] + rng.uniform(0, 0.8) * fs)
     else:
-        n = int(rng.uniform(4, 16) * fs)
-        part = drawing.no_ecg(rng, n, fs)
-        part = part * drawing.log_uniform(rng, 0.5, 6) / (np.ptp(part) or 1)
-    x = np.concatenate([x[:at], x[at] + size * (part - np.linspace(part[0], part[-1], n)), x[at:]])
-    spans = [] if pause else [(at / fs, (at + n) / fs)]
-    group = "pause" if pause else "part no ecg"
+        draw = drawing.loose_lead if group == "loose" else drawing.no_ecg
+        part = draw(rng, int(rng.uniform(4, 16) * fs), fs)
+        part *= drawing.log_uniform(rng, 0.5, 6) / (np.ptp(part) or 1)
+    n = len(part)
+    x = np.concatenate([x[:at], x[at] + part - part[0], x[at:]])
+    x[at + n :] += (part[-1] - part[0]) * np.exp(
+        -np.arange(len(x) - at - n) / fs / rng.uniform(0.3, 2)
+    )
+    if rng.random() < 0.3:
+        x += drawing.log_uniform(rng, 0.02, 0.25) * drawing.narrowband(rng, len(x), fs, 0, 0.25)
+    spans = [] if group == "pause" else [(at / fs - 0.2, (at + n) / fs + 0.2)]
     return _example(x, fs, lambda at_s: (common.within(at_s, spans), 0), group, source)
+
+
+def _varied_vf(rng: Generator) -> SignalExample:
+    """The few patients' VF, backwards or forwards, blended, swelling, and under mild noise."""
+    source = pick(rng, sources("cudb"))
+    start_s, end_s = max(source.episodes["vf"], key=np.ptp)
+    fs = source.fs
+    whole = source.table[int(start_s * fs) : int(end_s * fs), 0].astype(np.float64)
+    n = min(int(14 * fs), len(whole))
+    x, other = (whole[first : first + n] for first in rng.integers(len(whole) - n + 1, size=2))
+    x = x[:: rng.choice([1, -1])] + rng.choice([0, 0, rng.uniform(-0.7, 0.7)]) * other
+    x = np.nan_to_num(x) * np.exp(rng.uniform(0, 0.3) * drawing.narrowband(rng, n, fs, 0, 0.3))
+    if rng.random() < 0.5:
+        x += np.sqrt(8) * x.std() * disturbance(rng, n, fs, rng.uniform(8, 24))
+    fs *= float(np.exp(rng.uniform(-0.2, 0.3)))
+    x = with_harmless_noise(rng, x, fs, 2 * x.std())
+    return _example(x, fs, lambda _: (np.nan, 1), "varied vf", source)

@@ -73,7 +73,7 @@ def window(rng: Generator, source: Source, duration_s: float) -> slice:
 def disturbance(rng: Generator, n: int, fs: float, snr_db: float) -> Floats:
     """Motion, muscle, wander or knocks, for a QRS complex of height 1."""
     kind = rng.choice(
-        ["em", "ma", "bw", "coloured", "band", "knocks"], p=np.r_[9, 3, 1, 2, 2, 3] / 20
+        ["em", "ma", "bw", "coloured", "band", "knocks"], p=np.r_[8, 3, 1, 2, 3, 3] / 20
     )
     gain = common.noise_gain(1.0, snr_db)
     if kind == "knocks":
@@ -82,8 +82,9 @@ def disturbance(rng: Generator, n: int, fs: float, snr_db: float) -> Floats:
         return np.asarray(gain * coloured(rng, n, rng.uniform(0, 1.5)))
     if kind == "band":
         hz = log_uniform(rng, 1, 30)
-        swell = np.exp(0.6 * narrowband(rng, n, fs, 0, 1))
-        return np.asarray(0.6 * gain * swell * narrowband(rng, n, fs, hz, hz * rng.uniform(0.6, 1)))
+        swell = np.exp(rng.uniform(0, 0.7) * narrowband(rng, n, fs, 0, 1))
+        band = (hz, hz * rng.uniform(0.6, 1)) if rng.random() < 0.5 else (0, rng.uniform(2, 14))
+        return np.asarray(0.6 * gain * swell * narrowband(rng, n, fs, *band))
     # Played faster or slower, eleven minutes of noise go further.
     rate = round(fs * rng.choice([0.7, 1, 1, 1.4]))
     x = common.random_noise(rng, str(kind), rate, n)

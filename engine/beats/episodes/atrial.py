@@ -4,37 +4,49 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.beats.cleaning import CleanEcg
-from engine.beats.episodes.leads import RATE_HZ, neighbour_products, snippets, standard_leads
+from engine.beats.episodes.leads import (
+    RATE_HZ,
+    StandardLeads,
+    neighbour_products,
+    snippets,
+    standard_leads,
+)
 from engine.beats.network import Network, Singles, load_network, relu
 from engine.signal.windows import running_quantile
 
 EVIDENCE = 8
-SIGNED_INPUTS = 20  # The first inputs, which change sign with the lead.
+SIGNED_INPUTS = 31  # The first inputs, which change sign with the lead.
 ATRIAL_INPUTS = SIGNED_INPUTS + 30
+UNREAD_WORTH = -30
 _BEFORE_R = (-45, -3)  # In samples at 100 Hz, as is the next.
 _QRS = (-8, 11)
 _P_WAVE = slice(8, 19)  # Of the slopes: from 0.29 to 0.07 s before R.
 _REACH = 4
 
 
-def atrial_evidence(ecg: CleanEcg, r_peak: Ints) -> Singles:
-    """A few learned numbers for each beat, in shape (beats, EVIDENCE), that `find_af` reads."""
+def atrial_evidence(ecg: CleanEcg, r_peak: Ints, leads: StandardLeads | None = None) -> Singles:
+    """A few learned numbers for each beat, in shape (beats, EVIDENCE), that `find_af` reads.
+
+    `leads` saves time, if `assess_signal` has made them already.
+    """
     if not len(r_peak):
         return np.zeros((0, EVIDENCE), np.float32)
-    return pooled_evidence(load_network("af"), atrial_inputs(ecg, r_peak))
+    inputs = atrial_inputs(ecg, r_peak, leads or standard_leads(ecg))
+    return pooled_evidence(load_network("af"), inputs)
 
 
 def pooled_evidence(network: Network, inputs: Singles) -> Singles:
-    """The leads' evidence, each weighted by how much the network finds in it."""
+    """The readable leads' evidence, each weighted by how much the network finds in it."""
     found = network.conv("atrial2", relu(network.conv("atrial1", inputs)))
-    weights = np.exp(found[..., :1] - found[..., :1].max(axis=0))
+    worth = found[..., :1] + UNREAD_WORTH * (1 - inputs[..., -1:])
+    weights = np.exp(worth - worth.max(axis=0))
     return np.asarray((weights * found[..., 1:]).sum(axis=0) / weights.sum(axis=0), np.float32)
 
 
-def atrial_inputs(ecg: CleanEcg, r_peak: Ints) -> Singles:
-    """In shape (leads, beats, ATRIAL_INPUTS). A lead that misses a beat has zeros there."""
+def atrial_inputs(ecg: CleanEcg, r_peak: Ints, leads: StandardLeads) -> Singles:
+    """In shape (leads, beats, ATRIAL_INPUTS). The last is 1, and all are 0 in an unread lead."""
     centres = r_peak * (RATE_HZ / ecg.fs)
-    inputs = np.stack([_lead_inputs(wave, centres) for wave in standard_leads(ecg).waves])
+    inputs = np.stack([_lead_inputs(wave, centres) for wave in leads.waves])
     rows = np.clip(r_peak, 0, len(ecg.recorded) - 1)
     return np.asarray(inputs * ecg.recorded[rows].T[:, :, None], np.float32)
 
@@ -55,6 +67,7 @@ def _lead_inputs(wave: Singles, centres: Floats) -> Singles:
     qrs_likeness = _likeness((qrs - qrs.mean(axis=1, keepdims=True)) / usual, 1e-3)
     columns = [
         shared,
+        p_wave,
         np.log((shared_power + 0.003) / (scatter + 0.003)) / 2,
         np.log(scatter + 0.003) / 2 + 1,
         p_likeness[:, _REACH - 1 : _REACH + 1],

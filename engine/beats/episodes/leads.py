@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
-from engine.arrays import Bools
+from engine.arrays import Floats
 from engine.beats.cleaning import CleanEcg
 from engine.beats.network import Singles
 from engine.signal.spectrum import band_gain, fast_length
 
 RATE_HZ = 100
-HUM_RATE_HZ = 25
+SLOW_RATE_HZ = 25
 _BAND_HZ = (0.7, 36)
 _LOWEST_HUM_HZ = 42
 _MARGIN_S = 1.5
@@ -19,15 +21,15 @@ _MARGIN_S = 1.5
 
 @dataclass(frozen=True, eq=False)
 class StandardLeads:
-    """`waves` and `recorded` at 100 Hz, and the size of the mains `hum` at 25 Hz.
+    """The `waves` at 100 Hz, and at 25 Hz what they leave out: `baseline` and the size of `hum`.
 
-    All have the shape (leads, samples). A lead's unit is arbitrary, and its sharpest deflections
-    point up.
+    All have the shape (leads, samples). A lead's unit is arbitrary, and the sharpest deflections
+    of its waves point up.
     """
 
     waves: Singles
+    baseline: Singles
     hum: Singles
-    recorded: Bools
 
 
 def standard_leads(ecg: CleanEcg) -> StandardLeads:
@@ -40,36 +42,43 @@ def standard_leads(ecg: CleanEcg) -> StandardLeads:
     padded = np.empty((ecg.table.shape[1], length), np.float32)
     for row, lead in zip(padded, ecg.table.T, strict=True):
         # Single precision holds the waves only once the offset and the unit are gone.
-        centred = lead - lead[::7].mean()
-        row[:n] = centred / (max(centred.max(), -centred.min()) or 1)
-    padded[:, n:] = padded[:, mirrored]
+        np.multiply(lead - lead[::7].mean(), 1 / (np.ptp(lead[::7]) or 1), out=row[:n])
+        row[n:] = row[mirrored]
     bins = np.fft.rfft(padded, norm="forward")
-    low = bins[:, : seconds * RATE_HZ // 2 + 1]
-    hz = np.arange(low.shape[1]) / seconds
-    gain = band_gain(hz, _BAND_HZ[0], None) * band_gain(hz, None, _BAND_HZ[1], 8)
-    waves = np.fft.irfft(low * gain.astype(np.float32), seconds * RATE_HZ, norm="forward")[:, :kept]
+    waves = _filtered(bins, _gains(seconds)[0], seconds * RATE_HZ)[:, :kept]
     bend = np.diff(waves, 2)
-    waves *= np.where((bend * bend * bend).sum(axis=1, keepdims=True) > 0, -1, 1).astype(np.float32)
-    width = seconds * HUM_RATE_HZ
+    waves[np.einsum("ij,ij->i", bend * bend, bend) > 0] *= -1
+    width, slow = seconds * SLOW_RATE_HZ, -(-kept * SLOW_RATE_HZ // RATE_HZ)
     band = np.zeros((len(bins), width), np.complex64)
     mains = bins[:, _LOWEST_HUM_HZ * seconds :][:, :width]
     band[:, : mains.shape[1]] = mains
-    hum = np.abs(np.fft.ifft(band, norm="forward"))[:, : -(-kept * HUM_RATE_HZ // RATE_HZ)]
-    return StandardLeads(
-        waves.astype(np.float32, copy=False),
-        hum.astype(np.float32, copy=False),
-        ecg.recorded_at(RATE_HZ, kept),
-    )
+    hum = np.abs(np.fft.ifft(band, norm="forward")).astype(np.float32, copy=False)
+    baseline = _filtered(bins, _gains(seconds)[1], width)
+    return StandardLeads(waves, baseline[:, :slow], hum[:, :slow])
 
 
-def snippets(wave: Singles, centres: np.ndarray, first: int, stop: int) -> Singles:
+@lru_cache(maxsize=4)
+def _gains(seconds: int) -> tuple[Singles, Singles]:
+    """The filters of the waves and of the baseline."""
+    hz = np.arange(seconds * RATE_HZ // 2 + 1) / seconds
+    high_pass = band_gain(hz, _BAND_HZ[0], None).astype(np.float32)
+    return high_pass * band_gain(hz, None, _BAND_HZ[1], 8).astype(np.float32), 1 - high_pass
+
+
+def _filtered(bins: np.ndarray, gain: Singles, length: int) -> Singles:
+    low = bins[:, : length // 2 + 1]
+    filtered = np.fft.irfft(low * gain[: low.shape[1]], length, norm="forward")
+    return filtered.astype(np.float32, copy=False)
+
+
+def snippets(wave: Singles, centres: Floats, first: int, stop: int) -> Singles:
     """Samples `first` to `stop` round each of `centres`, which may lie between samples."""
     before, after = max(-first, 0) + 1, max(stop, 0) + 2
     padded = np.concatenate([np.full(before, wave[0]), wave, np.full(after, wave[-1])])
-    whole = np.floor(np.clip(centres, 0, len(wave) - 1))
-    windows = np.lib.stride_tricks.sliding_window_view(padded, stop - first + 1)
-    cuts = windows[whole.astype(np.intp) + first + before]
-    part = np.clip(centres - whole, 0, 1).astype(np.float32)[:, None]
+    inside = np.clip(centres, 0, len(wave) - 1)
+    whole = inside.astype(np.intp)
+    cuts = sliding(padded, stop - first + 1)[whole + first + before]
+    part = (inside - whole).astype(np.float32)[:, None]
     return np.asarray(cuts[:, :-1] + part * (cuts[:, 1:] - cuts[:, :-1]), np.float32)
 
 
@@ -77,5 +86,10 @@ def neighbour_products(rows: Singles, reach: int) -> Singles:
     """Each row's dot product with those up to `reach` before and after it, 0 past the ends."""
     padded = np.zeros((len(rows) + 2 * reach, rows.shape[1]), np.float32)
     padded[reach : reach + len(rows)] = rows
-    around = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=0)
-    return np.asarray(np.matmul(rows[:, None, :], around)[:, 0])
+    return np.asarray(np.matmul(sliding(padded, 2 * reach + 1), rows[:, :, None])[:, :, 0])
+
+
+def sliding(values: Singles, width: int) -> Singles:
+    """A view of each run of `width` rows, along a new second axis."""
+    shape = (len(values) - width + 1, width, *values.shape[1:])
+    return as_strided(values, shape, (values.strides[0], *values.strides), writeable=False)

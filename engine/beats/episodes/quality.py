@@ -6,13 +6,14 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.beats.cleaning import CleanEcg
-from engine.beats.episodes.leads import standard_leads
+from engine.beats.episodes.leads import RATE_HZ, StandardLeads, standard_leads
 from engine.beats.episodes.signal_network import STEP_S, signal_inputs, signal_odds
 from engine.beats.episodes.smoothing import likeliest_states
 from engine.beats.network import Singles, load_network, sigmoid
 
-_NOISE_BIAS, _NOISE_SWITCH_COST = 0.5, 4.0
+_NOISE_BIAS, _NOISE_SWITCH_COST = 0.0, 4.0
 _VF_BIAS, _VF_SWITCH_COST = 0.0, 14.0
+_UNSEEN_WEIGHT, _UNSEEN_VF_ODDS = 0.5, -0.4
 _SUREST = 4.0
 _DROPOUT_S, _STILL_S = 0.4, 0.06
 _MOST_STILLS_PER_S = 0.25
@@ -22,40 +23,39 @@ _MOST_STILLS_PER_S = 0.25
 class SignalQuality:
     """Verdicts for each step of `step_s` from the first sample.
 
-    `noisy` has the shape (leads, steps), and `vf` the shape (steps,).
+    `noisy` has the shape (leads, steps), and `vf` the shape (steps,). `leads` is the signal as it
+    was judged, which `atrial_evidence` can use again.
     """
 
     step_s: float
     noisy: Bools
     vf: Bools
+    leads: StandardLeads
 
 
 def assess_signal(ecg: CleanEcg) -> SignalQuality:
     """Judge one stretch. Unit, gain, polarity and sampling rate do not matter."""
-    odds, present = lead_odds(ecg)
-    return verdicts(ecg, odds, present)
-
-
-def lead_odds(ecg: CleanEcg) -> tuple[Singles, Bools]:
-    """The log odds of noise and VF, (leads, steps, 2), and which steps were recorded."""
-    leads, network = standard_leads(ecg), load_network("signal")
-    inputs = list(map(signal_inputs, leads.waves, leads.hum, leads.recorded))
-    odds = np.stack([signal_odds(network, cells, cues) for cells, cues in inputs])
-    return odds, np.stack([cues[:, 0] > 0.5 for _, cues in inputs])
-
-
-def verdicts(ecg: CleanEcg, odds: Singles, present: Bools) -> SignalQuality:
-    noise, vf = np.clip(odds + np.float32([_NOISE_BIAS, _VF_BIAS]), -_SUREST, _SUREST).transpose(
-        2, 0, 1
-    )
-    # A lead that shows only noise has no say against one that shows VF.
-    say = (1.01 - sigmoid(noise) * sigmoid(-vf)) * present
-    in_vf = likeliest_states((say * vf).sum(axis=0) / (say.sum(axis=0) + 1e-9), _VF_SWITCH_COST)
+    leads = standard_leads(ecg)
+    odds, present = lead_odds(ecg, leads)
+    noise = np.clip(odds[..., 0] + _NOISE_BIAS, -_SUREST, _SUREST)
+    vf = np.clip(odds[..., 1] + _VF_BIAS, -_SUREST, _SUREST)
+    # A lead that shows only noise says little against VF, so an episode outlasts a jolt.
+    say = (1 - sigmoid(noise) * sigmoid(-vf)) * present
+    evidence = (say * vf).sum(axis=0) + _UNSEEN_WEIGHT * _UNSEEN_VF_ODDS
+    in_vf = likeliest_states(evidence / (say.sum(axis=0) + _UNSEEN_WEIGHT), _VF_SWITCH_COST)
     noisy = np.array([likeliest_states(each, _NOISE_SWITCH_COST) for each in noise * present])
     for verdict, lead in zip(noisy, ecg.table.T, strict=True):
         for start_s, end_s in _dropouts_s(lead, ecg.fs):
             verdict[int(start_s / STEP_S) : int(end_s / STEP_S) + 1] = True
-    return SignalQuality(STEP_S, noisy & ~in_vf, in_vf)
+    return SignalQuality(STEP_S, noisy & ~in_vf, in_vf, leads)
+
+
+def lead_odds(ecg: CleanEcg, leads: StandardLeads) -> tuple[Singles, Bools]:
+    """The log odds of noise and VF, (leads, steps, 2), and which steps were recorded."""
+    network, recorded = load_network("signal"), ecg.recorded_at(RATE_HZ, leads.waves.shape[1])
+    inputs = [signal_inputs(leads, lead, where) for lead, where in enumerate(recorded)]
+    odds = np.stack([signal_odds(network, cells, cues) for cells, cues in inputs])
+    return odds, np.stack([cues[:, 0] > 0.5 for _, cues in inputs])
 
 
 def _dropouts_s(lead: Floats, fs: float) -> Floats:
