@@ -72,5 +72,5 @@ def joined(blocks: Sequence[Record]) -> Record:
         comments=first.comments,
         notices=[f"{text}, however long the pauses were (--sheet opens one alone).", *notices],
     )
-    question = Question("sheet", f"{text}. Should one open alone?", choices)
+    question = Question("sheet", "Should one of its blocks open alone?", choices)
     return replace(record, questions=(*first.questions, question))

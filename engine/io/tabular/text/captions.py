@@ -40,7 +40,7 @@ def find_labels(
     # Under `Device,Uno`, the row `millis,adc` holds names.
     has_names = has_names and (any(map(is_familiar, rows[-2])) or any(map(_is_symbol, rows[-1])))
     if rows and _is_step_and_units(rows[-1], width):
-        units, n_used = ["", *(unit_in(cell) or tidy(cell) for cell in rows.pop()[1:])], 1
+        units, n_used = ["" if is_step(c) else unit_in(c) or tidy(c) for c in rows.pop()], 1
     elif rows and _is_units(rows[-1], values, has_names=has_names):
         units, n_used = [unit_in(cell) or "" for cell in rows.pop()], 1
     if rows and _is_names(rows[-1], width, values, separator, sure=True):
@@ -100,7 +100,10 @@ def _is_symbol(cell: str) -> bool:
 
 def _is_step_and_units(row: Row, width: int) -> bool:
     """Above a column of sample numbers stands their step, and so the other cells are units."""
-    return 1 < width <= len(row) and is_step(row[0]) and not any(map(is_value, row))
+    steps = list(filter(is_step, row))
+    keyed = is_setting(" ".join(row)) or _KEY.match(row[0]) or any(map(is_value, row))
+    alone = len(steps) == 1 and (is_step(row[0]) or any(map(_is_symbol, row)))
+    return 1 < width <= len(row) and alone and not keyed
 
 
 def _is_units(row: Row, values: Sequence[int], *, has_names: bool) -> bool:

@@ -132,10 +132,10 @@ def _stacked(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _steps(captions: Sequence[Sequence[str]]) -> Iterator[str]:
-    """The unit of the first column may be the step between samples, such as `0.008 sec`."""
+    """The unit of a column of sample numbers may be the step between samples, such as `0.008 sec`."""
     yield from filter(_STEP.search, _stacked(captions))
     for row in captions[-1:]:
-        for step in filter(is_step, {row[0], " ".join(row[:2])}):  # Spaces may have split it.
+        for step in filter(is_step, {*row, " ".join(row[:2])}):  # Spaces may have split it.
             yield f"sample interval: {tidy(step).strip('()[]')}"
 
 

@@ -190,6 +190,10 @@ def test_a_row_of_units_may_hold_the_step(opened, head, separator, fs):
     np.testing.assert_array_equal(record.signal(), A)
 
 
+def test_the_step_may_head_any_column(opened):
+    assert opened("ABP,n\nmmHg,0.008 sec\n" + samples(lambda r: f"{r.a},{r.i}")).fs == 125
+
+
 @pytest.mark.parametrize("names", ["time,pace,speed,heart_rate", "Time,Pace,Speed (m/s),HR (bpm)"])
 def test_a_workout_log_shows_its_pulse_and_says_what_it_lacks(opened, names):
     rows = samples(
