@@ -73,7 +73,7 @@ def add_reader_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--time-column", metavar="NAME|INDEX|none", help="the column of times")
     group.add_argument("--time-unit", choices=TIME_UNITS, help="unit of the column of times")
     group.add_argument("--decimal", choices=DECIMALS, help="the decimal mark")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or a text's block")
 
 
 def add_filter_options(parser: argparse.ArgumentParser) -> None:

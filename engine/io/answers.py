@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.io.tabular.sensors import names_no_voltage
+from engine.record.channel_names import names_no_voltage
 from engine.record.questions import UNITS, Answers, Question
 from engine.record.record import Annotations, Channel, LazyAnnotations, Record
 from engine.record.units import millivolts_per

@@ -107,7 +107,7 @@ _TABLE = (
         "text",
         "CSV and text",
         "tabular.text.reader:read_text",
-        (".csv", ".tsv", ".txt", ".tab", ".asc", ".rr", ".ibi"),
+        (".csv", ".tsv", ".txt", ".tab", ".asc", ".rr", ".ibi", ".hrm"),
     ),
     Format(
         "bids",

@@ -38,6 +38,12 @@ _RATE = re.compile(
     r"(f_?s|s_?r(ate)?|s?freq(uency)?|sampl(e|ing)[ _]?(rate|freq(uency)?)|abtastrate|hz)(_?hz)?",
     re.IGNORECASE,
 )
+_PULSE = re.compile(r"(hr|bpm|pulse?|heart.?rate|herzfrequenz)(?![a-z])", re.IGNORECASE)
+_NO_VOLTAGE = re.compile(
+    r"(?<![a-z])(acc(el\w*|[xyz])?|gyr(o\w*|[xyz])?|mag(net\w*|[xyz])?|[agm][_ ]?[xyz]|motion"
+    r"|beschleunigung|temp(erature?)?|spo2|speed|cadence|altitude|activity|steps)(?![a-z])",
+    re.IGNORECASE,
+)
 _CHANNEL = re.compile(rf"({LEAD_WORD}|channel|kanal|canal|ch|signal|variable)[ _]?(name|id)?", re.I)
 
 
@@ -66,6 +72,15 @@ def names_interval(name: str) -> bool:
 def names_remark(name: str) -> bool:
     """Whether `name` is that of something a device logs beside the waveform, such as the pulse."""
     return bool(_REMARK.match(name)) or names_interval(name)
+
+
+def names_pulse(name: str) -> bool:
+    return bool(_PULSE.match(name))
+
+
+def names_no_voltage(text: str) -> bool:
+    """Whether `text` names a sensor to which a unit of voltage cannot apply."""
+    return bool(_NO_VOLTAGE.search(text))
 
 
 def names_ecg(name: str) -> bool:

@@ -13,11 +13,16 @@ from engine.io.tabular.bare_column import leave_doubt, look_like_intervals
 from engine.io.tabular.interval_gaps import are_even
 from engine.io.tabular.intervals import between_beats, interval_list, usual_unit
 from engine.io.tabular.reshaping import in_one_column, with_milliseconds
-from engine.io.tabular.sensors import names_no_voltage, names_pulse
 from engine.io.tabular.sheet import Column, Sheet
 from engine.io.tabular.time_column import SLOWEST_ECG_HZ, clock_s, in_time, is_counter, time_columns
 from engine.record import limits
-from engine.record.channel_names import names_interval, names_rate, names_remark
+from engine.record.channel_names import (
+    names_interval,
+    names_no_voltage,
+    names_pulse,
+    names_rate,
+    names_remark,
+)
 from engine.record.privacy import is_personal
 from engine.record.questions import Answers, ask
 from engine.record.record import Channel, Record, find_channel

@@ -102,7 +102,7 @@ def _is_step_and_units(row: Row, width: int) -> bool:
     """Above a column of sample numbers stands their step, and so the other cells are units."""
     steps = list(filter(is_step, row))
     keyed = is_setting(" ".join(row)) or _KEY.match(row[0]) or any(map(is_value, row))
-    alone = len(steps) == 1 and (is_step(row[0]) or any(map(_is_symbol, row)))
+    alone = len(steps) == 1 and (is_step(row[0]) or any(map(unit_in, row)))
     return 1 < width <= len(row) and alone and not keyed
 
 

@@ -6,10 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from engine.io.tabular.sensors import names_no_voltage
 from engine.io.tabular.text.labels import is_step, is_unit, tidy
 from engine.io.tabular.text.numbers import is_number, trimmed
-from engine.record.channel_names import LEAD_WORD, bare_lead, names_lead, names_rate
+from engine.record.channel_names import (
+    LEAD_WORD,
+    bare_lead,
+    names_lead,
+    names_no_voltage,
+    names_rate,
+)
 from engine.record.privacy import is_personal
 from engine.record.units import millivolts_per, seconds_per
 
@@ -132,7 +137,7 @@ def _stacked(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _steps(captions: Sequence[Sequence[str]]) -> Iterator[str]:
-    """The unit of a column of sample numbers may be the step between samples, such as `0.008 sec`."""
+    """The unit of a column of sample numbers may be their step, such as `0.008 sec`."""
     yield from filter(_STEP.search, _stacked(captions))
     for row in captions[-1:]:
         for step in filter(is_step, {*row, " ".join(row[:2])}):  # Spaces may have split it.
