@@ -1,13 +1,20 @@
 """The HRV measures beside NeuroKit2's, and the memory that a day of beats takes."""
 
+import time
+
 import numpy as np
 
 import engine
 from benchmarks.harness import best_time, data_folder, hardware, peak_memory_mb, print_table
+from engine.beats.memory import remember_beats
+from engine.record.edits_file import with_edits
+from engine.rhythm.analysis import rhythm_steps
 from engine.rhythm.hrv import MEASURES, MSE_SCALES
+from engine.steps import finish
 from tests.engine.rhythm.peer import neurokit_hrv, neurokit_mse
 
 LENGTH = 1000
+COMPARED = (*MEASURES, "pnn50", "triangular_index")
 _COMMAND = """
 import contextlib, os
 from dashboard.cli import main
@@ -30,10 +37,10 @@ def compare() -> None:
     columns = []
     for x in series.values():
         ours, theirs = engine.hrv(x), neurokit_hrv(x, dfa_windows=[(4, 11), (12, 64)])
-        errors = [abs(getattr(ours, name) / theirs[name] - 1) for name in MEASURES]
+        errors = [abs(getattr(ours, name) / theirs[name] - 1) for name in COMPARED]
         errors.append(np.abs(ours.mse / neurokit_mse(x, MSE_SCALES) - 1).max())
         columns.append([*errors, abs(ours.dfa_alpha2 / neurokit_hrv(x)["dfa_alpha2"] - 1)])
-    rows = zip([*MEASURES, "mse", "dfa_alpha2, with NeuroKit2's own boxes"], *columns, strict=True)
+    rows = zip([*COMPARED, "mse", "dfa_alpha2, with NeuroKit2's own boxes"], *columns, strict=True)
     print_table(["Measure", *series], [[name, *(f"{e:.0e}" for e in row)] for name, *row in rows])
 
 
@@ -49,6 +56,28 @@ def day_long() -> None:
     print_table(["Record", "Hours", "Intervals", "Peak (MB)", "`analyse_rhythm` (s)"], rows)
 
 
+def after_an_edit() -> None:
+    """The tab keeps the beats and the P waves, and shows the quick measures first."""
+    print("CPU seconds from a relabelled beat to the tab's tachograms, and to all the measures.")
+    rows = []
+    for folder in ("nsr2db", "mitdb"):
+        path = min((data_folder() / folder).glob("*.hea"))
+        record = remember_beats(engine.read(path))
+        began = time.process_time()
+        beats_s = finish(rhythm_steps(record, brief=True)).beats_s
+        first_s = time.process_time() - began
+        change = {"relabel": [{"time_s": float(beats_s[len(beats_s) // 2]), "origin": "V"}]}
+        edited = with_edits(record, {"format": "heartloop-edits", "version": 1, **change})
+        seconds = [first_s]
+        for brief in (True, False):
+            began = time.process_time()
+            finish(rhythm_steps(edited, brief=brief))
+            seconds.append(time.process_time() - began)
+        rows.append([f"{folder}/{path.stem}", len(beats_s), *(f"{each:.2f}" for each in seconds)])
+    print_table(["Record", "Beats", "At first", "Quick measures", "All measures"], rows)
+
+
 if __name__ == "__main__":
     compare()
     day_long()
+    after_an_edit()

@@ -1,5 +1,6 @@
 """What the Rhythm tab's plots share: figures that stack tightly, and scales that ignore strays."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from bokeh.plotting import figure
 
 from dashboard.plots.attractor import extent, frame
 from dashboard.plots.base import BLUE, GREEN, PURPLE, RED, new_figure
+from dashboard.plots.episodes import LOOKS
 from engine.arrays import Floats
+from engine.beats.timeline import Episode
 
 SERIES_LOOKS = {
     "rr": (RED, "triangle"),
@@ -19,6 +22,21 @@ SERIES_LOOKS = {
 """Each series' colour and marker."""
 _LOG_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _MOST_TICKS = 7
+
+
+class EpisodeLegend:
+    """Entries in a plot's legend for the kinds of episode that are shaded on it."""
+
+    def __init__(self, plot: figure) -> None:
+        self._items = {}
+        for kind, (title, colour) in LOOKS.items():
+            look = {"marker": "square", "size": 12, "color": colour, "alpha": 0.35}
+            plot.scatter([np.nan], [np.nan], legend_label=title, **look)
+            self._items[kind] = plot.legend.items[-1]
+
+    def show(self, episodes: Collection[Episode]) -> None:
+        for kind, item in self._items.items():
+            item.visible = any(each.kind == kind for each in episodes)
 
 
 def low_figure(name: str, x_label: str, y_label: str, height: int, **options: Any) -> figure:
@@ -54,6 +72,12 @@ def frame_log_axis(plot: figure, values: Floats, headroom: float) -> None:
         ticks = [float(f"{tick:.2g}") for tick in ticks if low <= tick <= high]
         if len(ticks) <= _MOST_TICKS:
             break
-    labels = {tick: f"{tick:g}" for tick in ticks}
+    labels = {tick: _short(tick) for tick in ticks}
     plot.yaxis.update(ticker=ticks, major_label_overrides=labels)
     plot.ygrid.ticker = plot.yaxis[0].ticker
+
+
+def _short(tick: float) -> str:
+    if tick >= 1e6:
+        return f"{tick / 1e6:g}M"
+    return f"{tick / 1e3:g}k" if tick >= 1e3 else f"{tick:g}"

@@ -11,7 +11,7 @@ from engine.beats.timeline import AF, EPISODE_KINDS, NO_INTERVALS
 
 SERIES = {"rr": "R-R", "nn": "N-N", "pp": "P-P"}
 _OWN_CAUSES = {"nn": "beside ectopic or doubtful beats", "pp": "where no P wave is found"}
-_LEAST_TOLD = 1e-4
+_LEAST_TOLD, _LEAST_EDGES_TOLD = 1e-4, 0.005
 
 
 def coverage(table: BeatTable, intervals_ms: Floats) -> float:
@@ -33,7 +33,8 @@ def left_out(table: BeatTable, shares: Mapping[str, float]) -> str:
     """Why the series in `shares` do not cover all of the window."""
     in_rr, af = coverage(table, table.rr_ms), table.share([AF])
     lost = {EPISODE_KINDS[kind]: table.share([kind]) for kind in NO_INTERVALS}
-    lost["at the edges, in no whole interval"] = 1 - in_rr - sum(lost.values())
+    if (edges := 1 - in_rr - sum(lost.values())) > _LEAST_EDGES_TOLD:
+        lost["in unfinished intervals"] = edges
     sentences = [_sentence("Left out", lost)]
     for key, cause in _OWN_CAUSES.items():
         if key in shares and (key != "pp" or table.waves is not None):

@@ -17,10 +17,11 @@ def stretch_rows(found: Sequence[RhythmStretch], series: str) -> list[list[objec
 
 def stretch_notes(found: Iterable[RhythmStretch], series: str) -> list[str]:
     """For each stretch, what it rests on and why any measure of one series is undefined."""
-    return [
-        " ".join([f"{each.name}: {each.basis}", *reasons({series: each.hrv[series]}, each.rqa)])
-        for each in found
-    ]
+    lines = []
+    for each in found:
+        why = reasons({series: each.hrv[series]}, each.rqa)
+        lines += [f"{each.name}: {each.basis}", *(f"– {line}" for line in why)]
+    return lines
 
 
 def stretch_table(found: Iterable[RhythmStretch]) -> tuple[list[str], list[list[object]]]:

@@ -41,6 +41,7 @@ class BandsPlot:
                 text_align="left" if narrow else "center",
                 text_baseline="middle" if narrow else "bottom",
                 text_color=GREY,
+                background_fill_alpha=0,
                 text_font_size="11px",
             )
             plot.add_layout(title)

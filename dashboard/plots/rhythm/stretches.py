@@ -8,9 +8,9 @@ from bokeh.events import RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, LabelSet, Range1d
 
 from dashboard.plots.attractor import extent, frame, with_unit
-from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, SERIES
+from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, SERIES, tidy_legend
 from dashboard.plots.episodes import EpisodeShading
-from dashboard.plots.rhythm_axes import bulk_extent, low_figure
+from dashboard.plots.rhythm_axes import EpisodeLegend, bulk_extent, low_figure
 from dashboard.plots.thinning import thinned
 from engine.arrays import Floats
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm
@@ -18,7 +18,7 @@ from engine.rhythm.named import Span
 from engine.rhythm.stretches import RhythmStretch
 from engine.rhythm.tachograms import Tachogram
 
-WELL_COVERED = 0.5
+_WELL_COVERED = 0.5
 _PIXELS = 1000
 
 
@@ -33,12 +33,15 @@ class _Intervals:
         self.figure.line(source=self._points, color=GREY, alpha=0.45)
         self.figure.scatter(source=self._points, color=BLUE, size=2.5, line_width=0)
         self._episodes = EpisodeShading(name, self.figure)
+        self._legend = EpisodeLegend(self.figure)
+        tidy_legend(self.figure, "bottom_right")
         self.figure.on_event(RangesUpdate, self.redraw)
 
     def show(self, rhythm: Rhythm, key: str) -> None:
         self._series = rhythm.series[key]
         self.figure.yaxis.axis_label = f"{MEASURED_SERIES[key]} (ms)"
         self._episodes.show(rhythm.episodes)
+        self._legend.show(rhythm.episodes)
         low, high = bulk_extent(self._series.intervals_ms)
         frame((low, high + self._headroom * (high - low)), self.figure.y_range)
         frame(rhythm.table.window_s, self.figure.x_range)
@@ -54,17 +57,16 @@ class WindowCurves:
     """Three measures under their tachogram, on one axis of time. `on_window` gets a click's."""
 
     def __init__(self, on_window: Callable[[int], None]) -> None:
-        self._intervals = _Intervals("rhythm-windows-intervals", "", 110, 0)
+        self._intervals = _Intervals("rhythm-windows-intervals", "", 135, 0)
         names = ("start", "end", "middle", "coverage", "fill", "0", "1", "2")
         self._points = ColumnDataSource({name: [] for name in names}, name="rhythm-windows")
         self._curves = []
         for index, colour in enumerate((GREEN, PURPLE, ORANGE)):
-            last = index == 2
             plot = low_figure(
                 f"rhythm-curve-{index}",
-                "Time (s)" * last,
                 "",
-                120 + 22 * last,
+                "",
+                140,
                 x_range=self._intervals.figure.x_range,
                 y_range=Range1d(0, 1),
             )
@@ -101,13 +103,17 @@ class WindowCurves:
             "end": ends_s,
             "middle": (starts_s + ends_s) / 2,
             "coverage": shares,
-            "fill": (shares >= WELL_COVERED).astype(np.float64),
+            "fill": (shares >= _WELL_COVERED).astype(np.float64),
             **{str(index): values for index, (_, values) in enumerate(curves)},
         }
         for plot, (title, values) in zip(self._curves, curves, strict=True):
-            plot.yaxis.axis_label = title
+            plot.yaxis.axis_label, plot.visible = title, bool(np.isfinite(values).any())
             low, high = extent(values)
             frame((low - 0.06 * (high - low), high + 0.06 * (high - low)), plot.y_range)
+        lowest = [plot for plot in self.figures if plot.visible][-1]
+        for plot in self.figures:
+            plot.xaxis.axis_label = "Time (s)" if plot is lowest else ""
+            plot.height = 160 if plot is lowest else 140
 
     def _nearest(self, time_s: float) -> int:
         return int(np.abs(self._points.data["middle"] - time_s).argmin())

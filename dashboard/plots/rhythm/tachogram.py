@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 from dashboard.plots.attractor import frame
 from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, RED, tidy_legend
 from dashboard.plots.episodes import EpisodeShading
-from dashboard.plots.rhythm_axes import bulk_extent, low_figure
+from dashboard.plots.rhythm_axes import EpisodeLegend, bulk_extent, low_figure
 from dashboard.plots.thinning import thinned
 from engine.arrays import Bools
 from engine.rhythm.analysis import Rhythm
@@ -108,6 +108,8 @@ class TachogramPlots:
             line_width=6,
             legend_label="Locking spell",
         )
+        self._spell_item = self._rr.figure.legend.items[-1]
+        self._legend = EpisodeLegend(self._rr.figure)
 
         def tapped(tap: Tap) -> None:
             on_tap(float(tap.x), _NEAR_SHARE * (self._time.end - self._time.start))
@@ -124,8 +126,9 @@ class TachogramPlots:
         others = np.isfinite(rhythm.rr_ms) & ~normal
         self._rr.show(found.rr, {"N-N": normal, "Other": others})
         self._spells.data = {"left": spells_s[:, 0].copy(), "right": spells_s[:, 1].copy()}
-        self._rr.figure.legend.items[-1].visible = bool(len(spells_s))
+        self._spell_item.visible = bool(len(spells_s))
         self._episodes.show(rhythm.episodes)
+        self._legend.show(rhythm.episodes)
         kinds = {s.title(): rhythm.pp_status == s for s in (MEASURED, RECOVERED, MISSING)}
         self._pp.show(found.pp, kinds)
         self._pp.figure.visible = found.has_waveform

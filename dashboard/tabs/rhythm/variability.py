@@ -40,8 +40,8 @@ class VariabilityView(MeasuresView[Measured]):
     def __init__(self, session: Session, shared: Shared) -> None:
         super().__init__(session, shared)
         self._plots, self._bands = VariabilityPlots(), BandsPlot("rhythm-spectrum", 290)
-        self._hrv = Table("Heart-rate variability", digits=4, max_height=340)
-        self._rqa = Table("RQA of the tachograms", digits=3, max_height=340, empty="Measuring…")
+        self._hrv = Table("Heart-rate variability", digits=4, max_height=290)
+        self._rqa = Table("RQA of the tachograms", digits=3, max_height=290, empty="Measuring…")
         self._ectopy = Table("Ectopy", digits=3)
         self._basis, self._reasons = Text(), Text()
         self._last: Rhythm | None = None
@@ -50,12 +50,17 @@ class VariabilityView(MeasuresView[Measured]):
         )
         titles = ("Spectrum", "Poincaré plot", "Detrended fluctuation", "Multiscale entropy")
         figures = (self._bands.figure, *self._plots.figures)
-        self._cards = [card(t, f, basis=250) for t, f in zip(titles, figures, strict=True)]
-        self._ectopy_card = card("", self._ectopy, basis=230, grow=2)
+        self._cards = [
+            card(title, figure, basis=basis, grow=basis)
+            for title, figure, basis in zip(titles, figures, (340, 290, 250, 250), strict=True)
+        ]
+        self._ectopy_card = card("", self._ectopy, basis=220, grow=220)
         self._reasons_card = card("Why some values are missing", self._reasons)
-        tables = card("", self._hrv, basis=400, grow=4), card("", self._rqa, basis=340, grow=3)
         self._measures = stack(
-            flow(*self._cards), self._basis, flow(*tables, self._ectopy_card), self._reasons_card
+            flow(*self._cards[:2], card("", self._hrv, basis=400, grow=400)),
+            self._basis,
+            flow(*self._cards[2:], card("", self._rqa, basis=310, grow=310), self._ectopy_card),
+            self._reasons_card,
         )
         self.arrange([self.form("series"), self.aside(self._onward)], self.notices, self._measures)
         self.settings.param.watch(lambda _: self._plot(), "series")

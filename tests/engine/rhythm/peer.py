@@ -31,15 +31,25 @@ def neurokit_hrv(intervals_ms, **options):
     return values | {"pnn50": pnn50, "triangular_index": found["HRV_HTI"]}
 
 
-def neurokit_bands(intervals_ms, **options):
+def neurokit_bands(intervals_ms, times_s=None):
     """LF and HF in ms², which it gives only when told not to normalise the spectrum."""
     import neurokit2 as nk
 
-    given = {"RRI": intervals_ms, "RRI_Time": np.cumsum(intervals_ms) / 1000}
+    times_s = np.cumsum(intervals_ms) / 1000 if times_s is None else times_s
+    given = {"RRI": intervals_ms, "RRI_Time": times_s}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = nk.hrv_frequency(given, **{"normalize": False, **options}).iloc[0]
+        found = nk.hrv_frequency(given, normalize=False).iloc[0]
     return found["HRV_LF"], found["HRV_HF"]
+
+
+def neurokit_bands_in_windows(intervals_ms, times_s, window_s):
+    """LF and HF by the two steps of `hrv_frequency`, which cannot itself be given a window."""
+    import neurokit2 as nk
+
+    even, _, fs = nk.intervals_process(intervals_ms, intervals_time=times_s, interpolate=True)
+    bands = [(0.04, 0.15), (0.15, 0.4)]
+    return nk.signal_power(even, bands, fs, window=window_s, normalize=False).iloc[0].tolist()
 
 
 def scipy_bands(intervals_ms, detrend=None):
