@@ -4,16 +4,12 @@ import numpy as np
 
 import engine
 from benchmarks.harness import data_folder, print_table
-from engine.beats.from_labels import origins_of_symbols
-from engine.beats.table import VENTRICULAR
-from engine.record.record import BEAT_SYMBOLS
 from engine.rhythm.tachograms import tachograms_steps
 from engine.simulator.presets import PRESETS
 from engine.steps import finish
 from tests.engine.rhythm.hearts import hidden_errors_ms, with_ectopy
 
 WITHIN_MS = 20
-MATCH_S = 0.15
 
 
 def drawn(noise_mv, leads):
@@ -59,22 +55,9 @@ def score_simulations() -> None:
     print_table(["Hearts", "Noise (µV)", "Leads", "Hidden", "Heartloop", "Midpoint"], rows)
 
 
-def agreement(found, labels):
-    """Ventricular beats that are labelled, found, and both; and the same for beats in AF."""
-    truly_s = labels.beat_times_s
-    truly = origins_of_symbols(s for s in labels.symbols if s in BEAT_SYMBOLS) == VENTRICULAR
-    ours_s = found.beats_s[found.kinds == VENTRICULAR]
-    hits = sum(np.abs(ours_s - at_s).min(initial=np.inf) <= MATCH_S for at_s in truly_s[truly])
-    changes = [(t, n) for t, n in zip(labels.times_s, labels.notes, strict=True) if n[:1] == "("]
-    in_af = np.array([False, *(note.startswith(("(AFIB", "(AFL")) for _, note in changes)])
-    in_af = in_af[np.searchsorted([time_s for time_s, _ in changes], found.beats_s)]
-    flagged = found.fibrillating
-    return [truly.sum(), len(ours_s), hits], [in_af.sum(), flagged.sum(), (in_af & flagged).sum()]
-
-
 def score_records() -> None:
     print("MIT-BIH. On 119 and 223 the targets are 80% coverage and an RMSSD ratio under 0.5.")
-    rows, counts = [], []
+    rows = []
     for path in sorted((data_folder() / "mitdb").glob("*.hea")):
         record = engine.read(path)
         for annotations in (None, "atr") if path.stem in ("119", "223") else (None,):
@@ -83,18 +66,8 @@ def score_records() -> None:
             shares = (f"{share:.1%}" for share in (found.ectopy.burden, found.pp_coverage))
             sizes = (f"{value:.1f}" for value in (rr, nn, pp))
             rows.append([path.stem, annotations or "detector", *shares, *sizes, f"{pp / rr:.2f}"])
-            if annotations is None and "atr" in record.annotations:
-                counts.append(agreement(found.tachograms, record.annotations["atr"]))
     heads = ["Record", "Beats", "Burden", "P-P coverage", "RMSSD R-R", "N-N", "P-P", "P-P / R-R"]
     print_table(heads, rows)
-    totals = zip(("Ventricular or fusion", "In AF or flutter"), np.sum(counts, axis=0), strict=True)
-    print_table(
-        ["Beats", "Labelled", "Sensitivity", "Positive predictivity"],
-        [
-            [name, labelled, f"{both / max(labelled, 1):.1%}", f"{both / max(ours, 1):.1%}"]
-            for name, (labelled, ours, both) in totals
-        ],
-    )
 
 
 if __name__ == "__main__":
