@@ -56,7 +56,7 @@ def drawn() -> None:
 
 
 def sizes(ratios: Floats) -> list[str]:
-    """For each column, the median size of the difference, and the size that nine in ten are under."""
+    """For each column, the median size of the difference, and its 90th percentile."""
     return [
         f"{a:.1%} ({b:.1%})" for a, b in np.nanquantile(np.abs(ratios - 1), [0.5, 0.9], axis=0).T
     ]

@@ -30,7 +30,7 @@ BANDS = {
 RATE_HZ = 4.0
 LARGEST_LAMBDA = 100_000.0
 _SEGMENT = 1024
-_HZ = np.arange(_SEGMENT // 8 + 1) * (RATE_HZ / _SEGMENT)
+_HZ = np.arange(_SEGMENT // 8 + 1, dtype=np.float64) * (RATE_HZ / _SEGMENT)
 _MOST_BRIDGED = 1 / 3
 _LEAST_USED = 1 / 4
 _SLOWEST_MS = 2000.0

@@ -116,8 +116,8 @@ def _expected(intervals_ms: Floats, unknown: Bools) -> tuple[Floats, Floats]:
     for _ in range(_ROUNDS):
         lagged = sliding_window_view(x, order + 1).copy()
         products = lagged.T @ lagged
-        by_lag = np.bincount(apart.ravel(), covariance.ravel(), order + 1)[: order + 1]
-        by_lag[1:] /= 2
+        sums = np.bincount(apart.ravel(), covariance.ravel(), order + 1)[: order + 1]
+        by_lag = sums / np.where(lags, 2, 1)
         products = (products + products[::-1, ::-1]) / 2 + by_lag[np.abs(lags[:, None] - lags)]
         # A floor of noise keeps the model defined for pure waves and for constant intervals.
         products += np.eye(order + 1) * (1e-6 * products[0, 0] + 1e-12)

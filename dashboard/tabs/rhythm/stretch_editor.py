@@ -128,7 +128,7 @@ class StretchEditor(param.Parameterized):
 
     def _store(self, stretches: dict[str, Span], chosen: str | None = None) -> None:
         try:
-            self._settings.stretches = written_stretches(stretches)
+            self._settings.param.update(stretches=written_stretches(stretches))
         except InputError as error:
             self._session.report(error)
         if chosen in self.stretches:

@@ -15,6 +15,7 @@ from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
+from engine.arrays import Floats
 from engine.rhythm.analysis import Rhythm
 from engine.rhythm.glossary import TIPS, TITLES
 from engine.rhythm.stretch_tables import stretch_table, why_missing
@@ -62,7 +63,7 @@ class SlidingView(MeasuresView[_Slid]):
             self._measures,
         )
         self.follow(self.settings, "measured", "window_s", "step_s")
-        self.settings.param.watch(lambda _: self.result and self.show(self.result), list(CURVES))
+        self.settings.param.watch(lambda *_: self._redraw(), list(CURVES))
 
     def compute(self) -> Steps[_Slid]:
         settings, key = self.settings, self.settings.measured
@@ -88,14 +89,8 @@ class SlidingView(MeasuresView[_Slid]):
         values = [np.array([row[header.index(key)] for row in rows], np.float64) for key in chosen]
         curves = [(TITLES[key], each) for key, each in zip(chosen, values, strict=True)]
         self._curves.show(rhythm, result.series, windows, curves)
-        empty = [key for key, each in zip(chosen, values, strict=True) if np.isnan(each).all()]
-        fullest = max(windows, key=lambda each: each.coverage[result.series])
-        self._missing.show(
-            "\n".join(
-                f"No window has {TITLES[key]}: {why_missing(fullest, result.series, key)}."
-                for key in dict.fromkeys(empty)
-            )
-        )
+        gaps = (_why_gaps(result, *each) for each in dict(zip(chosen, values, strict=True)).items())
+        self._missing.show("\n".join(filter(None, gaps)))
         click = " Click a point to take every tab there." if self.settings.whole_record else ""
         self._caption.show(
             f"{len(windows):,} window{'s' * (len(windows) > 1)} of {result.window_s:g} s, one "
@@ -115,7 +110,23 @@ class SlidingView(MeasuresView[_Slid]):
             f"Measures were taken in windows of {found.window_s:g} s, every {found.step_s:g} s.",
         )
 
+    def _redraw(self) -> None:
+        if self.result is not None:
+            self.show(self.result)
+
     def _go_to(self, index: int) -> None:
         """Only with the whole record, since otherwise the move would change what is measured."""
         if self.result is not None and self.settings.whole_record:
             self.session.set_window(self.result.windows[index].start_s)
+
+
+def _why_gaps(found: _Slid, key: str, values: Floats) -> str:
+    """The reason of the window that comes nearest to having the measure."""
+    lacking = [found.windows[index] for index in np.flatnonzero(np.isnan(values))]
+    if not lacking:
+        return ""
+    fullest = max(lacking, key=lambda each: each.coverage[found.series])
+    return (
+        f"{TITLES[key]} is missing in {len(lacking):,} of {len(values):,} windows. In the one from "
+        f"{fullest.start_s:g} s: {why_missing(fullest, found.series, key)}."
+    )

@@ -83,7 +83,7 @@ def test_the_windows_recipe_repeats_the_curves(folder, cli):
     curve = view._curves._points.data["1"].tolist()
     assert curve == [each["hrv"]["pp"]["rmssd_ms"] for each in line["windows"]]
     assert curve == [row[2]["rmssd_ms"] for row in printed] and len(curve) == 3
-    assert "No window has LF/HF: needs 110 s" in view._missing.text
+    assert "LF/HF is missing in 3 of 3" in view._missing.text and "110 s" in view._missing.text
     view.settings.third_curve = "rqa_det"
     assert view._curves._points.data["2"].tolist() == [row[2]["rqa_det"] for row in printed]
     view.settings.window_s = 500
