@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import accumulate
 from pathlib import Path
 
@@ -135,17 +136,16 @@ def _segmented(path: Path, header: Header) -> tuple[Frames, list[str]]:
     layout: Sequence[SignalSpec] = ()
     by_name, notices = header.segments[0][1] == 0, []
     segments: list[_Segment | None] = []
+    # A segment may be listed any number of times.
+    header_of, single = cache(partial(_segment_header, path)), cache(_single)
     for name, length in header.segments:
         segments.append(None)
         if name == ABSENT:
             continue
-        own_path = beside(path, f"{name}.hea")
-        if not own_path.is_file():
-            raise InputError(f"the header of its segment, {own_path.name}, is missing")
-        own = read_header(own_path)
+        own_path, own = header_of(name)
         layout = layout or own.signals
         if length and own.signals:
-            frames, missing = _single(own_path, own)
+            frames, missing = single(own_path, own)
             if frames.count < length:
                 raise InputError(f"its segment {name} is shorter than the header promises")
             segments[-1] = _Segment(frames, _places(layout, own, frames, by_name))
@@ -165,6 +165,13 @@ def _segmented(path: Path, header: Header) -> tuple[Frames, list[str]]:
         return columns
 
     return _frames(header, starts[-1], layout, read), notices[:3]
+
+
+def _segment_header(path: Path, name: str) -> tuple[Path, Header]:
+    own_path = beside(path, f"{name}.hea")
+    if not own_path.is_file():
+        raise InputError(f"the header of its segment, {own_path.name}, is missing")
+    return own_path, read_header(own_path)
 
 
 @dataclass(frozen=True, eq=False)

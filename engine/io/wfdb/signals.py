@@ -46,7 +46,11 @@ class SignalFiles:
             except Exception as error:  # wfdb raises bare exceptions for damaged files.
                 raise InputError(f"{self.path.name}: cannot read its signals ({error})") from error
             counts.update(zip(group, columns, strict=True))
-        return [_physical(counts[index], specs[index]) for index in signals]
+        values = [_physical(counts[index], specs[index]) for index in signals]
+        for column, spec in zip(values, (specs[index] for index in signals), strict=True):
+            # A skewed signal ends early. wfdb marks too little of that if a frame has several.
+            column[max(self.header.n_frames - spec.skew - start, 0) * spec.per_frame :] = np.nan
+        return values
 
     def _counts(self, specs: Sequence[SignalSpec], start: int, stop: int) -> list[Counts]:
         """All the signals of one file."""
@@ -58,8 +62,8 @@ class SignalFiles:
 
         # Format 8 stores differences, so it only makes sense from its start.
         first = 0 if specs[0].format == 8 else start
-        n_frames = stop - first + max(spec.skew for spec in specs)
-        n_values = n_frames * sum(spec.per_frame for spec in specs)
+        skews = [min(spec.skew, self.header.n_frames) for spec in specs]
+        n_values = (stop - first + max(skews)) * sum(spec.per_frame for spec in specs)
         limits.require_at_most(n_values, limits.MAX_VALUES, "values in this window")
         columns = _rd_segment(
             file_name=[file.name] * width,
@@ -70,7 +74,7 @@ class SignalFiles:
             sig_len=self.header.n_frames,
             byte_offset=[spec.offset_bytes for spec in specs],
             samps_per_frame=[spec.per_frame for spec in specs],
-            skew=[spec.skew for spec in specs],
+            skew=skews,
             init_value=[spec.first_count for spec in specs],
             sampfrom=first,
             sampto=stop,

@@ -79,7 +79,7 @@ def test_warming_up_leaves_compiling_to_another_process(tmp_path):
     shutil.copytree(ROOT / "engine", tmp_path / "engine", ignore=one_kernel)
     code = """if True:
         import json, sys, threading
-        from engine.recurrence import backends
+        from engine.recurrence.backends import choice as backends
         report = [backends.ready_backend(), "numba" in sys.modules]
         from numba.core import event
         with event.install_recorder("numba:run_pass") as passes:

@@ -15,7 +15,8 @@ from engine.record.questions import Question, ask
 from engine.record.record import Record
 
 _LONGEST_HEADER = 60
-_GAP_S = 1.0
+_GAP_S, _LONGEST_GAP = 1.0, 20_000
+_MOST_BLOCKS = 1000
 
 
 def split_blocks(rows: Iterator[Row]) -> Iterator[tuple[int, Iterator[Row]]]:
@@ -42,7 +43,9 @@ def split_blocks(rows: Iterator[Row]) -> Iterator[tuple[int, Iterator[Row]]]:
             ahead.extend(islice(rows, 1))
             yield ahead.popleft()
 
+    n_blocks = 0
     while ahead:
+        limits.require_at_most(n_blocks := n_blocks + 1, _MOST_BLOCKS, "or more blocks")
         yield n_lines, (own := block())
         deque(own, 0)
 
@@ -57,7 +60,7 @@ def joined(blocks: Sequence[Record]) -> Record:
     if len({(each.fs, each.channels) for each in blocks}) > 1 or first.fs is None:
         text = f"It holds {len(blocks)} blocks, which cannot be joined. Which one should open?"
         raise ask("sheet", text, choices)
-    n_gap = max(round(_GAP_S * first.fs), 1)
+    n_gap = min(max(round(_GAP_S * first.fs), 1), _LONGEST_GAP)
     n_samples = sum(each.n_samples + n_gap for each in blocks)
     limits.require_at_most(n_samples * len(first.channels), limits.MAX_VALUES, "values")
     gap = np.full((n_gap, len(first.channels)), np.nan)

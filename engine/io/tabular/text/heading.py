@@ -76,6 +76,7 @@ def find_heading(head: Sequence[Row], separator: str, affixes: Mapping[int, Affi
     start = _first_data_row(head, filled, values, width)
     above = [head[place] for place in filled if place < start and any(map(trimmed, head[place]))]
     labels, n_used = find_labels([r for r in above if not _is_section(r)], width, values, separator)
+    limits.require_at_most(len(labels), limits.MAX_CHANNELS, "columns")
     if n_used and _counts_samples(above[-1], head[start]):
         start += 1
     for place, (name, unit) in affixes.items():

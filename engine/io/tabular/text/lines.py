@@ -12,7 +12,7 @@ _ARROW = " -> "
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"\s*')
 # `"1,5"` and `"1,234.5"` are single numbers.
 _SEVERAL = re.compile(r"[;\t]|\.\d*,|,[ +-]|,0\.|,\d{1,2}\.|,\d{4,}\.")
-_LISTED = re.compile(r"\s*[\[(]+\s*[-+.\d][^:\[\]()]*[,\s][^:\[\]()]*[\])]+,?\s*")
+_LISTED = re.compile(r"\s*[\[(]+\s*[-+.\d][^:\[\](),\s]*[,\s][^:\[\]()]*[\])]+,?\s*")
 _BRACKETS = re.compile(r"^\s*[\[(]+(?=\s*[-+.\d])|(?<=[\d.\s])[\])]+,?(?=\s*$)")
 
 
