@@ -92,8 +92,7 @@ def _open(source: str, answers: Answers) -> Steps[Record]:
     if origin == "physionet" and name:
         from engine.io.physionet.download import open_steps
 
-        found = yield from open_steps(name, answers)
-        return found if isinstance(found, Record) else (yield from _open_file(found, answers))
+        return (yield from open_steps(name, answers))
     if not source or "\0" in source:
         raise InputError("this is not the name of a file")
     path = main_file(Path(os.path.abspath(source)))
