@@ -10,6 +10,7 @@ from engine.af.atrial import of_usual_origin
 from engine.af.termination import AfTermination
 from engine.arrays import Floats
 from engine.beats.timeline import NO_INTERVALS
+from engine.results import AnalysisResult, Columns, as_rows
 from engine.signal.snippets import cut, span
 
 PAPER_RATE_HZ = 128
@@ -39,7 +40,7 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
-class AfPair:
+class AfPair(AnalysisResult):
     """`groups` says which of two records ends the AF (T) and which is the minute before (S).
 
     `rule` is the number of the rule of Yang (2009) that decided, and `reason` its words.
@@ -54,6 +55,13 @@ class AfPair:
     alike: bool
     profiles: tuple[Profile, Profile]
 
+    def _table(self) -> Columns:
+        return as_rows(
+            {"group": group, "rr_mean_ms": each.rr_mean_ms, "rr_skewness": each.rr_skewness}
+            | self._row()
+            for group, each in zip(self.groups, self.profiles, strict=True)
+        )
+
 
 def af_pair(first: AfTermination, second: AfTermination) -> AfPair:
     """Apply Yang's (2009) S-against-T rules to two results of `af_termination`."""
@@ -65,9 +73,6 @@ def af_pair(first: AfTermination, second: AfTermination) -> AfPair:
 
 
 def profile(termination: AfTermination) -> Profile:
-    intervals_ms = termination.rr_ms
-    centred = intervals_ms - intervals_ms.mean()
-    skewness = np.mean(centred**3) / centred.std() ** 3 if centred.std() > 1e-6 else 0.0
     minute = termination.activity.last_minute
     fs = 1 / (minute.times_s[1] - minute.times_s[0])
     table = termination.table.between(minute.times_s[0], minute.times_s[-1])
@@ -75,7 +80,7 @@ def profile(termination: AfTermination) -> Profile:
     beats = (table.times_s[usual] - minute.times_s[0]) * fs
     snippets = cut(minute.signal, beats if len(beats) else np.zeros(1), BEAT_TIMES_S * fs)
     beat = np.median(snippets - snippets.mean(axis=1, keepdims=True), axis=0)
-    return Profile(float(intervals_ms.mean()), float(skewness), beat)
+    return Profile(termination.rr_mean_ms, termination.rr_skewness, beat)
 
 
 def which_terminates(a: Profile, b: Profile) -> tuple[int, int]:

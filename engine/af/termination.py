@@ -19,6 +19,7 @@ from engine.beats.timeline import NO_INTERVALS, overlapping
 from engine.errors import InputError
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.rhythm.sources import ecg_leads
 from engine.steps import Steps, finish, part
 from engine.wavelets.families import Wavelet
@@ -33,7 +34,7 @@ WaveletChoice = str | Wavelet | Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
-class AfTermination:
+class AfTermination(AnalysisResult, columns=()):
     """The atrial frequencies, Yang's (2009) verdict with its path, and our own verdict.
 
     `opf_hz` is the overall peak frequency, `pff_hz` that of the first 2 s and `pfl_hz` that of
@@ -58,6 +59,20 @@ class AfTermination:
     activity: AtrialActivity = field(repr=False)
     table: BeatTable = field(repr=False)
     rr_ms: Floats = field(repr=False)
+
+    @property
+    def rr_mean_ms(self) -> float:
+        return float(self.rr_ms.mean())
+
+    @property
+    def rr_mean_samples_128hz(self) -> float:
+        """The mean interval as Yang (2009) counts it."""
+        return self.rr_mean_ms * 128 / 1000
+
+    @property
+    def rr_skewness(self) -> float:
+        centred = self.rr_ms - self.rr_ms.mean()
+        return float(np.mean(centred**3) / centred.std() ** 3) if centred.std() > 1e-6 else 0.0
 
 
 def af_termination(

@@ -13,6 +13,7 @@ from engine.beats.stretches import stretches
 from engine.beats.waves.delineation import MARKS, delineate_steps
 from engine.errors import InputError
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish, part
 
 WIDE_QRS_S = 0.12
@@ -21,7 +22,7 @@ WIDTHS = {"N": "narrow", "W": "wide", "X": "undefined"}
 
 
 @dataclass(frozen=True, eq=False)
-class Beats:
+class Beats(AnalysisResult):
     """One entry per beat. Marks are whole samples, and NaN where a wave is absent or unreadable.
 
     `type` is "N" for a narrow QRS complex, "W" for a wide one and "X" where that is undefined.

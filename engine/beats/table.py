@@ -25,6 +25,7 @@ from engine.beats.timeline import (
     overlapping,
 )
 from engine.errors import InputError
+from engine.results import AnalysisResult
 
 Letters = NDArray[np.str_]
 NORMAL, SUPRAVENTRICULAR, VENTRICULAR, PACED, UNKNOWN = "NSVPX"
@@ -40,7 +41,7 @@ _LONGEST_BURST_S = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class BeatTable:
+class BeatTable(AnalysisResult):
     """The beats of a window in order of time, and its episodes.
 
     `times_s` count from the record's start, to a fraction of a sample. `origin` is N (normal or

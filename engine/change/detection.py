@@ -17,6 +17,7 @@ from engine.change.mesh import MEASURES, MESHES, MeshComparison, Quadtree
 from engine.change.plane import BLOCK_SAMPLES, Plane, PlaneBins, limits_steps
 from engine.errors import InputError
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.signal.filters import Filters
 from engine.signal.peaks import outlier_level, ranked_peaks
 from engine.steps import Steps, finish, part
@@ -80,7 +81,7 @@ class Event:
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class Changes(AnalysisResult, columns=("times_s", "distance", "noise_share")):
     """`times_s` are the windows' centres, from the record's start. Peaks come highest first.
 
     `noise` holds the stretches of an ECG lead that cannot be read or are excluded.
@@ -171,6 +172,10 @@ class Changes:
         # Ranking by the score before it is capped tells apart windows whose distance is 1.
         reach = math.ceil(self.settings.window_s / self.settings.step_s)
         return ranked_peaks(self._scores[self.settings.mesh], reach)
+
+    @property
+    def mesh(self) -> str:
+        return self.settings.mesh
 
 
 def detect_changes(

@@ -19,6 +19,7 @@ from engine.forecasting.local import (
 )
 from engine.forecasting.segments import Segmenter, sobel_edges
 from engine.phase.embedding import require_whole
+from engine.results import AnalysisResult, Columns
 from engine.signal.windows import spread_evenly
 from engine.steps import Steps, finish, part
 
@@ -49,7 +50,7 @@ class Surroundings:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(AnalysisResult):
     """Forecasts from each of `origins`, the last sample that the forecaster saw.
 
     `predictions` (by model), `spread` (the local model's standard deviation) and `actual` have a
@@ -93,6 +94,17 @@ class Forecast:
         plot = self.segmenter.distance_plot(x, samples) * self._series.size
         starts = self.segmenter.starts(x, samples[-1:], len(samples))[0]
         return Surroundings(samples, plot, sobel_edges(plot), samples[starts])
+
+    @property
+    def horizon(self) -> int:
+        return int(self.actual.shape[1])
+
+    @property
+    def forecasts(self) -> int:
+        return len(self.origins)
+
+    def _table(self) -> Columns:
+        return {"step": range(1, self.horizon + 1)} | {f"rmse_{k}": v for k, v in self.rmse.items()}
 
 
 def forecast(

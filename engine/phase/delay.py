@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
 from engine.phase.embedding import require_whole, varying_channels
+from engine.results import AnalysisResult
 
 _BINS = 32
 _MOST_PAIRS = 20_000
@@ -16,7 +17,7 @@ _TOLERANCE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class DelayChoice:
+class DelayChoice(AnalysisResult):
     """The chosen `delay` in samples, and the curves over `lags` (0, 1, …) behind it.
 
     `mutual_information` is in nats. `autocorrelation_zero` is the first lag at which the

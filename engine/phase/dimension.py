@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.phase.embedding import require_whole, varying_channels
+from engine.results import AnalysisResult
 
 _MOST_REFERENCES = 400
 _MOST_CANDIDATES = 4000
@@ -24,7 +25,7 @@ _CAO_SATURATED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class DimensionChoice:
+class DimensionChoice(AnalysisResult):
     """The chosen `dim`, and the curves over `dims` (1, 2, …) behind it.
 
     `false_neighbours` is a fraction. `cao_e1` levels off near 1 once the dimension suffices, and

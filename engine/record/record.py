@@ -15,6 +15,7 @@ from engine.record.channel_names import names_ecg, names_lead, names_other_signa
 from engine.record.edits import Edits
 from engine.record.missing_intervals import elapsed_ms, gap_notices
 from engine.record.questions import Question
+from engine.results import AnalysisResult, Columns, html_table
 from engine.signal.filters import Filters, apply_filters
 
 Fetch = Callable[[int, int, Sequence[int]], Floats]
@@ -58,7 +59,7 @@ def find_channel(channels: Sequence[Channel], channel: str | int | None) -> int 
 
 
 @dataclass(frozen=True, eq=False)
-class Annotations:
+class Annotations(AnalysisResult, columns=("times_s", "symbols", "notes")):
     """One set of labels, in order of time. `symbols` are WFDB's codes; `notes` may be empty."""
 
     times_s: Floats
@@ -94,7 +95,7 @@ class LazyAnnotations(Mapping[str, Annotations]):
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Record(AnalysisResult):
     """A recording: evenly sampled channels, or a series of intervals between beats.
 
     Samples are read on demand, in physical units (voltages in mV), with NaN in gaps. An
@@ -297,6 +298,19 @@ class Record:
             unfiltered=self.unfiltered and self.unfiltered.excerpt(start_s, duration_s, channels),
             edits=self.edits and self.edits.excerpt(origin_s, end_s),
         )
+
+    def _table(self) -> Columns:
+        names = [each.name for each in self.channels]
+        names = [name if names.count(name) == 1 else f"{name}_{k}" for k, name in enumerate(names)]
+        return {"times_s": self.times()} | dict(zip(names, self.samples().T, strict=True))
+
+    def _repr_html_(self) -> str:
+        """No samples, since reading them may take long."""
+        import pandas as pd
+
+        channels = ", ".join(f"{each.name} ({each.unit or 'no unit'})" for each in self.channels)
+        row = self._row() | {"duration_s": self.duration_s, "channels": channels}
+        return html_table(self, pd.DataFrame([row]).T, header=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,16 +1,35 @@
 """Recurrence quantification analysis in one call."""
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, cast
+
 from numpy.typing import ArrayLike
 
 from engine.recurrence.measures import RQA
 from engine.recurrence.plot import plot_steps
-from engine.recurrence.settings import SETTINGS, RQASettings
+from engine.recurrence.settings import RQASettings, amended
 from engine.recurrence.signals import Signals
 from engine.steps import Steps, finish, part
 
+P = ParamSpec("P")
 
+
+def _keywords_amend_settings(function: Callable[P, RQA]) -> Callable[P, RQA]:
+    """Inside `rqa`, a keyword that was left out looks like one given with its default value."""
+
+    @wraps(function)
+    def call(x: ArrayLike, settings: RQASettings | None = None, **keywords: Any) -> RQA:
+        others = {name: keywords.pop(name) for name in ("cross", "joint") if name in keywords}
+        return cast(Callable[..., RQA], function)(x, amended(settings, keywords), **others)
+
+    return cast(Callable[P, RQA], call)
+
+
+@_keywords_amend_settings
 def rqa(
     x: ArrayLike,
+    settings: RQASettings | None = None,
     *,
     dim: int | None = 1,
     delay: int | None = 1,
@@ -54,9 +73,7 @@ def rqa(
     With `cross`, state j comes from that signal. With `joint`, a pair must recur in that signal
     too, which gets its own radius by the same rule; the longer signal is cut to the shorter.
     """
-    given = locals()
-    settings = RQASettings(**{name: given[name] for name in SETTINGS})
-    return finish(rqa_steps(x, settings, cross=cross, joint=joint))
+    return finish(rqa_steps(x, settings or RQASettings(), cross=cross, joint=joint))
 
 
 def rqa_steps(

@@ -9,13 +9,14 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.recurrence.declarations import Measure, Summary, declared
 from engine.recurrence.settings import RQASettings
+from engine.results import AnalysisResult
 
 _RHYTHM_ONLY: tuple[Summary, ...] = ("loop features", "tachogram features", "pinned rows")
 _IN_NONE: tuple[Summary, ...] = (*_RHYTHM_ONLY, "rhythm")
 
 
 @dataclass(frozen=True, eq=False)
-class RQA:
+class RQA(AnalysisResult):
     """The measures of one recurrence plot. What is undefined is NaN.
 
     With P(l) the number of diagonal lines of length l, and sums over l ≥ `lmin`:

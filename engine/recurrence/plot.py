@@ -1,7 +1,8 @@
 """A recurrence plot whose rule is resolved once, to be measured, drawn and brushed."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,13 +19,15 @@ from engine.recurrence.measures import RQA, line_statistics, longest, quotient, 
 from engine.recurrence.network import RecurrenceNetwork, network_steps
 from engine.recurrence.profile import DiagonalProfile, profile_steps
 from engine.recurrence.radii import radii_steps
-from engine.recurrence.settings import RQASettings
+from engine.recurrence.series import Series
+from engine.recurrence.settings import RQASettings, amended
 from engine.recurrence.signals import Signals
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish, part
 
 
 @dataclass(frozen=True, eq=False)
-class RecurrencePlot:
+class RecurrencePlot(AnalysisResult):
     """State i of the signal, along the horizontal axis, against state j along the vertical one.
 
     It holds the states and their radii, never the matrix. `kind` is `auto`, `cross` or `joint`.
@@ -37,6 +40,8 @@ class RecurrencePlot:
     """The matrix, described rather than stored."""
     radii: tuple[Floats, ...] = field(repr=False)
     """The radius of each state i; a joint plot has a second array, for the other signal."""
+    axes: tuple[Series | None, Series | None] = field(default=(None, None), repr=False)
+    """What runs along each axis, where that was a `Series`, and so has times."""
 
     @property
     def n(self) -> int:
@@ -192,6 +197,11 @@ class RecurrencePlot:
                 free[max(first - length + 1, 0) : first + length] = False
         return sorted(found, key=lambda stretch: (-stretch[1], stretch[0]))
 
+    def _row(self) -> dict[str, Any]:
+        return {
+            key: getattr(self, key) for key in ("kind", "n", "n_other", "dim", "delay", "radius")
+        }
+
 
 def _peaks(shares: Floats) -> tuple[Bools, Ints]:
     """Whether each entry is on a peak, and how far it is from the middle of its plateau.
@@ -215,13 +225,18 @@ def _cut(span: tuple[int, int] | None, low: int, high: int) -> tuple[int, int]:
 
 def recurrence_plot(
     x: ArrayLike,
-    settings: RQASettings,
+    settings: RQASettings | None = None,
     *,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
+    **keywords: Any,
 ) -> RecurrencePlot:
     """Embed a signal and resolve the neighbourhood rule. The arguments are those of `rqa`."""
-    return finish(recurrence_plot_steps(x, settings, cross=cross, joint=joint))
+    steps = recurrence_plot_steps(x, amended(settings, keywords), cross=cross, joint=joint)
+    across, up = (
+        each if isinstance(each, Series) else None for each in (x, x if cross is None else cross)
+    )
+    return replace(finish(steps), axes=(across, up))
 
 
 def recurrence_plot_steps(

@@ -1,7 +1,8 @@
 """Everything that decides a recurrence plot and its measures, each setting declared once."""
 
-from dataclasses import dataclass, fields
-from typing import Annotated
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any
 
 from engine.errors import InputError
 from engine.recurrence.conventions import CONVENTIONS
@@ -224,6 +225,18 @@ class RQASettings:
 SETTINGS = declared(RQASettings, Setting)
 RULES = declared(RQASettings, RuleSetting)
 DEFAULTS = {each.name: each.default for each in fields(RQASettings)}
+
+
+def amended(settings: RQASettings | None, keywords: Mapping[str, Any]) -> RQASettings:
+    """`settings`, or the defaults, with `keywords` in their place. A rule replaces theirs."""
+    if not isinstance(settings, RQASettings | None):
+        raise TypeError(f"settings must be an RQASettings, not {type(settings).__name__}")
+    if unknown := sorted(keywords.keys() - SETTINGS.keys()):
+        raise TypeError(f"{unknown[0]!r} is not an RQA setting; they are {', '.join(SETTINGS)}")
+    has_rule = any(keywords.get(name) is not None for name in RULES)
+    changes: dict[str, Any] = {**dict.fromkeys(RULES if has_rule else ()), **keywords}
+    return replace(settings or RQASettings(), **changes)
+
 
 PRESETS = {
     # Waves of an ECG as they show in a recurrence plot.

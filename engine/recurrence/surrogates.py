@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,9 @@ from engine.errors import InputError
 from engine.phase.embedding import require_whole
 from engine.recurrence.analysis import measure_steps
 from engine.recurrence.measures import MEASURES, RQA
-from engine.recurrence.settings import RQASettings
+from engine.recurrence.settings import RQASettings, amended
 from engine.recurrence.signals import Signals
+from engine.results import AnalysisResult, Columns
 from engine.steps import Steps, finish, part
 
 METHODS = {"shuffle": "Shuffled", "phase": "Phase-randomised", "iaaft": "IAAFT"}
@@ -23,7 +25,7 @@ _BAND = (0.025, 0.5, 0.975)
 
 
 @dataclass(frozen=True, eq=False)
-class SurrogateTest:
+class SurrogateTest(AnalysisResult):
     """The signal's own measures, and by the key of each measure those of the surrogates.
 
     `low` to `high` is the central 95% of `values`. `p` is two-sided and by rank:
@@ -41,16 +43,22 @@ class SurrogateTest:
     high: dict[str, float]
     p: dict[str, float]
 
+    def _table(self) -> Columns:
+        figures = {"observed": self.observed.measures()}
+        figures |= {key: getattr(self, key) for key in ("low", "median", "high", "p")}
+        return {"measure": list(MEASURES)} | {k: list(v.values()) for k, v in figures.items()}
+
 
 def rqa_surrogates(
     x: ArrayLike,
-    settings: RQASettings,
+    settings: RQASettings | None = None,
     *,
     method: str = "iaaft",
     count: int = DEFAULT_COUNT,
     seed: int = 0,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
+    **keywords: Any,
 ) -> SurrogateTest:
     """Compare `rqa` of `x` with that of `count` surrogates, which the same `seed` repeats.
 
@@ -59,6 +67,7 @@ def rqa_surrogates(
     dimension and delay, and its own radius by the same rule. In a cross or joint plot only the
     second signal is replaced, which tests whether the two are related.
     """
+    settings = amended(settings, keywords)
     signals = Signals.of(x, cross, joint)
     return finish(surrogate_steps(signals, signals.resolve(settings), method, count, seed))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,9 @@ from engine.recurrence.guidelines import RadiusGuidelines, radius_guidelines
 from engine.recurrence.levels import MOST_LIMITS, Unembedded, radius_levels
 from engine.recurrence.measures import MEASURES
 from engine.recurrence.radii import largest_distance, whole_states
-from engine.recurrence.settings import RULES, RQASettings
+from engine.recurrence.settings import RULES, RQASettings, amended
 from engine.recurrence.signals import Signals
+from engine.results import AnalysisResult, measure_named
 from engine.steps import Steps, finish, part
 
 DEFAULT_RADII = 50
@@ -28,7 +30,7 @@ _SAMPLE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class RadiusSweep:
+class RadiusSweep(AnalysisResult):
     """`measures` holds, by the keys of `RQA`, an array with an exact value for each of `radii`.
 
     `guidelines` are the radii that the papers would take.
@@ -40,15 +42,23 @@ class RadiusSweep:
     settings: RQASettings
     guidelines: RadiusGuidelines | None = None
 
+    @property
+    def radius(self) -> Floats:
+        return self.radii
+
+    def __getattr__(self, name: str) -> Any:
+        return measure_named(self, name)
+
 
 def rqa_sweep(
     x: ArrayLike,
-    settings: RQASettings,
+    settings: RQASettings | None = None,
     *,
     radii: int | Sequence[float] | Floats = DEFAULT_RADII,
     all_measures: bool = False,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
+    **keywords: Any,
 ) -> RadiusSweep:
     """`rr`, `det` and `ratio` at each radius, whatever rule `settings` has.
 
@@ -56,6 +66,7 @@ def rqa_sweep(
     thousandth of the distances to the largest one. A joint plot has the same radius in both
     signals. `all_measures`, and a border correction, take one whole run for each radius.
     """
+    settings = amended(settings, keywords)
     signals = Signals.of(x, cross, joint)
     return finish(sweep_steps(signals, signals.resolve(settings), radii, all_measures=all_measures))
 

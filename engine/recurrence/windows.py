@@ -1,7 +1,8 @@
 """RQA in windows that slide along a signal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,19 +12,21 @@ from engine.errors import InputError
 from engine.phase.embedding import require_whole
 from engine.recurrence.batches import batch_steps
 from engine.recurrence.series import Series
-from engine.recurrence.settings import RQASettings
+from engine.recurrence.settings import RQASettings, amended
 from engine.recurrence.signals import Signals
+from engine.results import AnalysisResult, measure_named
 from engine.steps import Steps, finish
 
 _MOST_WINDOWS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class WindowedRQA:
+class WindowedRQA(AnalysisResult):
     """Window k holds the samples `starts[k]` ≤ i < `stops[k]`, which give `n[k]` states.
 
     `measures` has an array for each measure of `RQA`. A window that cannot be measured, such as
     one within a gap, has NaN throughout. `settings` has the dimension and delay filled in.
+    The windows of a `Series` have their times in `start_s`, and their length in `window_s`.
     """
 
     starts: Ints
@@ -32,16 +35,22 @@ class WindowedRQA:
     radius: Floats
     measures: dict[str, Floats]
     settings: RQASettings
+    start_s: Floats | None = None
+    window_s: float | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return measure_named(self, name)
 
 
 def rqa_windows(
     x: ArrayLike | Series,
-    settings: RQASettings,
+    settings: RQASettings | None = None,
     *,
     window: float,
     step: float | None = None,
     cross: ArrayLike | None = None,
     joint: ArrayLike | None = None,
+    **keywords: Any,
 ) -> WindowedRQA:
     """`rqa` of each whole window of `x`, one every `step` (by default, end to end).
 
@@ -49,6 +58,7 @@ def rqa_windows(
     An automatic dimension or delay is chosen once, from all of `x`. The neighbourhood rule
     applies to each window by itself.
     """
+    settings = amended(settings, keywords)
     signals = Signals.of(x.values if isinstance(x, Series) else x, cross, joint)
     if isinstance(x, Series):
         spans = time_spans(x, window, step, signals.shared_samples)
@@ -57,7 +67,10 @@ def rqa_windows(
         require_whole("window", window)
         require_whole("step", step)
         spans = _even_spans(signals.shared_samples, int(window), step)
-    return finish(windows_steps(signals, signals.resolve(settings), spans))
+    found = finish(windows_steps(signals, signals.resolve(settings), spans))
+    if isinstance(x, Series):
+        return replace(found, start_s=x.times_s[found.starts], window_s=window)
+    return found
 
 
 def time_spans(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,12 @@ from engine.beats.table import BeatTable, Letters
 from engine.beats.timeline import Episode
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.results import AnalysisResult, Columns, as_rows
 from engine.rhythm.bands import check_lambda
 from engine.rhythm.coverage import basis, coverage
 from engine.rhythm.ectopy import Ectopy, ectopic_intervals, table_ectopy
 from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
+from engine.rhythm.recurrence import TachogramRqa, comparison_steps
 from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps
 from engine.steps import Steps, finish, part
 
@@ -33,7 +36,7 @@ FEATURE_NAMES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class Rhythm(AnalysisResult):
     """The intervals of a window in ms, NaN where missing, and their measures.
 
     `series` and `hrv` are keyed by `rr`, `nn`, `pp` and `vv` (between ventricular beats).
@@ -101,6 +104,30 @@ class Rhythm:
     @property
     def vv_ms(self) -> Floats:
         return self.series["vv"].intervals_ms
+
+    @property
+    def rr_times_s(self) -> Floats:
+        return self.series["rr"].times_s
+
+    @property
+    def nn_times_s(self) -> Floats:
+        return self.series["nn"].times_s
+
+    @property
+    def pp_times_s(self) -> Floats:
+        return self.series["pp"].times_s
+
+    @property
+    def vv_times_s(self) -> Floats:
+        return self.series["vv"].times_s
+
+    @cached_property
+    def rqa(self) -> dict[str, TachogramRqa]:
+        """`tachogram_rqa` of `rr`, `nn` and `pp`, worked out when first asked for."""
+        return finish(comparison_steps(self.hrv))
+
+    def _table(self) -> Columns:
+        return as_rows({"series": key} | each._row() for key, each in self.hrv.items())
 
 
 def analyse_rhythm(

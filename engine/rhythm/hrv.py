@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.results import AnalysisResult
 from engine.rhythm.bands import IntervalSpectrum, check_lambda, spectrum_steps
 from engine.rhythm.entropy import coarse_grain, entropies_steps
 from engine.steps import Steps, finish, part
@@ -64,7 +65,7 @@ _FEWEST = {
 
 
 @dataclass(frozen=True, eq=False)
-class Hrv:
+class Hrv(AnalysisResult, columns=()):
     """The measures of `n` intervals. For each one that is NaN, `reasons` says why.
 
     `mse` is the sample entropy at scales 1 to 12. `dfa_fluctuation_ms` is the curve behind the
@@ -107,6 +108,14 @@ class Hrv:
     def spectrum_share(self) -> float:
         """The share of the `n` intervals that the spectrum rests on."""
         return self.spectrum.share
+
+    @property
+    def psd_hz(self) -> Floats:
+        return self.spectrum.hz
+
+    @property
+    def psd_ms2_hz(self) -> Floats:
+        return self.spectrum.density_ms2_hz
 
 
 def hrv(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,8 @@ from numpy.typing import ArrayLike
 from engine.errors import InputError
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.measures import measures_in
-from engine.recurrence.settings import PRESETS, RQASettings
+from engine.recurrence.settings import PRESETS, RQASettings, amended
+from engine.results import AnalysisResult
 from engine.rhythm.hrv import Hrv
 from engine.rhythm.tachograms import Tachogram
 from engine.steps import Steps, finish, part
@@ -25,7 +27,7 @@ _MARGIN_S = 0.15
 
 
 @dataclass(frozen=True)
-class TachogramRqa:
+class TachogramRqa(AnalysisResult):
     """The `measures` are means over `windows` of `intervals` each. If NaN, `reason` says why."""
 
     windows: int
@@ -34,7 +36,9 @@ class TachogramRqa:
     reason: str | None = None
 
 
-def tachogram_rqa(intervals_ms: ArrayLike, settings: RQASettings = PAPER) -> TachogramRqa:
+def tachogram_rqa(
+    intervals_ms: ArrayLike, settings: RQASettings = PAPER, **keywords: Any
+) -> TachogramRqa:
     """The recurrence measures of a series of intervals.
 
     Missing intervals (NaN) are left out. The rest are cut into whole windows of 1,024, as in
@@ -48,6 +52,8 @@ def tachogram_rqa(intervals_ms: ArrayLike, settings: RQASettings = PAPER) -> Tac
         By default the paper's: dimension 10, delay 4 and a radius of 15% of the largest distance.
         A delay counts intervals and a fixed radius is in ms. Rules and automatic choices apply to
         each window by itself.
+    **keywords
+        Those of `rqa`, in place of the same ones in `settings`.
 
     Returns
     -------
@@ -59,7 +65,7 @@ def tachogram_rqa(intervals_ms: ArrayLike, settings: RQASettings = PAPER) -> Tac
     >>> tachogram_rqa([700, 900] * 50, RQASettings(radius=10)).measures["rr"]
     0.5
     """
-    return finish(tachogram_rqa_steps(intervals_ms, settings=settings))
+    return finish(tachogram_rqa_steps(intervals_ms, settings=amended(settings, keywords)))
 
 
 def comparison_steps(

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from engine.errors import InputError
 from engine.recurrence.settings import RQASettings
+from engine.results import AnalysisResult, ResultList
 from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, series_hrv_steps
 from engine.rhythm.coverage import SERIES, basis, coverage, left_out
 from engine.rhythm.ectopy import Ectopy, table_ectopy
@@ -21,7 +23,7 @@ _USUAL_COUNT = 300
 
 
 @dataclass(frozen=True, eq=False)
-class RhythmStretch:
+class RhythmStretch(AnalysisResult):
     """The measures of the intervals that lie wholly between `start_s` and `end_s`.
 
     `hrv`, `rqa`, `coverage` and `left_out` are keyed by series. `coverage` is the share of the
@@ -48,10 +50,13 @@ class RhythmStretch:
         values |= {key: getattr(self, key) for key in SHARES} | {"coverage": self.coverage[series]}
         return {key: values[key] for key in OF_A_STRETCH}
 
+    def _row(self) -> dict[str, Any]:
+        return {"name": self.name, "start_s": self.start_s, "end_s": self.end_s} | self.measures()
+
 
 def rhythm_windows(
     rhythm: Rhythm, window_s: float, step_s: float | None = None, *, rqa: RQASettings = PAPER
-) -> list[RhythmStretch]:
+) -> ResultList[RhythmStretch]:
     """Every measure in whole windows that slide along a rhythm.
 
     Parameters
@@ -76,12 +81,12 @@ def rhythm_windows(
     [0.0, 15.0, 30.0]
     """
     spans = sliding_windows(rhythm, window_s, step_s)
-    return finish(stretches_steps(rhythm, spans, rhythm.detrend, rqa))
+    return ResultList(finish(stretches_steps(rhythm, spans, rhythm.detrend, rqa)))
 
 
 def rhythm_stretches(
     rhythm: Rhythm, stretches: Mapping[str, Span], *, rqa: RQASettings = PAPER
-) -> list[RhythmStretch]:
+) -> ResultList[RhythmStretch]:
     """Every measure in named stretches, such as rest, task and recovery.
 
     Parameters
@@ -108,7 +113,7 @@ def rhythm_stretches(
     ('task', 60.0)
     """
     checked = [(name, checked_span(name, span)) for name, span in stretches.items()]
-    return finish(stretches_steps(rhythm, checked, rhythm.detrend, rqa))
+    return ResultList(finish(stretches_steps(rhythm, checked, rhythm.detrend, rqa)))
 
 
 def usual_window_s(rhythm: Rhythm) -> float:

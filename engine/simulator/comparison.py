@@ -13,6 +13,7 @@ from engine.recurrence.measures import RQA
 from engine.recurrence.plot import plot_steps
 from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
+from engine.results import AnalysisResult, Columns, as_rows
 from engine.simulator.fitting import place_in_body, require_ecg
 from engine.steps import Steps, finish, part
 from engine.vcg.leads import standard_name
@@ -43,12 +44,16 @@ class ComparedSignal:
 
 
 @dataclass(frozen=True, eq=False)
-class SimulationComparison:
+class SimulationComparison(AnalysisResult):
     """`duration_s` is the length of both trajectories, and of their recurrence plots."""
 
     real: ComparedSignal
     simulated: ComparedSignal
     duration_s: float
+
+    def _table(self) -> Columns:
+        sides = {"real": self.real, "simulated": self.simulated}
+        return as_rows({"signal": key} | each.rqa.measures() for key, each in sides.items())
 
 
 def compare_simulation(

@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.simulator.basis import TURN, RadialBasis, fit_basis, r_squared
 from engine.simulator.cycles import Cycles, cut_cycles, sinus_intervals_ms
 from engine.simulator.model import CENTRES_RANGE, DEFAULT_CENTRES, RATE_RANGE_HZ, EcgModel
@@ -29,7 +30,7 @@ _OPENING = np.array([0.15, 0.0, -0.55])
 
 
 @dataclass(frozen=True, eq=False)
-class ModelFit:
+class ModelFit(AnalysisResult):
     """A model, and what it was fitted to. `ensemble` has shape (cycles, phases, 3)."""
 
     model: EcgModel

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
+from engine.results import AnalysisResult
 from engine.simulator.basis import TURN, RadialBasis
 from engine.simulator.weibull import SHAPE_RANGE, Weibull
 from engine.stored import StoredFormat
@@ -39,7 +40,7 @@ class BeatTiming:
 
 
 @dataclass(frozen=True, eq=False)
-class EcgModel:
+class EcgModel(AnalysisResult, columns=()):
     """A mean beat in X, Y and Z, and the distribution of its intervals in ms.
 
     `lead_matrix` is the patient's own counterpart of Dower's, if the record had 12 leads. `source`
@@ -73,6 +74,11 @@ class EcgModel:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, for `load_ecg_model`."""
         Path(path).write_text(model_to_json(self), encoding="utf-8")
+
+    def _row(self) -> dict[str, Any]:
+        return super()._row() | {
+            key: getattr(self, key) for key in ("weibull_shape", "weibull_scale")
+        }
 
 
 def model_to_json(model: EcgModel) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.record.record import Annotations, Channel, Record
+from engine.results import AnalysisResult
 from engine.simulator.model import EcgModel
 from engine.simulator.waves import Wave, ectopic_wave, resting_vector, sinus_waves
 from engine.simulator.weibull import Weibull
@@ -52,7 +53,7 @@ class _Settings:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(AnalysisResult):
     """A simulated record and the truth about it, with one entry per beat, in samples.
 
     `type` is "N" or "V". `p_peak` is each beat's sinus P wave; that of a "V" beat comes on time

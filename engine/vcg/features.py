@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish, part
 from engine.vcg.attributes import angle_deg, octant, phase_angle_deg
 from engine.vcg.source import VcgSource, requested_source
@@ -27,8 +28,9 @@ FEATURE_NAMES = (
 
 
 @dataclass(frozen=True)
-class VcgFeatures:
-    """`features` has the keys FEATURE_NAMES, in order. `source` is one of SOURCES.
+class VcgFeatures(AnalysisResult):
+    """`features` has the keys FEATURE_NAMES, in order. `source` is one of SOURCES, which
+    `description` puts in words.
 
     `basis` says how much of the window they rest on, and `notices` what else to know of its beats.
     """
@@ -37,6 +39,7 @@ class VcgFeatures:
     features: dict[str, float]
     basis: str = ""
     notices: tuple[str, ...] = ()
+    description: str = ""
 
 
 def vcg_features(
@@ -70,11 +73,13 @@ def vcg_features_steps(
     if not tally.recorded:
         raise InputError(f"{record.name}: the window holds only gaps")
     if not source.is_ecg:
-        return VcgFeatures(source.name, tally.features())
+        return VcgFeatures(source.name, tally.features(), description=source.description)
     table = yield from part(
         beat_table_steps(record, source.beat_channel, start_s, duration_s), 1, 1
     )
-    return VcgFeatures(source.name, tally.features(), left_out(table), table_notices(table))
+    return VcgFeatures(
+        source.name, tally.features(), left_out(table), table_notices(table), source.description
+    )
 
 
 def intervals_ms(path: VcgTrajectory) -> Floats:

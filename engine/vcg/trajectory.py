@@ -16,6 +16,7 @@ from engine.errors import InputError
 from engine.phase.poincare import sample_at
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
+from engine.results import AnalysisResult, Columns
 from engine.signal.filters import band_pass
 from engine.steps import Steps, finish, part
 from engine.vcg.source import VcgSource, requested_source
@@ -27,7 +28,7 @@ _PR_SEGMENT_S = (0.025, 0.005)
 
 
 @dataclass(frozen=True, eq=False)
-class VcgTrajectory:
+class VcgTrajectory(AnalysisResult):
     """`xyz` has shape (n, 3), and starts at sample `start` of its record.
 
     `beats` are in rows of `xyz`. They are None for a signal that is no ECG, which is left raw.
@@ -44,6 +45,9 @@ class VcgTrajectory:
     @property
     def times_s(self) -> Floats:
         return (self.start + np.arange(len(self.xyz), dtype=np.float64)) / self.fs
+
+    def _table(self) -> Columns:
+        return {"times_s": self.times_s} | dict(zip("xyz", self.xyz.T, strict=True))
 
 
 def vcg_trajectory(

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.phase.embedding import require_whole, varying_channels
+from engine.results import AnalysisResult
 from engine.signal.filters import BASELINE_HZ, band_pass
 from engine.steps import Steps, finish, part
 from engine.wavelets.families import Wavelet, polynomial_wavelets, standard_wavelets
@@ -26,7 +27,7 @@ _LEAST_FIT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class WaveletMatch:
+class WaveletMatch(AnalysisResult, columns=("degrees", "entropy_by_degree")):
     """`entropy` is in nats, by wavelet. `entropy_by_degree` is the matched one's at `degrees`.
 
     `fit` is the share of the pattern's energy that the wavelet accounts for.
@@ -60,6 +61,23 @@ class WaveletMatch:
         margin = int(np.abs(lags).max())
         rows = zip(cwt(np.pad(x, margin), wavelet, scales), lags, strict=True)
         return hz, np.array([row[margin - lag :][: len(x)] for row, lag in rows])
+
+    @property
+    def section(self) -> Placement:
+        return self.placement
+
+    @property
+    def delay(self) -> int:
+        """In samples."""
+        return self.attractor.delay
+
+    @property
+    def cycles(self) -> int:
+        return len(self.pattern.ensemble)
+
+    @property
+    def variance_share(self) -> float:
+        return self.pattern.variance_share
 
 
 def match_wavelet(

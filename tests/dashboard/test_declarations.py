@@ -27,7 +27,7 @@ def unusual(name):
 def test_every_field_is_declared_and_is_a_keyword_of_rqa():
     assert list(SETTINGS) == [each.name for each in fields(engine.RQASettings)]
     keywords = dict(inspect.signature(engine.rqa).parameters)
-    assert keywords.keys() - SETTINGS.keys() == {"x", "cross", "joint"}
+    assert keywords.keys() - SETTINGS.keys() == {"x", "settings", "cross", "joint"}
     assert {name: keywords[name].default for name in SETTINGS} == DEFAULTS
     assert get_type_hints(engine.RQASettings).items() <= get_type_hints(engine.rqa).items()
 

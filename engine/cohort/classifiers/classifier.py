@@ -21,6 +21,7 @@ from engine.cohort.statistics.groups import OTHERS, Groups, patient_key
 from engine.cohort.statistics.scaling import Scaling
 from engine.errors import InputError
 from engine.record.record import Record
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish
 
 NOT_FOR_DIAGNOSIS = "For research and teaching, not for diagnosis."
@@ -48,7 +49,7 @@ class Verdict:
 
 
 @dataclass(frozen=True, eq=False)
-class Classifier:
+class Classifier(AnalysisResult):
     """`patients` are digests of those it was trained on, and `warnings` are their groups'.
 
     `settings` and `sources` say how the features that it takes were measured.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.results import AnalysisResult
 
 THRESHOLD = 0.5
 _Z_95 = 1.959963984540054
@@ -15,7 +16,7 @@ Interval = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Performance:
+class Performance(AnalysisResult):
     """The figures of one `model` under one `split`, as fractions, with 95% intervals.
 
     `confusion` counts records, as `tp`, `fn`, `fp` and `tn`. The ROC curve is `roc_fpr` against

@@ -11,6 +11,7 @@ from engine.cohort.classifiers.scores import THRESHOLD, Performance, performance
 from engine.cohort.classifiers.splits import deal_folds, draw_training, units_of
 from engine.cohort.statistics.groups import Groups, varies
 from engine.errors import InputError
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish
 
 SHARES = (0.1, 0.2, 1 / 3, 0.5, 2 / 3, 0.75, 0.8, 0.9)
@@ -20,7 +21,7 @@ Features = str | Sequence[str] | None
 
 
 @dataclass(frozen=True, eq=False)
-class LearningCurve:
+class LearningCurve(AnalysisResult):
     """For each `share` of the cohort in training, the mean and SD over random splits.
 
     The `training_` figures are on the records that were trained on, and the others on the rest.

@@ -13,13 +13,14 @@ from engine.cohort.features.runners import Outcomes, core_count, in_turn, on_clu
 from engine.cohort.features.settings import FeatureSettings
 from engine.cohort.features.tasks import Outcome, Task, list_tasks, measure
 from engine.errors import InputError
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 @dataclass(frozen=True)
-class FeatureRun:
+class FeatureRun(AnalysisResult):
     """How many `rows` the table has, how many were `resumed`, and the error of each `failed`."""
 
     rows: int

@@ -12,6 +12,7 @@ from engine.phase.poincare import sample_at
 from engine.record.record import Record
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.settings import RQASettings
+from engine.results import AnalysisResult
 from engine.rhythm.analysis import rhythm_features, rhythm_steps
 from engine.rhythm.recurrence import tachogram_rqa_steps
 from engine.steps import Steps, finish, part
@@ -31,7 +32,7 @@ Values = dict[str, float]
 
 
 @dataclass(frozen=True)
-class RecordFeatures:
+class RecordFeatures(AnalysisResult):
     """`features` has every feature's name, with NaN where the record cannot give it.
 
     `source` is that of the trajectory, and `notices` say why whole families are missing.

@@ -26,6 +26,7 @@ from engine.errors import InputError
 from engine.io.csv_cells import csv_text
 from engine.io.tables import TextTable, read_table
 from engine.io.tabular.text.numbers import is_missing, is_number
+from engine.results import AnalysisResult, Columns
 
 VERSION = 1
 _FORMAT_NAME = "heartloop-features-"
@@ -38,7 +39,7 @@ _LARGEST = 1e100
 
 
 @dataclass(frozen=True, eq=False)
-class FeatureTable:
+class FeatureTable(AnalysisResult):
     """`values` has a row for each of `records` and a column for each of `features`, NaN if empty.
 
     An empty patient or label is unknown. `settings` is None for a table made by other means.
@@ -74,6 +75,10 @@ class FeatureTable:
             )
         )
         return csv_text([header, *rows])
+
+    def _table(self) -> Columns:
+        about = {"record": self.records, "patient": self.patients, "label": self.labels}
+        return about | dict(zip(self.features, self.values.T, strict=True))
 
 
 def table_of(

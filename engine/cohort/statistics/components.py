@@ -8,12 +8,13 @@ import numpy as np
 from engine.arrays import Floats
 from engine.cohort.statistics.groups import Groups
 from engine.cohort.statistics.scaling import fit_scaling
+from engine.results import AnalysisResult, Columns
 
 _NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class PrincipalComponents:
+class PrincipalComponents(AnalysisResult):
     """`explained` is each component's share of the variance.
 
     `loadings` has a row of unit length for each component, over `features`. `scores` has a row
@@ -24,6 +25,10 @@ class PrincipalComponents:
     explained: Floats
     loadings: Floats
     scores: Floats
+
+    def _table(self) -> Columns:
+        columns = {"component": range(1, len(self.explained) + 1), "explained": self.explained}
+        return columns | dict(zip(self.features, self.loadings.T, strict=True))
 
 
 def principal_components(

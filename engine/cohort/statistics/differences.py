@@ -4,12 +4,14 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.cohort.statistics.groups import Groups
 from engine.errors import InputError
+from engine.results import AnalysisResult, ResultList
 from engine.steps import Steps, finish
 
 UNITS = ("patient", "record")
@@ -17,7 +19,7 @@ _FEWEST = 2
 
 
 @dataclass(frozen=True, eq=False)
-class GroupDifference:
+class GroupDifference(AnalysisResult, columns=()):
     """One feature in the two groups. Each pair holds the positive group's figure first.
 
     `ks_d` is the Kolmogorov–Smirnov distance, and `mw_u` the positive group's Mann–Whitney U.
@@ -39,16 +41,24 @@ class GroupDifference:
     mw_q: float = math.nan
     auc: float = math.nan
 
+    def _row(self) -> dict[str, Any]:
+        pairs = {"n": self.n, "mean": self.mean, "sd": self.sd}
+        sides = ("positive", "negative")
+        each = {
+            f"{key}_{side}": pair[k] for key, pair in pairs.items() for k, side in enumerate(sides)
+        }
+        return {"feature": self.feature} | each | super()._row()
+
 
 def compare_groups(
     groups: Groups, *, features: str | Sequence[str] = "all", unit: str = "patient"
-) -> list[GroupDifference]:
+) -> ResultList[GroupDifference]:
     """Each feature's means, histograms and tests, the greatest difference first.
 
     The tests assume independent values, so a patient's records count as one, their mean. With
     `unit="record"` each counts by itself, as in the dissertation.
     """
-    return finish(comparison_steps(groups, features, unit))
+    return ResultList(finish(comparison_steps(groups, features, unit)))
 
 
 def comparison_steps(

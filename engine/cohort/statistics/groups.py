@@ -12,6 +12,7 @@ from engine.cohort.features.labels import some
 from engine.cohort.features.names import select
 from engine.cohort.features.table import FeatureTable
 from engine.errors import InputError
+from engine.results import AnalysisResult, Columns
 
 OTHERS = "all others"
 FEW_PATIENTS = 20
@@ -23,7 +24,7 @@ _CONTROLS = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class Groups(AnalysisResult):
     """The `rows` of `table` in either group, whether each `is_positive`, and its patient's number.
 
     `warnings` say what makes results on these groups doubtful.
@@ -56,6 +57,10 @@ class Groups:
         return select(
             [name for name, ok in zip(self.table.features, usable, strict=True) if ok], wanted
         )
+
+    def _table(self) -> Columns:
+        columns = {key: np.asarray(each)[self.rows] for key, each in self.table._table().items()}
+        return {"group": np.where(self.is_positive, self.positive, self.negative)} | columns
 
 
 def varies(values: Floats) -> Bools:
