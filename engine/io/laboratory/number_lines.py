@@ -37,7 +37,7 @@ def read_number_lines(
                     continue
                 # The comma is a decimal mark, or else it parts the cells as a space does.
                 plain = line if separator else line.replace(b",", b"." if decimal_comma else b" ")
-                cells = plain.split(separator)[skip_cells:]
+                cells = plain.replace(b'"', b"").split(separator)[skip_cells:]
                 width = width or len(cells)
                 values += _numbers(cells, width, number)
             n_values += len(values)
@@ -50,10 +50,10 @@ def read_number_lines(
 
 
 def _numbers(cells: list[bytes], width: int, line: int) -> list[float]:
-    if len(cells) != width:
+    if len(cells) < width or any(map(bytes.strip, cells[width:])):
         raise InputError(f"line {line:,} of the samples has {len(cells)} values, and not {width}")
     numbers = []
-    for cell in cells:
+    for cell in cells[:width]:
         try:
             numbers.append(float(cell))
         except ValueError:

@@ -66,6 +66,7 @@ def test_bids_unpacked_with_a_heading_or_without_its_description(tmp_path):
     table, sidecar = programs.bids(tmp_path / "sub-1_physio.tsv.gz", {"ecg": A, "resp": B})
     plain = saved(table.with_suffix(""), b"ecg\tresp\r\n" + gzip.decompress(table.read_bytes()))[0]
     assert_array_equal(read(plain).samples(), np.c_[A, B])
+    assert_array_equal(read(*saved(plain, b'"1"\t"n/a"\t\n')).samples(), [[1, np.nan]])
     sidecar.write_text(json.dumps({"SamplingFrequency": 250, "Columns": ["ecg"]}))
     with pytest.raises(InputError, match="line 1 of the samples has 2 values, and not 1"):
         read(table)
