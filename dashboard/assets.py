@@ -41,7 +41,11 @@ def page_head() -> str:
     return f"""<link rel="icon" href="data:image/svg+xml,{quote(_read("icon.svg").strip())}">
 <style>{_read("page/page.css")}</style>
 <style id="component-css" media="not all">{component_css}</style>
-<script>{_read("page/first-theme.js")}</script>"""
+<script>{_read("page/first-theme.js")}{_read("page/sandbox.js")}</script>"""
+
+
+NO_SCRIPTS = """<noscript><p class="barred">Heartloop needs JavaScript. If this is a frame, its
+sandbox attribute lacks the flag allow-scripts.</p></noscript>"""
 
 
 @cache

@@ -11,6 +11,9 @@ import param
 from dashboard.session.jobs import IN_BROWSER, explain
 from dashboard.session.library import Library
 from dashboard.session.state import Session
+from dashboard.sharing.keeping import Answer, Keeper
+from dashboard.sharing.links import follow_link
+from dashboard.sharing.sessions import Sessions
 from dashboard.tabs import TABS
 from dashboard.tabs.common.base import Tab
 from dashboard.ui.component import Component
@@ -21,6 +24,10 @@ if TYPE_CHECKING:
     from dashboard.lessons.player import Player
     from dashboard.sharing.menu import ShareMenu
 
+# static/page/page.css sets these. A lesson's dock, or on a phone the settings, cover the bottom.
+_COVERED = "max(var(--dock, 0px), var(--sheet, 0px)) + var(--settings-room, 12px)"
+_BODY = {"padding": f"0 var(--page-edge, 12px) calc({_COVERED})", "filter": "var(--stale, none)"}
+
 
 class Shell:
     """`link` holds the page's link parameters, which take effect once the page has connected."""
@@ -30,16 +37,20 @@ class Shell:
         self.pinned_from: dict[str, str] = {}
         """The name of each record that a row was pinned from, by its key."""
         self._tabs: dict[str, Tab] = {}
-        self._connected = self._paused = False
+        self._connected = self._paused = self._resuming = False
         self._link: dict[str, str] = {}
         self._ping = 0
         self._when_idle: list[Callable[[], None]] = []
         tabs = [[key, title] for key, (title, _) in TABS.items()]
         self.header = Component("shell", self._receive, props={"tabs": tabs})
-        self._body = stack(WindowBar(session), gap=8)
-        padding = "0 12px calc(12px + var(--dock, 0px))"  # A lesson's dock covers the bottom.
-        self._body.styles = {**self._body.styles, "padding": padding}
+        bar = WindowBar(session)
+        bar.__panel__().styles = {"display": "var(--window-bar, block)"}
+        self._body = stack(bar, gap=8)
+        self._body.styles = self._body.styles | _BODY
+        self._body.css_classes = ["page-body"]
         self.view = stack(self.header, self._body, gap=8)
+        self._sessions = Sessions(self)
+        self._keeper = Keeper(self, self._sessions)
         self._take(link or {})
         session.param.watch(self._show_tab, "tab")
         session.param.watch(self._show_notice, "notice")
@@ -52,6 +63,11 @@ class Shell:
     def tab(self) -> Tab:
         return self._tabs[self.session.tab]
 
+    @property
+    def paused(self) -> bool:
+        """Whether the state is being set up, and is not yet the one to compute or to keep."""
+        return self._paused or self._resuming
+
     @cached_property
     def lessons(self) -> "Player":
         from dashboard.lessons.player import Player
@@ -62,7 +78,7 @@ class Shell:
     def _share_menu(self) -> "ShareMenu":
         from dashboard.sharing.menu import ShareMenu
 
-        return ShareMenu(self)
+        return ShareMenu(self, self._sessions)
 
     def connect(self) -> None:
         """Start the work, which waits for the page because it needs the page's size."""
@@ -74,8 +90,6 @@ class Shell:
         self._show_tab()
 
     def _follow(self, link: Mapping[str, str]) -> None:
-        from dashboard.sharing.links import follow_link
-
         follow_link(self, link)
 
     def pause(self, paused: bool) -> None:
@@ -93,7 +107,7 @@ class Shell:
 
     def _take(self, link: Mapping[str, str]) -> None:
         """Choose the tab at once, so that no other is built first."""
-        self._link = {name: text for name, text in link.items() if name != "theme"}
+        self._link = {name: text for name, text in link.items() if name not in ("theme", "fresh")}
         self._paused = bool(self._link)
         named = [link[name] for name in ("embed", "tab") if link.get(name) in TABS]
         self.session.tab = next(iter(named), self.session.tab)
@@ -108,7 +122,8 @@ class Shell:
         self.header.set(tab=chosen)
         for key, tab in self._tabs.items():
             tab.__panel__().visible = key == chosen
-            tab.active = key == chosen and self._connected and not self._paused
+            tab.active = key == chosen and self._connected and not self.paused
+        self._keeper.changed()
 
     def _show_notice(self, *_: Any) -> None:
         if self._connected:
@@ -129,12 +144,17 @@ class Shell:
 
     def _receive(self, message: dict[str, Any]) -> None:
         with pn.io.hold():
+            if message.get("resuming"):  # The page has kept work, which it is about to send.
+                self._resuming = True
+                self._show_tab()
             if "link" in message:
                 self._take(message["link"])
             if "viewport" in message:
                 width, height = message["viewport"]
                 self.session.viewport = (int(width), int(height))
-            if not self._connected or "link" in message:
+            if "sidebar" in message:
+                self.session.sidebar = bool(message["sidebar"])
+            if not self._resuming and (not self._connected or "link" in message):
                 self.connect()
             if message.get("tab") in TABS:
                 self.session.tab = message["tab"]
@@ -142,7 +162,10 @@ class Shell:
                 self.session.jobs.cancel_all()
             if "ask" in message:
                 self._answer(message)
+            if "keep" in message:
+                self._keeper.want()
             if "ping" in message:
+                self._keeper.hurry()
                 self._ping = message["ping"]
                 self._show_jobs()
 
@@ -151,11 +174,36 @@ class Shell:
             self.header.send(answer=question.get("id"), **content)
 
         try:
-            (self.lessons if question["ask"] == "lesson" else self._share_menu).handle(
-                question, answer
-            )
+            match question["ask"]:
+                case "lesson":
+                    self.lessons.handle(question, answer)
+                    self._keeper.changed()
+                case "files":
+                    self._keeper.take_files(question, answer)
+                case "resume":
+                    self._resume(question, answer)
+                case "go":
+                    self._keeper.go(question, answer)
+                case _:
+                    self._share_menu.handle(question, answer)
         except Exception as error:
             answer(error=explain(error))
+
+    def _resume(self, work: dict[str, Any], answer: Answer) -> None:
+        """`connect`, for a page with kept work. If that is damaged, the link alone is followed."""
+
+        def resumed() -> None:
+            self._resuming = False
+            self._show_tab()
+            answer()
+
+        link, self._link, self._connected = self._link, {}, True
+        try:
+            self._keeper.resume(work, link, resumed)
+        except Exception:
+            self._link, self._resuming = link, False
+            self.connect()
+            raise
 
 
 def create_app(query: Mapping[str, str], library: Library | None = None) -> pn.Column:

@@ -1,8 +1,10 @@
 // The app's entry: every kind of component that Python may ask for.
 import { createBeatGroups } from "./beat-groups/beat-groups.js";
+import { watchServer } from "./connection/server.js";
 import { createControls } from "./controls/controls.js";
 import { createFileDrop } from "./file-drop/file-drop.js";
 import { createGallery } from "./gallery/gallery.js";
+import { stored } from "./keeping/work.js";
 import { createLoop } from "./loop/loop.js";
 import { createOrbit } from "./orbit/orbit.js";
 import { createQuestion } from "./question/question.js";
@@ -35,10 +37,12 @@ const KINDS = {
   viewer: createViewer,
 };
 
+if (document.querySelector("meta[name=heartloop-server]") && origin !== "null") watchServer();
+
 // For callers that cannot import these modules: Panel, and whatever drives a browser. No module reads it.
 window.heartloop = Object.freeze({
   mount: (context) => mount(KINDS[context.model.kind], context),
   plotViews,
-  settled,
+  settled: () => settled().then(stored),
   showTab,
 });

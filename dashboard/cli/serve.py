@@ -41,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--allow-user", action="append", default=[], metavar="NAME", help="admit only these (OAuth)"
     )
+    add("--no-keep", action="store_true", help="have browsers keep no work, for shared computers")
     add = lab.add_mutually_exclusive_group().add_argument
     add("--password-file", type=Path, metavar="FILE", help="one password, or JSON of them by user")
     add("--oauth-provider", metavar="NAME", help="log in through one of Panel's OAuth providers")
@@ -107,7 +108,7 @@ def _listen(args: argparse.Namespace, access: Any, prefix: str, options: dict[st
         port = ports.pop(0)
         try:
             return get_server(
-                lambda: serve_page(library),
+                lambda: serve_page(library, keep=not args.no_keep),
                 port=port,
                 address=args.address,
                 prefix=prefix,

@@ -53,6 +53,24 @@ class Player:
 
     def open(self, key: str, number: str, then: Callable[[], None] = lambda: None) -> None:
         """Set the app to a step, counted from 1."""
+        step, problems = self._turn_to(key, number)
+
+        def staged(more: list[str]) -> None:
+            self._tell(problems + more)
+            then()
+            self._host.when_idle(lambda: self._point_out(step))
+
+        restore(self._host, step.view_state, staged)
+
+    def resume(self, key: str, number: str) -> None:
+        """Show a step's words over the view as it is, which the user may have changed since."""
+        step, problems = self._turn_to(key, number)
+        self._tell(problems)
+        now = capture(self._session)
+        if all(step.view_state.get(name, now[name]) == now[name] for name in ("tab", "record")):
+            self._host.when_idle(lambda: self._point_out(step))
+
+    def _turn_to(self, key: str, number: str) -> tuple[Step, list[str]]:
         if key not in self._paths:
             raise InputError(f"lesson takes one of {', '.join(self._paths)}, not {quoted(key)}.")
         lesson = read_lesson(self._paths[key])
@@ -63,13 +81,7 @@ class Player:
         step = self._step = lesson.steps[index]
         self._mark(None)
         self._show(key, lesson, index)
-
-        def staged(more: list[str]) -> None:
-            self._tell(problems + more)
-            then()
-            self._host.when_idle(lambda: self._point_out(step))
-
-        restore(self._host, step.view_state, staged)
+        return step, problems
 
     def close(self) -> None:
         self._step = self._before = None

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from dashboard.session.edit_history import EditHistory
 from dashboard.session.entry import Entry, Unanswered, split_key
 from dashboard.session.jobs import Jobs, explain
 from dashboard.session.library import DEFAULT_KEY, OPENING_START_S, Library
+from dashboard.session.uploads import Uploads
 from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.record.edits import Edits
@@ -42,6 +43,14 @@ class Asking:
     tab: str
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class Attachment:
+    """Work that has a file format of its own, such as a feature table: its name, and its text."""
+
+    name: str
+    text: str
+
+
 class Session(param.Parameterized):
     """Read the parameters freely. Change record and window through the methods, which clamp."""
 
@@ -57,19 +66,22 @@ class Session(param.Parameterized):
     pinned = param.List(default=[], doc="The rows of the RQA comparison, as plain dictionaries.")
     edits = param.Dict(default={}, doc="The edits of each record's beats, by its fingerprint.")
     own = param.Dict(default={}, doc="This user's own entries by key: uploads and simulations.")
+    attachments = param.Dict(default={}, doc="What the browser is to keep beside the session file.")
     asking = param.Parameter(doc="An `Asking`, while the Records tab has a question to put.")
     gallery = param.Boolean(default=False, doc="Whether the Records tab shows the cases.")
     link = param.Dict(default={}, doc="The link parameters that `follow` was last given.")
     wavelet = param.Parameter(doc="The wavelet matched to this lead in the Dynamics tab, if any.")
     notice = param.Tuple(default=("", "info"), doc="The banner's text and role.")
     viewport = param.Tuple(default=(1366, 768), doc="The page's width and height in pixels.")
+    sidebar = param.Boolean(default=True, doc="Whether the settings stand beside the results.")
 
     def __init__(self, library: Library | None = None) -> None:
         super().__init__()
         self.library = library or Library()
         self.jobs = Jobs()
+        self.uploads = Uploads()
         self._settings: dict[type, Any] = {}
-        self._on_close: list[Callable[[], object]] = [self.jobs.close]
+        self._on_close: list[Callable[[], object]] = [self.jobs.close, self.uploads.close]
         self._answered: dict[str, Entry] = {}
         self._histories: dict[str, EditHistory] = {}
         self._fingerprint = lru_cache(1)(fingerprint)
@@ -112,6 +124,11 @@ class Session(param.Parameterized):
         """All that is on offer, the user's own first, each with the answers that it last had."""
         found = {**self.own, **self.library.entries, **self._answered}
         return {entry.key: entry for entry in found.values()}
+
+    @property
+    def own_keys(self) -> list[str]:
+        """The keys of what is on offer beyond the library's own entries."""
+        return [entry.key for entry in {**self.own, **self._answered}.values()]
 
     def menu(self, *keys: str) -> dict[str, str]:
         """Keys by title: a menu's worth of records near the open one, and those of `keys`."""
@@ -175,6 +192,17 @@ class Session(param.Parameterized):
             if key in self._answered and self._answered[key].path != entry.path:
                 del self._answered[key]
         self.own = {**self.own, **added}
+
+    def recall(self, entries: Sequence[Entry]) -> None:
+        """Offer the entries of an earlier visit's `own_keys`, with the answers that they had."""
+        self._answered |= {each.original.key: each for each in entries if each.answers}
+        originals = (each.original for each in entries)
+        self.offer(each for each in originals if each.key not in self.library.entries)
+
+    def attach(self, key: str, attachment: Attachment | None) -> None:
+        """Have the browser keep this under `key`, or with None keep nothing there."""
+        others = {name: each for name, each in self.attachments.items() if name != key}
+        self.attachments = others | ({} if attachment is None else {key: attachment})
 
     def adopt(self, record: Record, key: str, group: str, *, tab: str | None = None) -> None:
         """Make a record that exists only in memory, such as a simulation, the current one."""

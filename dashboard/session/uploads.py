@@ -1,11 +1,13 @@
 """One user's uploaded files, which arrive in chunks and are deleted when the user leaves."""
 
+import base64
 import filecmp
 import shutil
 import tempfile
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.errors import InputError
 from engine.io.catalog import upload_path
@@ -36,6 +38,22 @@ class Uploads:
     @property
     def complete(self) -> bool:
         return not self._unwritten
+
+    def receive(self, message: Mapping[str, Any]) -> list[Path]:
+        """Take a message of static/file-drop/sending.js. The last one returns the batch's files."""
+        try:
+            if "files" in message:
+                self.begin([(str(name), int(size)) for name, size in message["files"]])
+            elif "chunk" in message:
+                self.write(base64.b64decode(message["chunk"]))
+            elif "finish" in message:
+                return self.finish()
+            else:
+                self.abandon()
+        except Exception:
+            self.abandon()
+            raise
+        return []
 
     def begin(self, files: Sequence[tuple[str, int]]) -> None:
         """Expect files of these names (which may have folders) and sizes."""

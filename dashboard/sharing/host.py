@@ -11,6 +11,8 @@ from dashboard.ui.component import Component
 class LessonOpener(Protocol):
     def open(self, key: str, number: str, then: Callable[[], None] = ...) -> None: ...
 
+    def resume(self, key: str, number: str) -> None: ...
+
 
 class Host(Protocol):
     """`dashboard.shell.Shell` is one, and describes each member."""
@@ -24,6 +26,9 @@ class Host(Protocol):
 
     @property
     def lessons(self) -> LessonOpener: ...
+
+    @property
+    def paused(self) -> bool: ...
 
     def pause(self, paused: bool) -> None: ...
 

@@ -1,6 +1,5 @@
 """Answers the header's Share button and Save menu. static/shell/sharing.js asks."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from dashboard.session.recipes import Recipe
 from dashboard.sharing import code, report
 from dashboard.sharing.host import Host
 from dashboard.sharing.links import write_link
-from dashboard.sharing.session_file import from_json, to_json
+from dashboard.sharing.session_file import file_name, file_stem, from_json, to_json
 from dashboard.sharing.sessions import Sessions
 from engine.errors import InputError
 from engine.record.fingerprint import fingerprint
@@ -20,9 +19,8 @@ Answer = Callable[..., None]
 
 
 class ShareMenu:
-    def __init__(self, host: Host) -> None:
-        self._host, self._session = host, host.session
-        self._sessions = Sessions(host)
+    def __init__(self, host: Host, sessions: Sessions) -> None:
+        self._host, self._session, self._sessions = host, host.session, sessions
 
     def handle(self, message: Message, answer: Answer) -> None:
         """Call `answer` once, now or when a job ends. An `error` in it is for the user."""
@@ -48,7 +46,7 @@ class ShareMenu:
         )
 
     def _save(self, _: Message, answer: Answer) -> None:
-        name = f"{self._stem()}.heartloop.json"
+        name = file_name(self._session.record.name)
         self._session.jobs.start(
             object(),
             self._sessions.saving_steps(),
@@ -72,7 +70,8 @@ class ShareMenu:
 
         def done(record_hash: str) -> None:
             section = report.section(self._session, self._host.tab, record_hash)
-            answer(name=f"{self._stem()}-report.html", page=report.page(), section=section)
+            name = f"{file_stem(self._session.record.name)}-report.html"
+            answer(name=name, page=report.page(), section=section)
 
         self._session.jobs.start(
             object(),
@@ -91,6 +90,3 @@ class ShareMenu:
         if (recipe := self._host.tab.recipe()) is None:
             raise InputError("This view shows no numbers that code could repeat.")
         return recipe
-
-    def _stem(self) -> str:
-        return re.sub(r"\W+", "-", self._session.record.name).strip("-")[:60] or "record"

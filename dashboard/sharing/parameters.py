@@ -47,6 +47,7 @@ def settings_class(group: str) -> Any:
     return getattr(import_module(f"dashboard.settings.{group}"), f"{group.title()}Settings")
 
 
+@cache
 def parameters_of(kind: Any) -> dict[str, param.Parameter]:
     return {name: kind.param[name] for name in kind.param if not kind.param[name].constant}
 

@@ -1,10 +1,11 @@
 """Save what a user has on screen, and bring it back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from dashboard.session.entry import split_key
+from dashboard.session.entry import Entry, split_key
 from dashboard.session.state import Session
 from dashboard.sharing.host import Host
 from dashboard.sharing.session_file import KnownRecord, Saved
@@ -12,6 +13,7 @@ from dashboard.sharing.view_state import (
     Opened,
     ViewState,
     capture,
+    names_record,
     record_steps,
     restore,
     set_place,
@@ -27,12 +29,17 @@ class Sessions:
     def __init__(self, host: Host) -> None:
         self._host, self._session = host, host.session
         self._inherited: dict[str, KnownRecord] = {}
+        self._hashed: dict[str, tuple[Entry | None, KnownRecord]] = {}
         self._awaited: tuple[KnownRecord, ViewState] | None = None
         # Last, so that the window is not moved under the other watchers.
         self._session.param.watch(self._on_record, "raw", precedence=1)
 
-    def saving_steps(self) -> Steps[Saved]:
-        """The session as it is now. Only the hashes are left to the steps."""
+    def saving_steps(self, *, quickly: bool = False) -> Steps[Saved]:
+        """The session as it is now. Only the hashes are left to the steps.
+
+        `quickly` is for saving at every change: a record is hashed once, and none over a network.
+        """
+        known_steps = self._remembered_steps if quickly else partial(_known_steps, self._session)
         view_state, pinned = capture(self._session), list(self._session.pinned)
         edits = list(self._session.edits.values())
         names = {row.get("record") for row in pinned}
@@ -43,19 +50,39 @@ class Sessions:
             records = {}
             for key in dict.fromkeys([*_keys(view_state), *pinned_keys]):
                 yield 0.0
-                records[key] = yield from _known_steps(self._session, key, pinned_keys.get(key))
+                records[key] = yield from known_steps(key, pinned_keys.get(key))
             return Saved(view_state, pinned, list((earlier | records).values()), edits)
 
         return steps()
 
+    def _remembered_steps(self, key: str, name: str | None) -> Steps[KnownRecord]:
+        session = self._session
+        if key.startswith("physionet:"):
+            return KnownRecord(key, name or key.partition(":")[2], None)
+        own = session.own.get(key) or session.own.get(split_key(key)[0])
+        if key not in self._hashed or self._hashed[key][0] is not own:
+            self._hashed[key] = own, (yield from _known_steps(session, key, name))
+        return self._hashed[key][1]
+
     def open(self, saved: Saved, file_name: str) -> None:
+        def tell(lines: list[str]) -> None:
+            self._session.notify(
+                "\n".join([f"Opened {file_name}.", *lines]), "warning" if lines else "info"
+            )
+
+        self.load(saved, tell)
+
+    def load(self, saved: Saved, then: Callable[[list[str]], None]) -> None:
+        """Put a session in place, and give `then` a sentence on each thing that did not fit."""
         known = {each.key: each for each in saved.records}
-        wanted, warnings = known[saved.view_state["record"]], []
+        wanted, warnings = known.get(saved.view_state.get("record", "")), []
         found: list[Opened] = []
 
-        def opening() -> Steps[Opened]:
+        def opening(wanted: KnownRecord) -> Steps[Opened]:
             found.append((yield from _finding_steps(self._session, wanted)))
             for each in (known[key] for key in _keys(saved.view_state) if key in known):
+                if each is wanted and each.hash is None:
+                    continue
                 now = fingerprint(found[0][1]) if each is wanted else None
                 now = now or (yield from _known_steps(self._session, each.key, None)).hash
                 if now is None:
@@ -74,14 +101,11 @@ class Sessions:
             self._session.adopt_edits(unedited | {str(e.record_hash): e for e in saved.edits})
             self._host.pinned_from.clear()
             self._inherited = known
-            self._awaited = None if found else (wanted, saved.view_state)
-            lines = [*problems, *warnings]
-            self._session.notify(
-                "\n".join([f"Opened {file_name}.", *lines]), "warning" if lines else "info"
-            )
+            self._awaited = None if found or wanted is None else (wanted, saved.view_state)
+            then([*problems, *warnings])
 
         self._awaited = None
-        restore(self._host, saved.view_state, done, opening=opening())
+        restore(self._host, saved.view_state, done, opening=opening(wanted) if wanted else None)
 
     def _on_record(self, *_: Any) -> None:
         """Give a record that was missing its saved window, when it turns up."""
@@ -99,11 +123,7 @@ class Sessions:
 
 def _keys(view_state: Mapping[str, Any]) -> list[str]:
     """The view state's record, and those that its settings name."""
-    return [
-        key
-        for name, key in view_state.items()
-        if (name == "record" or name.endswith("_record")) and isinstance(key, str) and key
-    ]
+    return [key for name, key in view_state.items() if names_record(name, key)]
 
 
 def _is_same(record: Record, known: KnownRecord) -> bool:

@@ -48,6 +48,16 @@ def departures(view_state: ViewState) -> dict[str, Any]:
     }
 
 
+def without_record(view_state: ViewState) -> dict[str, Any]:
+    """The view state without its record, and without the places in that."""
+    return {name: value for name, value in view_state.items() if name not in _IN_A_RECORD}
+
+
+def names_record(name: str, value: Any) -> bool:
+    """Whether a value is the key of the record, or of one that a setting names."""
+    return (name == "record" or name.endswith("_record")) and isinstance(value, str) and value != ""
+
+
 def channel_word(session: Session) -> str:
     """The lead's name, or its index where the name would choose another."""
     name: str = session.record.channels[session.channel].name
@@ -74,8 +84,7 @@ def restore(
         finish(view_state, found, [])
 
     def failed(error: Exception) -> None:
-        rest = {name: value for name, value in view_state.items() if name not in _IN_A_RECORD}
-        finish(rest, None, [explain(error)])
+        finish(without_record(view_state), None, [explain(error)])
 
     def finish(values: ViewState, found: Opened | None, problems: list[str]) -> None:
         host.pause(True)  # Again, since the first pause ends if it stops the only running job.

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dashboard.assets import STATIC, modules, page_head
+from dashboard.assets import NO_SCRIPTS, STATIC, modules, page_head
 from dashboard.site.cache import digest
 from dashboard.site.cases import pack_cases
 from dashboard.site.course import course_contents, pack_records
@@ -131,6 +131,7 @@ def _with_entrances(
     """The whole site: the assets, and the few files whose names never change."""
     inlined = {
         "page_head": page_head(),
+        "no_scripts": NO_SCRIPTS,
         "start_css": _template("start.css"),
         "poster_js": _template("poster.js"),
         "poster": (program.folder / "poster.json").read_text(),

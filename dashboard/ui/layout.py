@@ -1,4 +1,4 @@
-"""Layouts that wrap by themselves, from a wide screen down to a 700-pixel frame."""
+"""Layouts that wrap by themselves, from a wide screen down to a phone's."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -13,6 +13,17 @@ _CARD = {
     "background": "var(--surface)",
     "border": "1px solid var(--line)",
     "border-radius": "10px",
+    "padding": "var(--card-padding, 10px 12px)",
+}
+# static/page/page.css sets these where the settings fold into a drawer.
+_DRAWER = {
+    "position": "var(--drawer-position, relative)",
+    "inset": "var(--drawer-inset, auto)",
+    "height": "var(--drawer-height, auto)",
+    "overflow": "var(--drawer-overflow, visible)",
+    "visibility": "var(--drawer-visibility, inherit)",
+    "z-index": "var(--drawer-layer, auto)",
+    "box-shadow": "var(--drawer-shadow, none)",
     "padding": "10px 12px",
 }
 
@@ -61,5 +72,8 @@ def flow(*items: pn.Column) -> pn.Row:
 
 
 def with_sidebar(sidebar: list[Any], *items: Any) -> pn.Row:
-    """Controls on the left, or on top where the page is narrow."""
-    return flow(card("", *sidebar, basis=236), stack(*items, basis=640, grow=999))
+    """Controls on the left, or in a drawer on a narrow page and in a frame."""
+    controls, results = card("", *sidebar, basis=236), stack(*items)
+    controls.styles = controls.styles | _DRAWER
+    results.styles = results.styles | {"flex": "999 1 var(--results-basis, 640px)"}
+    return flow(controls, results)

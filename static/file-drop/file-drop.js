@@ -1,9 +1,10 @@
 // The drop zone of dashboard.ui.file_drop, and the page-wide drop that feeds the Records tab.
-// A server drops the connection on a message of over 20 MB.
+import { outage } from "../connection/outage.js";
+import { keeps, keepUpload, workEvents } from "../keeping/work.js";
 import { h } from "../shared/dom.js";
 import { showTab } from "../shell/shell.js";
+import { sendFiles } from "./sending.js";
 
-const CHUNK_BYTES = 3 << 20;
 const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
 const named = (files) => [...files].map((file) => [file.name, file]);
 
@@ -25,21 +26,15 @@ async function dropped({ dataTransfer }) {
   return (await Promise.all(entries.map(walk))).flat();
 }
 
-const base64 = (blob) =>
-  new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1));
-    reader.onerror = () => reject(reader.error);
-    reader.readAsDataURL(blob);
-  });
-
 // The Records tab may not be built yet when files land on the page.
 let announce;
-let pageUpload = new Promise((resolve) => (announce = resolve));
+const awaitUpload = () => new Promise((resolve) => (announce = resolve));
+let pageUpload = awaitUpload();
 addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
 addEventListener("drop", (event) => {
   if (!hasFiles(event) || event.defaultPrevented) return;
   event.preventDefault();
+  if (["lost", "restoring"].includes(outage())) return;
   const files = dropped(event);
   showTab("records");
   if (document.documentElement.dataset.tab === "records") pageUpload.then((upload) => upload(files));
@@ -92,6 +87,7 @@ export function createFileDrop(el, send) {
   );
   el.append(zone);
 
+  let props;
   let answer;
   let stopped = false;
   let queue = Promise.resolve();
@@ -102,16 +98,15 @@ export function createFileDrop(el, send) {
     });
 
   async function upload(files) {
-    const whole = new Blob(files.map(([, file]) => file));
-    progress.max = whole.size || 1;
-    if (!(await ask({ files: files.map(([name, file]) => [name, file.size]) }))) return;
-    for (let at = 0; at < whole.size; at += CHUNK_BYTES) {
+    const blob = new Blob(files.map(([, file]) => file));
+    progress.max = blob.size || 1;
+    const goOn = (at) => {
       progress.value = at;
-      amount.textContent = `${Math.round(at / 1e6)} of ${Math.ceil(whole.size / 1e6)} MB`;
-      if (stopped) return ask({ stop: true });
-      if (!(await ask({ chunk: await base64(whole.slice(at, at + CHUNK_BYTES)) }))) return;
-    }
-    await ask({ finish: true });
+      amount.textContent = `${Math.round(at / 1e6)} of ${Math.ceil(blob.size / 1e6)} MB`;
+      return !stopped;
+    };
+    const arrived = await sendFiles({ files: files.map(([name, file]) => [name, file.size]), blob }, ask, goOn);
+    if (arrived && props.records) keepUpload(files);
   }
 
   function enqueue(files) {
@@ -126,15 +121,23 @@ export function createFileDrop(el, send) {
     });
   }
 
+  const sayWhere = () => (where.textContent = `${props.where}${keeps() ? " This browser keeps a copy." : ""}`);
+  workEvents.addEventListener("state", sayWhere);
+
   return {
-    update(props) {
+    update(next) {
+      props = next;
       choose.textContent = input.ariaLabel = props.label;
       prompt.textContent = props.prompt;
-      where.textContent = props.where;
-      if (!props.anywhere) return;
+      sayWhere();
+      if (!props.records) return;
       announce(enqueue);
       pageUpload = Promise.resolve(enqueue);
     },
     receive: ({ stored }) => answer(stored),
+    remove() {
+      workEvents.removeEventListener("state", sayWhere);
+      if (props.records) pageUpload = awaitUpload();
+    },
   };
 }

@@ -20,7 +20,7 @@ export function createLessons({ ask, tell, resized }) {
     );
   });
 
-  const [heading, text] = [h("h2"), h("p")];
+  const [heading, text] = [h("h2"), h("p", { tabindex: 0 })];
   const chooser = h("select", {
     "aria-label": "Lesson step",
     title: "Go to any step.",
@@ -89,12 +89,15 @@ export function createLessons({ ask, tell, resized }) {
     if (shown?.turn !== lesson.turn) return;
     const found = lesson.point.map(target);
     for (const element of found) element?.closest("details")?.setAttribute("open", "");
+    // What lies in the closed drawer is pointed at through the drawer's button.
+    const folded = (element) => getComputedStyle(element).visibility === "hidden";
+    const inSight = found.filter((element) => element && !folded(element));
     ringed = found.filter(Boolean);
+    if (inSight.length < ringed.length) ringed.push(...visible("button.settings"));
     for (const { style } of ringed)
       Object.assign(style, { outline: "2px solid var(--heart)", outlineOffset: "1px", borderRadius: "6px", zIndex: 1 });
     scrollTo(0, 0);
-    // In a narrow page the plot lies below the controls.
-    for (const element of [target("signal-x"), ...ringed.toReversed()]) if (element) reveal(element);
+    for (const element of [target("signal-x"), ...inSight.toReversed()]) if (element) reveal(element);
     const missing = [...lesson.point.filter((_, index) => !found[index]), ...marks.missing()];
     if (missing.length) tell(`This view has nothing called “${missing.join("” or “")}”.`, "warning");
     root.dataset.lesson = `${lesson.key}/${lesson.step}`;

@@ -6,8 +6,10 @@ import { plotViews } from "../shared/plots.js";
 import { setTheme } from "../shared/theme.js";
 import { settled } from "./settled.js";
 
+// By Python's HTML, so that a view goes in only once. They outlast a lost connection.
+const sections = new Map();
+
 export function createReport(ask) {
-  const sections = new Map(); // By Python's HTML, so that a view goes in only once.
   const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 
   /** A model's plots or canvases as one picture, each where it lies on the page. */

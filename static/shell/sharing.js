@@ -1,5 +1,7 @@
 // The header's Share button and Save menu. dashboard.sharing.menu answers them.
 
+import { outage, saveLastSession } from "../connection/outage.js";
+import { keptInBrief, keptInFull } from "../keeping/summary.js";
 import { h, save } from "../shared/dom.js";
 import { item, menu } from "./menu.js";
 import { createReport } from "./report.js";
@@ -79,7 +81,16 @@ export function createSharing({ ask, tell, lesson }) {
     const tab = open("", "_blank");
     const { query } = await ask("link");
     if (tab) Object.assign(tab, { opener: null, location: address(query) });
-    else await share();
+    else {
+      await share();
+      dialog.append(
+        h(
+          "p",
+          { class: "warning" },
+          "No new tab could be opened. A frame's sandbox attribute needs the flag allow-popups for that.",
+        ),
+      );
+    }
   }
 
   async function copyCode(kind, label) {
@@ -95,7 +106,14 @@ export function createSharing({ ask, tell, lesson }) {
     await text.copy();
   }
 
+  async function showKept() {
+    const failed = () =>
+      dialog.append(h("p", { class: "error", role: "alert" }, "This browser refuses access to its store."));
+    showDialog("Kept on this computer", await keptInFull(showKept, failed));
+  }
+
   async function saveSession() {
+    if (outage()) return saveLastSession();
     const { name, text } = await ask("save");
     save(name, new Blob([text], { type: "application/json" }));
   }
@@ -130,6 +148,7 @@ export function createSharing({ ask, tell, lesson }) {
   const saveMenu = menu("Save", "Keep your work: as a session, a report or code.", () => [
     item("Save session", "Settings, pinned rows and which records, as JSON.", saying(saveSession)),
     item("Open session…", "Go on from a saved session.", () => chooser.click()),
+    item("Kept on this computer", keptInBrief(), showKept),
     h("hr"),
     item(
       "Download report",

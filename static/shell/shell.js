@@ -1,24 +1,33 @@
 // The header, the banner and the progress display of dashboard.shell.
 
+import { outage, outageEvents, recovered } from "../connection/outage.js";
 import { frame, h } from "../shared/dom.js";
+import { EMBEDDED, screenHeight } from "../shared/screen.js";
 import { setTheme } from "../shared/theme.js";
 import { mendBokehReady } from "./bokeh-ready.js";
+import { createDrawer } from "./drawer.js";
+import { reportHeight } from "./frame-height.js";
+import { createKept } from "./kept.js";
 import { createLessons } from "./lessons.js";
 import { pingThrough, receivePong, settled } from "./settled.js";
 import { createSharing } from "./sharing.js";
 
 let clickTab;
+const lostError = () => Object.assign(new Error("That has to wait until the connection is back."), { lost: true });
 
 /** Switch to a tab as a click on it would. An embedded view stays as it is. */
 export const showTab = (key) => clickTab(key);
 
 export function createShell(el, send) {
   const root = document.documentElement;
+  // A shell lasts as long as its Python. After a lost connection, a new one takes its place.
+  const life = new AbortController();
+  const { signal } = life;
   pingThrough(send);
   mendBokehReady();
 
   const brand = h("h1");
-  brand.innerHTML = `<svg viewBox="0 0 26 26" aria-hidden="true"><path d="M13 22C6 17 2.5 13.5 2.5 9.5a5.3 5.3 0 0 1 10.5-1.2 5.3 5.3 0 0 1 10.5 1.2c0 4-3.5 7.5-10.5 12.5z"/><path stroke-width="1.5" d="M5 13.5h4l1.5-3 3 6.5 1.7-3.5H21"/></svg>Heartloop`;
+  brand.innerHTML = `<svg viewBox="0 0 26 26" aria-hidden="true"><path d="M13 22C6 17 2.5 13.5 2.5 9.5a5.3 5.3 0 0 1 10.5-1.2 5.3 5.3 0 0 1 10.5 1.2c0 4-3.5 7.5-10.5 12.5z"/><path stroke-width="1.5" d="M5 13.5h4l1.5-3 3 6.5 1.7-3.5H21"/></svg><span>Heartloop</span>`;
   const nav = h("nav", { role: "tablist", "aria-label": "Analyses", onkeydown: stepThroughTabs });
   const theme = h(
     "button",
@@ -31,6 +40,8 @@ export function createShell(el, send) {
   );
   const lessons = createLessons({ ask, tell, resized: () => reportSize() });
   const sharing = createSharing({ ask, tell, lesson: lessons.current });
+  const kept = createKept({ ask, send, tell, signal });
+  const drawer = createDrawer(() => reportSize(), signal);
   const header = h(
     "header",
     {},
@@ -40,6 +51,7 @@ export function createShell(el, send) {
       "div",
       { class: "actions" },
       h("span", { class: "note" }, "For research and teaching, not diagnosis"),
+      drawer.button,
       lessons.menu,
       sharing.controls,
       theme,
@@ -73,9 +85,19 @@ export function createShell(el, send) {
   /** Resolves to Python's answer, or rejects with its message for the user. */
   function ask(topic, details = {}) {
     return new Promise((resolve, reject) => {
+      if (signal.aborted) return reject(lostError());
       const id = questions.push({ resolve, reject }) - 1;
       send({ ask: topic, id, ...details });
     });
+  }
+
+  const body = () => el.getRootNode().host.parentNode.querySelector(".page-body");
+  function onOutage() {
+    nav.inert = body().inert = ["lost", "restoring"].includes(outage());
+    if (outage() !== "lost") return;
+    job.hidden = true;
+    life.abort();
+    for (const question of questions) question?.reject(lostError());
   }
 
   function stepThroughTabs(event) {
@@ -96,25 +118,45 @@ export function createShell(el, send) {
       button.tabIndex = button.dataset.key === key ? 0 : -1;
       // A button in an embedded tab may lead to another, and then there must be a way back.
       button.hidden = Boolean(home) && ![home, key].includes(button.dataset.key);
+      if (button.dataset.key === key) nav.scrollLeft = button.offsetLeft - (nav.clientWidth - button.offsetWidth) / 2;
     }
   }
 
   clickTab = (key) => home || nav.querySelector(`[data-key="${key}"]`).click();
 
-  let resizing;
-  const reportSize = () => send({ viewport: [innerWidth, innerHeight - lessons.dock.offsetHeight] });
-  addEventListener("resize", () => {
+  const room = () => ({ viewport: [innerWidth, screenHeight() - lessons.dock.offsetHeight], sidebar: drawer.beside() });
+  let greeted = false;
+  const reportSize = () => greeted && !signal.aborted && send(room());
+  let [resizing, width] = [0, innerWidth];
+  function onResize() {
+    // A phone's keyboard and address bar change the height all the time.
+    if (width === innerWidth && (EMBEDDED || matchMedia("(pointer: coarse)").matches)) return;
+    width = innerWidth;
     clearTimeout(resizing);
     resizing = setTimeout(reportSize, 200);
-  });
-  // Panel drops the changes that it makes before the document has reported itself drawn.
-  const [doc] = Bokeh.documents;
-  new Promise((resolve) => (doc.is_idle ? resolve() : doc.idle.connect(resolve)))
-    .then(frame)
-    .then(reportSize)
-    .then(settled)
-    .then(frame)
-    .then(() => (root.dataset.heartloop = "ready"));
+  }
+  addEventListener("resize", onResize, { signal });
+  addEventListener("heartloop-warning", ({ detail }) => tell(detail, "warning"), { signal });
+
+  async function start() {
+    // Panel drops the changes that it makes before the document has reported itself drawn.
+    const [doc] = Bokeh.documents;
+    if (!doc.is_idle) await new Promise((resolve) => doc.idle.connect(resolve));
+    await frame();
+    body().role = "main";
+    outageEvents.addEventListener("change", onOutage, { signal });
+    await kept.start(() => {
+      greeted = true;
+      return room();
+    });
+    await settled();
+    await frame();
+    if (signal.aborted) return;
+    recovered();
+    root.dataset.heartloop = "ready";
+    reportHeight(body(), lessons.dock, signal);
+  }
+  start();
 
   let shownTab;
   return {
@@ -148,7 +190,12 @@ export function createShell(el, send) {
       else progress.removeAttribute("value");
       receivePong(pong);
     },
-    receive({ notice, answer, error, ...content }) {
+    remove() {
+      life.abort();
+      lessons.show(null, []);
+    },
+    receive({ notice, snapshot, answer, error, ...content }) {
+      if (snapshot) return kept.receive(snapshot);
       if (notice) return tell(...notice);
       if (error) questions[answer].reject(new Error(error));
       else questions[answer].resolve(content);

@@ -56,12 +56,13 @@ function alarm(text) {
 }
 
 function fail(reason) {
-  const running = root.dataset.heartloop === "ready";
   root.dataset.heartloop = "failed";
   progress(0, "Python did not start.");
-  alarm(`${running ? "Python has stopped" : "Heartloop could not start"}: ${reason.trim().split("\n").pop()}`);
+  alarm(`Heartloop could not start: ${lastLine(reason)}`);
   console.error(reason);
 }
+
+const lastLine = (text) => text.trim().split("\n").pop();
 
 const ready = new Promise((resolve) => {
   const check = () => root.dataset.heartloop === "ready" && resolve();
@@ -101,13 +102,73 @@ async function keepOffline(records) {
   }
 }
 
-export function run(site, worker, early) {
-  const link = new Link(worker);
+/** `worker` has sent the `early` events. `startWorker(query)` starts another. */
+export function run(site, worker, early, startWorker) {
   const records = [];
+  const loaded = Promise.all([loadScripts(site.scripts), loadModules(site)]);
+  loaded.catch((error) => fail(error.message));
+  let hasRun = false;
+  let current;
+
+  async function stopped(reason) {
+    hint("");
+    if (!hasRun) return fail(reason);
+    const [{ lose, clearDocument }, { restartQuery }] = await Promise.all([
+      import("../connection/outage.js"),
+      import("../keeping/address.js"),
+    ]);
+    console.warn(reason);
+    uncover();
+    const cause = /memory|allocat/i.test(reason) ? "has run out of memory" : "has stopped";
+    lose(`Python ${cause}.`, (withoutView) => attend(startWorker(restartQuery(withoutView)), [], clearDocument));
+  }
+
+  function attend(worker, events, makeWay) {
+    current = worker;
+    attendWorker(worker, events, { loaded, records, makeWay, stopped, running: () => (hasRun = true) });
+  }
+
+  attend(worker, early, () => {});
+  ready
+    .then(uncover)
+    .then(() => pause(IDLE_AFTER_MS))
+    .then(() => {
+      current.postMessage({ idle: true });
+      return keepOffline(records);
+    });
+}
+
+/** Work need not wait for the page to draw itself, unless there is kept work to take up. */
+async function greeting() {
+  const [{ hasWork }, { screenHeight }, { sidebarAtStart }] = await Promise.all([
+    import("../keeping/work.js"),
+    import("../shared/screen.js"),
+    import("../shell/drawer.js"),
+  ]);
+  return { viewport: [innerWidth, screenHeight()], sidebar: sidebarAtStart(), resuming: await hasWork() };
+}
+
+function attendWorker(worker, early, { loaded, records, makeWay, stopped, running }) {
+  const link = new Link(worker);
+  let alive = true;
+  function stop(reason) {
+    if (!alive) return;
+    alive = false;
+    worker.terminate();
+    stopped(reason);
+  }
+
   const handlers = {
-    document: ({ messages: [message] }) => link.show(message, element("app")),
+    document: ({ messages: [message] }) => {
+      makeWay();
+      return link.show(message, element("app"));
+    },
+    alive: ({ lock }) => navigator.locks.request(lock, () => stop("Its worker has ended.")),
     // A link may open on long work, whose progress and Cancel button must not stay covered.
-    started: () => void Promise.race([ready, pause(LONGEST_COVER_MS)]).then(uncover),
+    started() {
+      running();
+      Promise.race([ready, pause(LONGEST_COVER_MS)]).then(uncover);
+    },
     patches: ({ messages }) => link.apply(messages),
     received: () => link.received(),
     progress: ({ fraction }) => progress(0.85 * fraction, `Fetching Python… ${Math.round(100 * fraction)}%`),
@@ -121,26 +182,24 @@ export function run(site, worker, early) {
     unreachable: ({ label }) =>
       label === "record" ||
       alarm(`Could not fetch ${NAMES[label] ?? label}. Check the connection, or reload if the site has been updated.`),
-    failed: ({ reason }) => fail(reason),
+    failed: ({ reason }) => stop(reason),
   };
 
   // Whatever touches the document waits its turn, behind the scripts and the first drawing.
-  let turn = Promise.all([loadScripts(site.scripts), loadModules(site)]);
-  turn.catch((error) => fail(error.message));
-  const handle = ({ type, data }) => {
-    if (type === "error") return fail("its worker did not load. Use a recent Firefox, Chrome, Edge or Safari.");
+  let turn = loaded;
+  const handle = ({ type, data, message }) => {
+    if (!alive) return;
+    if (type === "error")
+      return stop(message ?? "its worker did not load. Use a recent Firefox, Chrome, Edge or Safari.");
     const act = () => handlers[data.type](data);
-    if (data.type === "document") (turn = turn.then(act)).catch((error) => fail(error.message));
+    if (data.type === "document") (turn = turn.then(act)).catch((error) => stop(error.message));
     else if (["patches", "received", "started"].includes(data.type)) turn.then(act, () => {});
     else act();
   };
   early.forEach(handle);
   worker.onmessage = worker.onerror = handle;
-  ready
-    .then(uncover)
-    .then(() => pause(IDLE_AFTER_MS))
-    .then(() => {
-      worker.postMessage({ idle: true });
-      return keepOffline(records);
-    });
+  greeting().then(
+    (words) => worker.postMessage({ greeting: words }),
+    (error) => stop(error.message),
+  );
 }

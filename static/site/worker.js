@@ -2,9 +2,13 @@
 import { boot } from "./boot.js";
 
 let app;
+let greet;
+/** What the page tells Python first. It comes a little after the start, from the browser's store. */
+const greeted = new Promise((resolve) => (greet = resolve));
 
 self.onmessage = ({ data }) => {
   if (data.site) (app = start(data)).catch((error) => fail(error.message));
+  else if (data.greeting) greet(data.greeting);
   else if (data.idle)
     app.then(
       ({ fetchOwnCode }) => fetchOwnCode(),
@@ -21,7 +25,8 @@ const fail = (reason) => postMessage({ type: "failed", reason });
 const bytes = async (response) => new Uint8Array(await (await response).arrayBuffer());
 const unzip = async (response) => new Response((await response).body.pipeThrough(new DecompressionStream("gzip")));
 
-async function start({ site, base, query, viewport }) {
+async function start({ site, base, query }) {
+  showLife();
   const address = (name) => new URL(`assets/${name}`, base).href;
   const download = downloader(address, site.startBytes);
   const packs = new Map();
@@ -32,11 +37,12 @@ async function start({ site, base, query, viewport }) {
         .map(async (name) => packs.set(name, await bytes(fetchOrFail(address(name))))),
     );
   // The image holds all the code that a plain address needs. The page itself sees to the theme.
-  const plain = site.opening && [...new URLSearchParams(query).keys()].every((name) => name === "theme");
+  const plain =
+    site.opening && [...new URLSearchParams(query).keys()].every((name) => ["theme", "fresh"].includes(name));
 
   // Everything is asked for at once, and awaited only where it is needed.
   const opening = site.opening && unzip(fetchOrFail(address(site.opening))).then(showOpening);
-  const ownCode = plain || fetchOwnCode();
+  const ownCode = plain ? greeted.then(({ resuming }) => resuming && fetchOwnCode()) : fetchOwnCode();
   const wasm = fetchWasm(address(`${site.runtime}/pyodide.asm.wasm`));
   const image = bytes(unzip(download(site.image)));
   const index = unzip(download(site.index)).then((response) => response.json());
@@ -63,7 +69,7 @@ async function start({ site, base, query, viewport }) {
   (await image).buffer.transfer?.(0); // Or this copy would stay in memory for the whole visit.
   pyodide._api.on_fatal = (error) => fail(error.message);
   postMessage({ type: "starting" });
-  const visit = JSON.stringify({ query, viewport, environment: site.environment });
+  const visit = JSON.stringify({ query, greeting: await greeted, environment: site.environment });
   const python = pyodide.runPython(`
 import sys
 sys.path.insert(0, "${site.plan.home}/heartloop")
@@ -71,6 +77,13 @@ from dashboard.site.inside.start import start
 start`)(visit, sendToPage);
   postMessage({ type: "started" });
   return { python, fetchOwnCode };
+}
+
+/** Hold a lock for life. The page asks for it too, and gets it if this worker dies without a word. */
+function showLife() {
+  const lock = `heartloop worker ${Math.random()}`;
+  const hold = () => new Promise(() => postMessage({ type: "alive", lock }));
+  navigator.locks?.request(lock, hold).catch(() => {});
 }
 
 /** Let the page draw the app that is in the image, while the image is still on its way. */

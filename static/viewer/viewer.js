@@ -3,6 +3,7 @@
 
 import { h } from "../shared/dom.js";
 import * as drawing from "../shared/drawing.js";
+import { screenHeight } from "../shared/screen.js";
 import * as clock from "./clock.js";
 import { layout, rowAt } from "./layout.js";
 import { createOverview } from "./overview.js";
@@ -195,7 +196,7 @@ export function createViewer(el, send) {
     const shown = covered > view.duration / 4 ? view : frame.view;
     sheet = layout(frame, shown, {
       width: el.clientWidth,
-      room: Math.max(innerHeight - AROUND_PAPER - (props.review ? AROUND_REVIEW : 0), props.review ? 240 : 300),
+      room: Math.max(screenHeight() - AROUND_PAPER - (props.review ? AROUND_REVIEW : 0), props.review ? 240 : 300),
       columns: props.columns,
       gain: props.gain,
       gainOf,

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from copy import copy
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -41,11 +42,17 @@ def listening(command, port, **options):
 
 
 @contextmanager
+def server_process(port, *words, **options):
+    command = [sys.executable, "-m", "dashboard.cli", "serve", *words, "--no-browser"]
+    with listening([*command, "--port", port], port, **{"cwd": ROOT, **options}) as process:
+        yield process
+
+
+@contextmanager
 def served_app(*words, **options):
     """The address of a running `heartloop serve`."""
     port = free_port()
-    command = [sys.executable, "-m", "dashboard.cli", "serve", *words, "--no-browser"]
-    with listening([*command, "--port", port], port, **{"cwd": ROOT, **options}):
+    with server_process(port, *words, **options):
         yield f"http://127.0.0.1:{port}/"
 
 
@@ -85,17 +92,39 @@ def launch(playwright):
 class App:
     """A page with the app in it. `faults` collects console errors and requests that leave."""
 
-    def __init__(self, browser, url, *, width=1366, height=768, theme="light", offline_copy=False):
+    def __init__(
+        self,
+        browser,
+        url,
+        *,
+        width=1366,
+        height=768,
+        theme="light",
+        offline_copy=False,
+        touch=False,
+    ):
         self.url = url
         self.faults = []
         self.allowed_hosts = {urlsplit(url).netloc}
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme
+            viewport={"width": width, "height": height},
+            color_scheme=theme,
+            has_touch=touch,
+            is_mobile=touch,
         )
         if not offline_copy:  # Copying the whole static site would only slow the test down.
             self.context.add_init_script("delete Navigator.prototype.serviceWorker")
         self.context.set_default_timeout(PATIENCE_MS / 4)
         self.context.on("request", self._on_request)
+        self._open_page()
+
+    def beside(self):
+        """Another page of the same browser."""
+        other = copy(self)
+        other._open_page()
+        return other
+
+    def _open_page(self):
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("console", self._on_console)
@@ -109,8 +138,18 @@ class App:
         if message.type == "error":
             self.faults.append(f"{message.text} ({message.location['url']})")
 
-    def visit(self, query=""):
+    def visit(self, query="", *, fresh=True):
+        """Open the app. Unless it is `fresh`, it goes on with what an earlier visit left."""
+        if fresh and self.page.url != "about:blank":
+            query += "&fresh" if "?" in query else "?fresh"
         self.page.goto(self.url + query, timeout=PATIENCE_MS)
+        return self.await_start()
+
+    def reload(self):
+        self.page.reload(timeout=PATIENCE_MS)
+        return self.await_start()
+
+    def await_start(self):
         self.page.wait_for_selector(
             "html[data-heartloop=ready]", state="attached", timeout=PATIENCE_MS
         )

@@ -10,7 +10,7 @@ from dashboard.site.node import find_node
 
 NODE_TESTS = sorted(Path(__file__).parent.glob("*.test.mjs"))
 # Loaded by name or inlined, where every other file is imported.
-STAND_ALONE = {"embed.js", "page/first-theme.js", "site/poster.js", "site/sw.js"}
+STAND_ALONE = {"embed.js", "page/first-theme.js", "page/sandbox.js", "site/poster.js", "site/sw.js"}
 
 
 @pytest.mark.parametrize("path", NODE_TESTS, ids=lambda path: path.name)

@@ -62,11 +62,11 @@ def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
     random.seed()  # Or every visit would draw the same numbers as the build.
     link = dict(parse_qsl(visit["query"].removeprefix("?"), keep_blank_values=True))
     # Work need not wait for the page to draw itself and report its size.
-    greeting = {"viewport": visit["viewport"]}
+    greeting = visit["greeting"]
     if rehearsed:
         app = rehearsed
         app.bridge.send = send
-        greeting |= {"link": link} if link.keys() - {"theme"} else {}
+        greeting |= {"link": link} if link.keys() - {"theme", "fresh"} else {}
     else:
         app = App(link, send)
     app.shell._handle_msg(greeting)

@@ -5,6 +5,7 @@ from functools import partial
 
 from dashboard.session.state import Session
 from dashboard.settings.cohort import CohortSettings
+from dashboard.tabs.cohort.attached import AttachedCohort
 from dashboard.tabs.cohort.classifier import ClassifierView
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.tabs.cohort.differences import DifferencesView
@@ -18,6 +19,7 @@ from dashboard.tabs.common.views import ViewsTab
 class CohortTab(ViewsTab):
     def __init__(self, session: Session) -> None:
         self.cohort = Cohort(session)
+        self._attached = AttachedCohort(self.cohort)
         views: dict[str, Callable[[Session], Tab]] = {
             "overview": partial(OverviewView, self.cohort),
             "differences": partial(DifferencesView, self.cohort),

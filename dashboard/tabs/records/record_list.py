@@ -1,14 +1,13 @@
 """Where records come from: dropped files, and the searchable list of all that is on offer."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from panel.viewable import Viewer
 
 from dashboard.session.entry import Entry
-from dashboard.session.library import file_entries, file_entry
+from dashboard.session.own_records import unlisted_entry, upload_entries
 from dashboard.session.state import Session
 from dashboard.ui.component import Component
 from dashboard.ui.file_drop import FileDrop
@@ -17,7 +16,6 @@ from engine.io.catalog import Listing, catalog_steps
 from engine.io.csv_cells import csv_text
 
 _MAX_ROWS = 200
-_UPLOADS = ("upload", "Your files")
 
 
 class RecordList(Viewer):
@@ -26,7 +24,7 @@ class RecordList(Viewer):
         self._session = session
         self._words: list[str] = []
         self._remote: Sequence[Entry] = ()
-        self.drop = FileDrop(session, self.add_files, prompt="or drop here", anywhere=True)
+        self.drop = FileDrop(session, self.add_files, prompt="or drop here", records=True)
         self._list = Component("record-list", self._receive)
         self._view = stack(self.drop, self._list, gap=8)
         self._show()
@@ -43,8 +41,7 @@ class RecordList(Viewer):
         assert folder is not None
 
         def done(listings: list[Listing]) -> None:
-            named = [replace(each, name=each.name.partition("/")[2]) for each in listings]
-            entries = [_local(each, folder) for each in file_entries(named, *_UPLOADS)]
+            entries = upload_entries(listings, folder)
             added = {_without_suffix(path) for path in paths}
             new = [
                 (bool(listing.problem), place)
@@ -54,11 +51,7 @@ class RecordList(Viewer):
             session.offer(entries)
             self._clear_search()
             # Where no record is listed, trying to open a file is what tells the user why not.
-            session.open(
-                entries[min(new)[1]]
-                if new
-                else _local(file_entry(paths[0], paths[0].name, *_UPLOADS), folder)
-            )
+            session.open(entries[min(new)[1]] if new else unlisted_entry(paths[0], folder))
 
         session.jobs.start(folder, catalog_steps([folder]), done, session.report, "Listing records")
 
@@ -110,8 +103,3 @@ def length_text(duration_s: float | None) -> str:
 
 def _without_suffix(path: Path) -> Path:
     return path.parent / path.stem
-
-
-def _local(entry: Entry, folder: Path) -> Entry:
-    """An upload as a command would name it on the computer that it came from."""
-    return replace(entry, source=Path(entry.source).relative_to(folder).as_posix())

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from dashboard.session.jobs import explain
+from dashboard.session.own_records import adopt_simulation
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.simulator import SimulatorSettings
@@ -165,7 +166,7 @@ class SimulatorTab(Tab):
         if (run := self._run) is not None:
             self._runner.opened(run)
             record = run.simulation.record
-            self.session.adopt(record, f"simulation:{record.name}", "Simulated")
+            adopt_simulation(self.session, record, run.model, run.options)
             self.session.notify(f"{record.name} is now the current record in every tab.")
 
     def _export(self, suffix: str) -> None:

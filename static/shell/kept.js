@@ -1,0 +1,43 @@
+// Joins the page's kept work and its address to one Python.
+import { announce, outage, restartsWithoutView } from "../connection/outage.js";
+import { followView, travel } from "../keeping/address.js";
+import { hasWork, problem, resumeWork, takeSnapshot, workEvents } from "../keeping/work.js";
+
+/** Safari refuses more than 100 changes of the address in 30 seconds. */
+const SNAPSHOT_EVERY_MS = 350;
+
+export function createKept({ ask, send, tell, signal }) {
+  const failed = (error) => error.lost || tell(error.message, "error");
+  const warn = () => problem() && tell(problem(), "warning");
+  workEvents.addEventListener("state", warn, { signal });
+
+  function onTravel({ state }) {
+    const going = travel(state);
+    if (going && outage() !== "lost") ask("go", going).catch(failed);
+  }
+
+  /** Say the first word to Python, with `greeting` in it, and give it the work if there is any. */
+  async function start(greeting) {
+    const resuming = await hasWork();
+    send({ ...greeting(), resuming });
+    if (resuming) {
+      const words = "Restoring your work…";
+      const progress = (share) => void (share && announce("restoring", `${words} ${Math.round(100 * share)}%`));
+      announce("restoring", words);
+      await resumeWork(ask, { progress, withoutView: restartsWithoutView() }).catch(failed);
+    }
+    if (signal.aborted) return;
+    announce("");
+    send({ keep: true });
+    addEventListener("popstate", onTravel, { signal });
+    warn();
+  }
+
+  function receive(snapshot) {
+    takeSnapshot(snapshot);
+    followView(snapshot);
+    setTimeout(() => signal.aborted || send({ keep: true }), SNAPSHOT_EVERY_MS);
+  }
+
+  return { start, receive };
+}
