@@ -96,12 +96,14 @@ class RecurrenceTab(RecurrenceView):
             ),
         )
         self.follow(self.chosen, *DISPLAY)
-        self.follow(session, "brush", "viewport")
+        self.follow(session, "brush", "viewport", "sidebar")
 
     def _side_px(self) -> int:
         width, height = self.session.viewport
-        beside = 640 if width >= 1240 else 260 if width >= 920 else 0
-        return int(np.clip(min(height - 126, width - beside - 82) - MARGIN_PX, 280, 1400))
+        edges = 58 if width < 640 else 82  # The page's and the card's, and the toolbar.
+        width -= 260 * self.session.sidebar
+        across = width - edges - (380 if width >= 980 else 0)
+        return int(np.clip(min(max(height - 126, 400), across) - MARGIN_PX, 120, 1400))
 
     def compute(self) -> Steps[_PlotResult]:
         analysis = yield from analysis_steps(self.session)

@@ -7,8 +7,10 @@ from typing import Any
 import panel as pn
 from bokeh.models import Column, LayoutDOM, Pane
 
+from dashboard.ui.component import Component
 from dashboard.ui.text import Text
 
+_WORDS = ("text", "tiles", "table", "controls", "question", "file-drop")
 _CARD = {
     "background": "var(--surface)",
     "border": "1px solid var(--line)",
@@ -69,6 +71,19 @@ def flow(*items: pn.Column) -> pn.Row:
     """Cards or stacks side by side, on further lines when their `basis` widths do not fit."""
     styles = {"flex-wrap": "wrap", "gap": "10px", "min-width": "0"}
     return pn.Row(*items, sizing_mode="stretch_width", styles=styles)
+
+
+def figure_first(results: pn.Column) -> pn.Column:
+    """Where the settings fold away, lift the first item with a figure above the words before it."""
+    if (first := next(filter(_has_figure, results), None)) is not None:
+        first.styles = first.styles | {"order": "var(--figure-order, 0)"}
+    return results
+
+
+def _has_figure(item: Any) -> bool:
+    if isinstance(item, pn.layout.ListLike):
+        return any(map(_has_figure, item))
+    return item.kind not in _WORDS if isinstance(item, Component) else True
 
 
 def with_sidebar(sidebar: list[Any], *items: Any) -> pn.Row:

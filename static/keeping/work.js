@@ -157,7 +157,7 @@ export async function resumeWork(ask, { progress, withoutView }) {
   let sent = 0;
   settling = true;
   for (const part of parts) {
-    const pass = (message) => ask("files", { ...message, attachment: part.attachment });
+    const pass = (message) => ask("files", { ...message, attachment: part.attachment ?? null });
     await sendFiles(part, pass, (at) => progress((sent + at) / total) ?? true).catch((error) =>
       problems.push(`${partName(part)} is not back: ${error.message}`),
     );

@@ -143,7 +143,7 @@ def test_version_1_of_the_store_opens_and_a_frame_leaves_it_alone(browser, serve
                })""",
             json.loads(FIXTURE.read_text()),
         )
-        app.visit("?record=upload:wave.csv", fresh=False)
+        app.visit("?record=upload:wave.csv&start=0.5&duration=2", fresh=False)
         app.click("Pin this window")
         old, new = app.table("Pinned windows")
         assert (old.pop("Label"), old["Dimension"]) == ("Kept", "3")
@@ -155,11 +155,12 @@ def test_version_1_of_the_store_opens_and_a_frame_leaves_it_alone(browser, serve
 
 def test_a_full_store_is_announced_and_leaving_is_warned_of(browser, served_url, upload):
     with closing(App(browser, served_url)) as app:
-        quota = {"origin": served_url.rstrip("/"), "quotaSize": 30_000}
+        quota = {"origin": served_url.rstrip("/"), "quotaSize": 1_000_000}
         app.context.new_cdp_session(app.page).send("Storage.overrideQuotaForOrigin", quota)
+        upload.write_text("II (mV)\n" + "\n".join(map(str, np.sin(np.arange(150_000)))))
         app.visit("?tab=records")
         app.upload("Choose files", upload)
-        expect(app.page.get_by_role("alert")).to_contain_text("Too large to keep")
+        app.text("Too large to keep for your next visit: jane-doe.csv").wait_for()
         assert app.page.evaluate(WOULD_WARN)
 
         refused = app.beside()
