@@ -54,7 +54,7 @@ class Shell:
         self._take(link or {})
         session.param.watch(self._show_tab, "tab")
         session.param.watch(self._show_notice, "notice")
-        session.param.watch(lambda event: self._follow(event.new), "link")
+        session.param.watch(lambda event: follow_link(self, event.new), "link")
         session.param.watch(self._note_pin, "pinned")
         session.jobs.param.watch(self._show_jobs, ["busy", "status"])
         self._show_tab()
@@ -86,11 +86,8 @@ class Shell:
         self._show_notice()
         link, self._link = self._link, {}
         if link:
-            self._follow(link)
+            follow_link(self, link)
         self._show_tab()
-
-    def _follow(self, link: Mapping[str, str]) -> None:
-        follow_link(self, link)
 
     def pause(self, paused: bool) -> None:
         """Keep the tab from computing while a job sets up the state that it is to show."""

@@ -18,14 +18,14 @@ from dashboard.session.uploads import Uploads
 from dashboard.sharing.host import Host
 from dashboard.sharing.links import follow_link, overlaid, write_address
 from dashboard.sharing.parameters import groups, settings_class
-from dashboard.sharing.session_file import Saved, file_name, from_json, to_json
+from dashboard.sharing.session_file import SUFFIX, Saved, from_json, to_json
 from dashboard.sharing.sessions import Sessions
 from dashboard.sharing.view_state import ViewState, capture, restore, without_record
 from dashboard.tabs import TABS
 
 Message = dict[str, Any]
 Answer = Callable[..., None]
-_FLEETING = ("notice", "viewport", "sidebar", "asking", "wavelet")
+_FLEETING = ("notice", "viewport", "sidebar", "asking", "wavelet", "gallery", "link")
 # What else a session file holds is work that an address cannot bring back.
 _VIEW_FIELDS = ("format", "version", "records", "state")
 _WELCOME = "Your last work is back. To start afresh, choose Save, then “Kept on this computer”."
@@ -78,7 +78,7 @@ class Keeper:
             **write_address(self._host),
             "turn": self._turn,
             "title": f"{session.entry.title}, {TABS[session.tab][0]}",
-            "fileName": file_name(session.record.name),
+            "fileName": session.file_stem + SUFFIX,
             "opening": session.library.opening[0].key,
             "own": session.own_keys,
         }

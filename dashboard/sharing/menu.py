@@ -9,7 +9,7 @@ from dashboard.session.recipes import Recipe
 from dashboard.sharing import code, report
 from dashboard.sharing.host import Host
 from dashboard.sharing.links import write_link
-from dashboard.sharing.session_file import file_name, file_stem, from_json, to_json
+from dashboard.sharing.session_file import SUFFIX, from_json, to_json
 from dashboard.sharing.sessions import Sessions
 from engine.errors import InputError
 from engine.record.fingerprint import fingerprint
@@ -46,7 +46,7 @@ class ShareMenu:
         )
 
     def _save(self, _: Message, answer: Answer) -> None:
-        name = file_name(self._session.record.name)
+        name = self._session.file_stem + SUFFIX
         self._session.jobs.start(
             object(),
             self._sessions.saving_steps(),
@@ -70,7 +70,7 @@ class ShareMenu:
 
         def done(record_hash: str) -> None:
             section = report.section(self._session, self._host.tab, record_hash)
-            name = f"{file_stem(self._session.record.name)}-report.html"
+            name = f"{self._session.file_stem}-report.html"
             answer(name=name, page=report.page(), section=section)
 
         self._session.jobs.start(

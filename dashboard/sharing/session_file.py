@@ -1,7 +1,6 @@
 """The session file: a view state, the pinned rows, the edits, and their records' hashes."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,6 +12,7 @@ from engine.record.edits import Edits
 from engine.record.edits_file import edits_fields, edits_from_fields
 from engine.stored import StoredFormat
 
+SUFFIX = ".heartloop.json"
 _FORMAT = StoredFormat("heartloop-session", 2, "session", largest_bytes=8_000_000)
 
 
@@ -33,23 +33,15 @@ class Saved:
     edits: Sequence[Edits] = ()
 
 
-def file_stem(record_name: str) -> str:
-    return re.sub(r"\W+", "-", record_name).strip("-")[:60] or "record"
-
-
-def file_name(record_name: str) -> str:
-    return f"{file_stem(record_name)}.heartloop.json"
-
-
 def to_json(saved: Saved) -> str:
     records = [asdict(each) for each in saved.records]
     fields = {"records": records, "state": saved.view_state, "pinned": saved.pinned}
     return _FORMAT.dump({**fields, "edits": list(map(edits_fields, saved.edits))})
 
 
-def from_json(text: str, name: str) -> Saved:
+def from_json(text: str, file_name: str) -> Saved:
     """Check all of a file, so that a bad one is refused before anything has changed."""
-    return _FORMAT.load(text, name, _saved)
+    return _FORMAT.load(text, file_name, _saved)
 
 
 def _saved(content: dict[str, Any]) -> Saved:

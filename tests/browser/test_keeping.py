@@ -164,9 +164,9 @@ def test_a_full_store_is_announced_and_leaving_is_warned_of(browser, served_url,
         assert app.page.evaluate(WOULD_WARN)
 
         refused = app.beside()
-        refused.page.add_init_script("IDBFactory.prototype.open = () => { throw new Error() }")
+        refused.page.add_init_script("IDBFactory.prototype.open = () => { throw new Error() };")
         refused.visit("?tab=records")
-        expect(refused.page.get_by_role("alert")).to_contain_text("refuses to keep your work")
+        refused.text("This browser refuses to keep your work").wait_for()
         assert not refused.page.evaluate(WOULD_WARN)
         refused.set("Start (s)", 3)
         assert refused.page.evaluate(WOULD_WARN)
