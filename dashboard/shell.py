@@ -19,6 +19,7 @@ from dashboard.tabs.common.base import Tab
 from dashboard.ui.component import Component
 from dashboard.ui.layout import stack
 from dashboard.ui.window_bar import WindowBar
+from dashboard.values import without_flags
 
 if TYPE_CHECKING:
     from dashboard.lessons.player import Player
@@ -124,7 +125,8 @@ class Shell:
 
     def _show_notice(self, *_: Any) -> None:
         if self._connected:
-            self.header.send(notice=list(self.session.notice))
+            text, role = self.session.notice
+            self.header.send(notice=[without_flags(text), role])
 
     def _note_pin(self, event: param.parameterized.Event) -> None:
         if len(event.new) > len(event.old):

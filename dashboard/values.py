@@ -2,10 +2,18 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+
+_FLAG_HINT = re.compile(r" \(--[a-z][^()]*\)| Give --[a-z-]+ .*")
+
+
+def without_flags(text: str) -> str:
+    """A reader's message for the screen, without the hints that are for the command line."""
+    return _FLAG_HINT.sub("", text)
 
 
 def jsonable(value: Any) -> Any:

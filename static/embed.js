@@ -9,15 +9,16 @@
   const script = document.currentScript.src;
   const OWN = /^(src|poster|label|height|id|class|style|title|lang|dir|hidden|slot|role|tabindex|(data-|aria-|on).*)$/;
   const TABS = {
-    records: ["the ECG viewer", "signal.svg"],
-    recurrence: ["the recurrence plot", "recurrence.png"],
-    rqa: ["the RQA measures", "recurrence.png"],
-    vcg: ["the 3D vectorcardiogram", "loop.svg"],
-    simulator: ["the ECG simulator", "loop.svg"],
-    rhythm: ["the rhythm analysis", "signal.svg"],
-    dynamics: ["the dynamics analyses", "loop.svg"],
-    cohort: ["the cohort study", "loop.svg"],
+    records: "the ECG viewer",
+    recurrence: "the recurrence plot",
+    rqa: "the RQA measures",
+    vcg: "the 3D vectorcardiogram",
+    simulator: "the ECG simulator",
+    rhythm: "the rhythm analysis",
+    dynamics: "the dynamics analyses",
+    cohort: "the cohort study",
   };
+  const SAMPLES_HAVE_PICTURES = ["records", "recurrence"];
   const STYLE = `
     :host { display: block; box-sizing: border-box; margin: 1em 0; overflow: hidden;
             border: 1px solid #8885; border-radius: 10px; }
@@ -43,11 +44,12 @@
       connectedCallback() {
         if (this.shadowRoot) return;
         const link = this.#address.searchParams;
-        const [name, picture] = TABS[link.get("embed")] ?? ["Heartloop", "signal.svg"];
-        const label = this.getAttribute("label") ?? `Open ${link.has("lesson") ? "the lesson" : name}`;
+        const tab = link.get("embed") in TABS ? link.get("embed") : "recurrence";
+        const picture = `${tab}.${tab === "recurrence" ? "png" : "svg"}`;
+        const label = this.getAttribute("label") ?? `Open ${link.has("lesson") ? "the lesson" : TABS[tab]}`;
         // A sample has pictures of its own. Failing that, the tab's general one stands in.
         const [, sample] = /^sample:(\w+)$/.exec(link.get("record")) ?? [];
-        const own = sample && picture !== "loop.svg" ? picture.replace(".", `-${sample}.`) : picture;
+        const own = sample && SAMPLES_HAVE_PICTURES.includes(tab) ? picture.replace(".", `-${sample}.`) : picture;
         const [src, general] = [own, picture].map((file) => new URL(`previews/${file}`, script));
         const image = make("img", { src: this.getAttribute("poster") ?? src, alt: "", loading: "lazy" });
         image.addEventListener("error", () => (image.src = general), { once: true });
@@ -76,6 +78,11 @@
         const frame = make("iframe", { src: this.#address, title, allow: "clipboard-write; fullscreen" });
         button.replaceWith(frame);
         frame.focus();
+        if (this.hasAttribute("height")) return;
+        addEventListener("message", ({ source, data }) => {
+          if (source === frame.contentWindow && data?.type === "heartloop-height")
+            frame.style.height = `${data.height}px`;
+        });
       }
     },
   );

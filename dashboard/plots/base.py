@@ -24,6 +24,11 @@ _LEGEND_STYLE = """
 :host { background: color-mix(in srgb, var(--surface) 80%, transparent) !important; }
 :host { border-color: transparent !important; }
 .bk-label { color: var(--text) !important; font: 12px var(--font) !important; }
+@media (max-width: 639px) {
+  .bk-grid { display: flex; flex-wrap: wrap; gap: 0 8px !important; }
+  .bk-grid { max-width: calc(100vw - 124px); }
+  .bk-label { font-size: 11px !important; }
+}
 """
 
 

@@ -37,6 +37,7 @@ TRACE_COLOURS = (BLUE, PURPLE, SKY)
 _STRIP_PX = 64
 _AXIS_PX = 48
 _GAP_PX = 4
+_SMALL_PX, _THIN_STRIP_PX = 280, 36
 MARGIN_PX = _AXIS_PX + _STRIP_PX + 2 * _GAP_PX
 """The room that a signal strip and its axis take beside the plot."""
 
@@ -179,8 +180,12 @@ class RecurrenceFigure:
         return (x.start, x.end), (y.start, y.end)
 
     def resize(self, side_px: int) -> None:
+        """A small plot takes part of its strips' room as well."""
+        taken_px = (_STRIP_PX - _THIN_STRIP_PX) * (side_px < _SMALL_PX)
+        side_px, strip_px = side_px + taken_px, _STRIP_PX - taken_px
         self._plot.update(frame_width=side_px, frame_height=side_px)
-        self._strips[0].frame_width = self._strips[1].frame_height = side_px
+        self._strips[0].update(frame_width=side_px, min_border_left=MARGIN_PX - taken_px)
+        self._strips[1].update(frame_width=strip_px, frame_height=side_px)
 
     def set_extent(self, extent: Box) -> None:
         """Zoom out to a new whole."""

@@ -52,7 +52,7 @@ class Entry:
     @property
     def portable(self) -> bool:
         """Whether the key opens this record for another visitor too."""
-        return is_portable(self.key)
+        return self.key.startswith(_PORTABLE)
 
     @property
     def arguments(self) -> list[str]:
@@ -98,10 +98,6 @@ class Unanswered(AmbiguousInput):
 
     def __str__(self) -> str:
         return f"{self.file}: {self.question.text} Open it in the Records tab to answer."
-
-
-def is_portable(key: str) -> bool:
-    return key.startswith(_PORTABLE)
 
 
 def split_key(key: str) -> tuple[str, dict[str, str]]:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from dashboard.session.entry import is_portable
 from dashboard.session.state import Session
 from dashboard.sharing.host import Host
 from dashboard.sharing.parameters import from_text, quoted, to_text
@@ -152,7 +151,9 @@ def _query(words: Mapping[str, str]) -> str:
 
 def _alias(key: str) -> str:
     """An upload's name may be a patient's, and an address goes to the host and into the history."""
-    return key if is_portable(key) else f"{_ALIAS}{zlib.crc32(key.encode(errors='replace')):08x}"
+    if not key.startswith(("upload:", "simulation:")):
+        return key
+    return f"{_ALIAS}{zlib.crc32(key.encode(errors='replace')):08x}"
 
 
 def _unaliased(view_state: ViewState, keys: Iterable[str], problems: list[str]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 from bokeh.models import Column, LayoutDOM, Pane
@@ -10,7 +10,9 @@ from bokeh.models import Column, LayoutDOM, Pane
 from dashboard.ui.component import Component
 from dashboard.ui.text import Text
 
-_WORDS = ("text", "tiles", "table", "controls", "question", "file-drop")
+L = TypeVar("L", pn.Column, pn.Row)
+_CAN_WAIT = {"table", "tiles", "heading", "body", "note", "info", "code"}
+_NO_FIGURES = _CAN_WAIT | {"warning", "error", "controls", "question", "file-drop", "text-file"}
 _CARD = {
     "background": "var(--surface)",
     "border": "1px solid var(--line)",
@@ -51,8 +53,9 @@ def _styles(gap: int, basis: int | None, grow: int) -> dict[str, str]:
 
 def stack(*items: Any, basis: int | None = None, grow: int = 1, gap: int = 10) -> pn.Column:
     """Items one above another. Inside a `flow`, give it the `basis` width that it needs."""
-    return pn.Column(
-        *_wrapped(items, gap), sizing_mode="stretch_width", styles=_styles(gap, basis, grow)
+    styles = _styles(gap, basis, grow)
+    return _figure_first(
+        pn.Column(*_wrapped(items, gap), sizing_mode="stretch_width", styles=styles)
     )
 
 
@@ -70,20 +73,27 @@ def card(title: str, *items: Any, basis: int | None = None, grow: int = 1) -> pn
 def flow(*items: pn.Column) -> pn.Row:
     """Cards or stacks side by side, on further lines when their `basis` widths do not fit."""
     styles = {"flex-wrap": "wrap", "gap": "10px", "min-width": "0"}
-    return pn.Row(*items, sizing_mode="stretch_width", styles=styles)
+    return _figure_first(pn.Row(*items, sizing_mode="stretch_width", styles=styles))
 
 
-def figure_first(results: pn.Column) -> pn.Column:
-    """Where the settings fold away, lift the first item with a figure above the words before it."""
-    if (first := next(filter(_has_figure, results), None)) is not None:
-        first.styles = first.styles | {"order": "var(--figure-order, 0)"}
-    return results
+def _figure_first(layout: L) -> L:
+    """On a phone, lift the first figure above tables and notes. Controls and warnings go along."""
+    items = list(layout)
+    first = next((index for index, item in enumerate(items) if _kinds(item) - _NO_FIGURES), 0)
+    before = [item for item in items[:first] if not _kinds(item) or _kinds(item) - _CAN_WAIT]
+    if len(before) < first:
+        for item in (*before, items[first]):
+            item.styles = item.styles | {"order": "var(--figure-order, 0)"}
+    return layout
 
 
-def _has_figure(item: Any) -> bool:
+def _kinds(item: Any) -> set[str]:
+    """What an item holds: its components' kinds, with text by its role."""
     if isinstance(item, pn.layout.ListLike):
-        return any(map(_has_figure, item))
-    return item.kind not in _WORDS if isinstance(item, Component) else True
+        return {kind for each in item for kind in _kinds(each)}
+    if not isinstance(item, Component):
+        return {"plot"}
+    return {item.props["role"] if item.kind == "text" else item.kind}
 
 
 def with_sidebar(sidebar: list[Any], *items: Any) -> pn.Row:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from panel.viewable import Viewer
 
 from dashboard.ui.component import Component
-from dashboard.values import show
+from dashboard.values import show, without_flags
 
 Role = Literal["heading", "body", "note", "info", "warning", "error", "code"]
 
@@ -23,7 +23,8 @@ class Text(Viewer):
         return str(self._view.props["text"])
 
     def show(self, text: str, role: Role | None = None) -> None:
-        self._view.set(text=text, role=role or self._view.props["role"])
+        role = role or self._view.props["role"]
+        self._view.set(text=text if role == "code" else without_flags(text), role=role)
         self._view.visible = bool(text)
 
     def __panel__(self) -> Component:

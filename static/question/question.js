@@ -26,20 +26,21 @@ export function createQuestion(el, send) {
           choices.map((answer) => h("option", { value: answer }, answer)),
         )
       : h("input", { name: "answer", "aria-label": "Answer", type: "number", min: 1e-6, step: "any", required: true });
+    // Not on the form's submit event, which a sandboxed frame may forbid.
+    const onclick = (event) => {
+      event.preventDefault();
+      if (field.reportValidity()) send({ answer: field.value });
+    };
     return [
       field,
       option === "fs" && "Hz",
-      h("button", { class: "primary", title: "Read the file with this answer." }, "Open"),
+      h("button", { class: "primary", title: "Read the file with this answer.", onclick }, "Open"),
     ];
   }
 
   return {
     update(props) {
       if (!props.text) return el.replaceChildren();
-      const onsubmit = (event) => {
-        event.preventDefault();
-        send({ answer: event.target.elements.answer.value });
-      };
       const rows = props.preview.map((cells) =>
         h(
           "tr",
@@ -50,7 +51,7 @@ export function createQuestion(el, send) {
       el.replaceChildren(
         h(
           "form",
-          { onsubmit, "aria-label": "Question" },
+          { "aria-label": "Question" },
           h(
             "div",
             { class: "ask" },

@@ -1,5 +1,4 @@
 // Making and finding elements, and saving files.
-import { lacksFlag } from "./sandbox.js";
 
 /** Make an element. Children that are strings stay text. `onclick` and its kin are listeners. */
 export function h(tag, attributes = {}, ...children) {
@@ -16,10 +15,6 @@ export function save(name, blob) {
   const href = URL.createObjectURL(blob);
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  const lacking = lacksFlag("allow-downloads");
-  if (lacking === false) return;
-  const detail = `${lacking ? "The file is not saved:" : "If no file was saved,"} this frame's sandbox attribute lacks the flag allow-downloads.`;
-  dispatchEvent(new CustomEvent("heartloop-warning", { detail }));
 }
 
 /** The visible elements that match, within every shadow root under `root`. */

@@ -4,11 +4,12 @@ import { outage, outageEvents, recovered } from "../connection/outage.js";
 import { frame, h } from "../shared/dom.js";
 import { EMBEDDED, screenHeight } from "../shared/screen.js";
 import { setTheme } from "../shared/theme.js";
-import { mendBokehReady } from "./bokeh-ready.js";
+import { mendBokeh } from "./bokeh-mends.js";
 import { createDrawer } from "./drawer.js";
 import { reportHeight } from "./frame-height.js";
 import { createKept } from "./kept.js";
 import { createLessons } from "./lessons.js";
+import { warnOfDownloads } from "./sandbox.js";
 import { pingThrough, receivePong, settled } from "./settled.js";
 import { createSharing } from "./sharing.js";
 
@@ -24,7 +25,7 @@ export function createShell(el, send) {
   const life = new AbortController();
   const { signal } = life;
   pingThrough(send);
-  mendBokehReady();
+  mendBokeh();
 
   const brand = h("h1");
   brand.innerHTML = `<svg viewBox="0 0 26 26" aria-hidden="true"><path d="M13 22C6 17 2.5 13.5 2.5 9.5a5.3 5.3 0 0 1 10.5-1.2 5.3 5.3 0 0 1 10.5 1.2c0 4-3.5 7.5-10.5 12.5z"/><path stroke-width="1.5" d="M5 13.5h4l1.5-3 3 6.5 1.7-3.5H21"/></svg><span>Heartloop</span>`;
@@ -136,7 +137,7 @@ export function createShell(el, send) {
     resizing = setTimeout(reportSize, 200);
   }
   addEventListener("resize", onResize, { signal });
-  addEventListener("heartloop-warning", ({ detail }) => tell(detail, "warning"), { signal });
+  warnOfDownloads((text) => tell(text, "warning"));
 
   async function start() {
     // Panel drops the changes that it makes before the document has reported itself drawn.

@@ -1,9 +1,15 @@
 // The recurrence plot that can be explored while Python loads. index.html inlines this module
 // with its data from dashboard/site/pictures.py, so that it needs no request.
-export function showPoster({ png, signal, fs, startS, states, caption }) {
+export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
   const STRIP = 56;
   const AXIS = 40;
   const canvas = document.getElementById("poster");
+  const tab = new URLSearchParams(location.search).get("embed");
+  if (tabs.includes(tab)) {
+    // A frame shows one tab alone, so another's figure would mislead.
+    canvas.replaceWith(Object.assign(new Image(), { id: "preview", src: `previews/${tab}.svg`, alt: "" }));
+    return;
+  }
   const context = canvas.getContext("2d");
   const image = Object.assign(new Image(), { src: png });
   const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);

@@ -6,62 +6,53 @@ from dashboard.sharing.parameters import groups, settings_class
 from dashboard.tabs import TABS
 
 AXE = files("axe_playwright_python") / "axe.min.js"
-
-_EVERY = """function* every(root) {
+# The elements that can be seen, in every shadow root.
+_SHOWN = """[...(function* every(root) {
   for (const node of root.querySelectorAll("*")) {
-    yield node
+    if (node.checkVisibility({visibilityProperty: true, opacityProperty: true})) yield node
     if (node.shadowRoot) yield* every(node.shadowRoot)
   }
-}"""
+})(document)]"""
+_TOO_WIDE = """(width) => {
+  const up = (node) => node.parentElement ?? node.getRootNode().host
+  const scrolls = (node) => node && (node.matches("nav, .scroll, .preview") || scrolls(up(node)))
+  // Bokeh has an empty box for what it paints on a canvas, which clips it.
+  const painted = ".bk-GlyphRenderer, .bk-BoxAnnotation, .bk-Span"
+  const found = SHOWN.filter((node) => {
+    const {left, right} = node.getBoundingClientRect()
+    const outside = right > left && (left < -1 || right > width + 1)
+    return outside && !node.matches(painted) && !scrolls(up(node))
+  })
+  const page = Math.max(document.documentElement.scrollWidth, innerWidth)
+  return [...(page > width ? ["page"] : []), ...found.map((n) => `${n.localName}.${n.classList}`)]
+}""".replace("SHOWN", _SHOWN)
 
 
 def each_view(app):
-    """Show each view in turn, and yield its name."""
+    """Show each view in turn. Yields its name, and whether it is its tab's first."""
     for key, (title, _) in TABS.items():
         app.tab(title)
         settings = settings_class(key).param if key in groups() else {}
         views = list(settings["view"].get_range()) if "view" in settings else []
         for label in views:
             app.set("View", label)
-            yield f"{title}: {label}"
+            yield f"{title}: {label}", label == views[0]
         if not views:
-            yield title
+            yield title, True
 
 
 def too_wide(app):
     """What reaches past the screen's sides, unless it lies in a box that scrolls sideways."""
-    return app.page.evaluate(
-        """(width) => {"""
-        + _EVERY
-        + """
-        const up = (node) => node.parentElement ?? node.getRootNode().host
-        const scrolled = (node) =>
-          node && node !== document.body && (node.matches("nav, .scroll, .preview") || scrolled(up(node)))
-        const found = [...every(document)].filter((node) => {
-          const {left, right} = node.getBoundingClientRect()
-          return (left < -1 || right > width + 1) && right > left && !scrolled(up(node))
-            && node.checkVisibility({visibilityProperty: true, opacityProperty: true})
-        })
-        const page = Math.max(document.documentElement.scrollWidth, innerWidth)
-        return [...(page > width ? [`page ${page}`] : []), ...found.map((node) =>
-          `${node.localName}.${node.classList} ${Math.round(node.getBoundingClientRect().right)}`)]
-        }""",
-        app.page.viewport_size["width"],
-    )
+    return app.page.evaluate(_TOO_WIDE, app.page.viewport_size["width"])
 
 
-def figure_top(app):
+def figure_top(page):
     """How far down the page its first figure starts. None if it has none."""
-    return app.page.evaluate(
-        """() => {"""
-        + _EVERY
-        + """
-        const tops = [...every(document)]
-          .filter((node) => node.localName === "canvas" && node.checkVisibility({visibilityProperty: true}))
-          .map((node) => node.getBoundingClientRect().top + scrollY)
-        return tops.length ? Math.min(...tops) : null
-        }"""
+    tops = page.evaluate(
+        f"""{_SHOWN}.filter((node) => node.localName === "canvas")
+              .map((node) => node.getBoundingClientRect().top + scrollY)"""
     )
+    return min(tops, default=None)
 
 
 def serious_faults(app):

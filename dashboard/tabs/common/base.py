@@ -9,7 +9,7 @@ from dashboard.session.jobs import Cancelled, explain
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.ui.controls import Button, Controls
-from dashboard.ui.layout import figure_first, stack, with_sidebar
+from dashboard.ui.layout import stack, with_sidebar
 from dashboard.ui.text import Text
 from engine.steps import Steps
 
@@ -35,7 +35,7 @@ class Tab(Viewer):
 
     def arrange(self, sidebar: list[Any], *results: Any) -> None:
         """Lay out the controls beside the results, which give way to the message of a failure."""
-        self._results = figure_first(stack(*results))
+        self._results = stack(*results)
         parts = (self._trouble, self._results)
         self._view = with_sidebar(sidebar, *parts) if sidebar else stack(*parts)
 

@@ -6,6 +6,7 @@ from panel.viewable import Viewer
 
 from dashboard.session.state import Asking, Session
 from dashboard.ui.component import Component
+from dashboard.values import without_flags
 from engine.errors import InputError
 from engine.record.record import Record
 
@@ -38,7 +39,7 @@ class QuestionCard(Viewer):
         question, blocked = asking.question, self._session.asking is not None
         self._view.set(
             title=f"{asking.entry.title} {'needs an answer' if blocked else 'leaves a doubt'}",
-            text=question.text,
+            text=without_flags(question.text),
             option=question.option,
             choices=list(question.choices),
             preview=[list(row) for row in question.preview],

@@ -60,7 +60,9 @@ class WindowsView(RecurrenceView):
             name="windowed-rqa",
         )
         self._times = Range1d(0, 1)
-        self._window = BoxAnnotation(fill_color=BLUE, fill_alpha=0.15, line_color=BLUE)
+        self._window = BoxAnnotation(
+            left=0, right=0, fill_color=BLUE, fill_alpha=0.15, line_color=BLUE
+        )
         shared = {"zoom": "width", "x_range": self._times}
         signal = new_figure("whole-signal", "", "", height=150, **shared)
         signal.line("time", "value", source=self._trace, color=BLUE)
