@@ -2,13 +2,16 @@
 import { announce, outage, restartsWithoutView } from "../connection/outage.js";
 import { followView, travel } from "../keeping/address.js";
 import { hasWork, problem, resumeWork, takeSnapshot, workEvents } from "../keeping/work.js";
+import { createBanner } from "./banner.js";
 
 /** Safari refuses more than 100 changes of the address in 30 seconds. */
 const SNAPSHOT_EVERY_MS = 350;
 
-export function createKept({ ask, send, tell, signal }) {
+export function createKept({ ask, send, signal }) {
+  // Of its own, since Python's notices come and go with each record.
+  const { element: banner, tell } = createBanner();
   const failed = (error) => error.lost || tell(error.message, "error");
-  const warn = () => problem() && tell(problem(), "warning");
+  const warn = () => tell(problem(), "warning");
   workEvents.addEventListener("state", warn, { signal });
 
   function onTravel({ state }) {
@@ -19,6 +22,7 @@ export function createKept({ ask, send, tell, signal }) {
   /** Say the first word to Python, with `greeting` in it, and give it the work if there is any. */
   async function start(greeting) {
     const resuming = await hasWork();
+    warn();
     send({ ...greeting(), resuming });
     if (resuming) {
       const words = "Restoring your work…";
@@ -30,7 +34,6 @@ export function createKept({ ask, send, tell, signal }) {
     announce("");
     send({ keep: true });
     addEventListener("popstate", onTravel, { signal });
-    warn();
   }
 
   function receive(snapshot) {
@@ -39,5 +42,5 @@ export function createKept({ ask, send, tell, signal }) {
     setTimeout(() => signal.aborted || send({ keep: true }), SNAPSHOT_EVERY_MS);
   }
 
-  return { start, receive };
+  return { banner, start, receive };
 }

@@ -4,6 +4,7 @@ import { outage, outageEvents, recovered } from "../connection/outage.js";
 import { frame, h } from "../shared/dom.js";
 import { EMBEDDED, screenHeight } from "../shared/screen.js";
 import { setTheme } from "../shared/theme.js";
+import { createBanner } from "./banner.js";
 import { mendBokeh } from "./bokeh-mends.js";
 import { createDrawer } from "./drawer.js";
 import { reportHeight } from "./frame-height.js";
@@ -39,9 +40,10 @@ export function createShell(el, send) {
     },
     "◐",
   );
+  const { element: banner, tell } = createBanner();
   const lessons = createLessons({ ask, tell, resized: () => reportSize() });
   const sharing = createSharing({ ask, tell, lesson: lessons.current });
-  const kept = createKept({ ask, send, tell, signal });
+  const kept = createKept({ ask, send, signal });
   const drawer = createDrawer(() => reportSize(), signal);
   const header = h(
     "header",
@@ -58,13 +60,6 @@ export function createShell(el, send) {
       theme,
     ),
   );
-  const words = h("span");
-  const banner = h(
-    "div",
-    { hidden: true, role: "alert" },
-    words,
-    h("button", { class: "small", onclick: () => (banner.hidden = true) }, "Dismiss"),
-  );
   const label = h("span");
   const progress = h("progress", { "aria-label": "Progress" });
   const job = h(
@@ -74,13 +69,7 @@ export function createShell(el, send) {
     progress,
     h("button", { title: "Stop this work.", onclick: () => send({ cancel: true }) }, "Cancel"),
   );
-  el.append(header, banner, job, lessons.dock, sharing.dialog);
-
-  function tell(text, role) {
-    words.textContent = text;
-    banner.className = `banner ${role}`;
-    banner.hidden = !text;
-  }
+  el.append(header, kept.banner, banner, job, lessons.dock, sharing.dialog);
 
   const questions = [];
   /** Resolves to Python's answer, or rejects with its message for the user. */

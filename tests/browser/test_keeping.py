@@ -1,6 +1,7 @@
 """Work outlasts a reload, the page, the server and the worker."""
 
 import json
+import re
 import signal
 from contextlib import closing
 from pathlib import Path
@@ -54,8 +55,6 @@ def open_tab(app):
 
 def await_loss(app, seconds):
     app.page.wait_for_selector("html[data-outage]", state="attached", timeout=1000 * seconds)
-    body = app.page.get_by_role("main", include_hidden=True)
-    assert "grayscale" in body.evaluate("(node) => getComputedStyle(node).filter")
 
 
 def test_work_comes_back_after_a_reload_and_in_a_new_page(browser, app_url, upload):
@@ -107,6 +106,8 @@ def test_a_killed_server_is_announced_and_the_work_returns_with_it(browser, uplo
             server.kill()
             await_loss(app, 3)
             expect(app.page.get_by_role("alert")).to_contain_text("connection to the server")
+            body = app.page.get_by_role("main", include_hidden=True)
+            expect(body).to_have_css("filter", re.compile("grayscale"))
             session = json.loads(saved(app, "Save session", tmp_path / "mine.json").read_text())
             assert session["state"]["recurrence.dim"] == 3 and len(session["pinned"]) == 1
         with server_process(port, "--no-keep"):
@@ -153,14 +154,15 @@ def test_version_1_of_the_store_opens_and_a_frame_leaves_it_alone(browser, serve
         assert not app.faults
 
 
-def test_a_full_store_is_announced_and_leaving_is_warned_of(browser, served_url, upload):
+def test_a_full_store_is_announced_and_leaving_is_warned_of(browser, served_url, tmp_path):
     with closing(App(browser, served_url)) as app:
         quota = {"origin": served_url.rstrip("/"), "quotaSize": 1_000_000}
         app.context.new_cdp_session(app.page).send("Storage.overrideQuotaForOrigin", quota)
-        upload.write_text("II (mV)\n" + "\n".join(map(str, np.sin(np.arange(150_000)))))
+        large = tmp_path / "large.dat"
+        large.write_bytes(np.random.default_rng(0).bytes(2_000_000))
         app.visit("?tab=records")
-        app.upload("Choose files", upload)
-        app.text("Too large to keep for your next visit: jane-doe.csv").wait_for()
+        app.upload("Choose files", large)
+        app.text("Too large to keep for your next visit: large.dat").wait_for()
         assert app.page.evaluate(WOULD_WARN)
 
         refused = app.beside()
