@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from engine.beats.building import beat_table_steps
 from engine.beats.leads import ecg_leads
 from engine.beats.notices import table_notices
@@ -87,16 +87,6 @@ class Tachograms:
     def pp_coverage(self) -> float:
         """The share of the window's time that lies within a P-P interval."""
         return coverage(self.table, self.pp.intervals_ms)
-
-    @property
-    def fibrillating(self) -> Bools:
-        return self.table.beats_in([AF])
-
-    @property
-    def fibrillation_s(self) -> Floats:
-        """The start and end of each episode of AF, as (n, 2)."""
-        spans_s = [(each.start_s, each.end_s) for each in self.table.episodes if each.kind == AF]
-        return np.array(spans_s).reshape(-1, 2)
 
 
 def tachograms_steps(

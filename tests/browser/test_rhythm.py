@@ -73,10 +73,11 @@ def test_the_tables_agree_with_the_engine_and_with_the_rqa_tab(app, rhythm):
     show(app, "Variability")
     measures = {row["Measure"]: row for row in app.table("Heart-rate variability")}
     assert float(measures["SD1 (ms)"]["P-P"]) == pytest.approx(rhythm.hrv["pp"].sd1_ms, rel=1e-3)
-    assert app.source("rhythm-poincare-rr")["x"] == pytest.approx(rhythm.rr_ms[:-1], abs=0.01)
+    paired = rhythm.rr_ms[:-1][np.isfinite(np.diff(rhythm.rr_ms))]
+    assert app.source("rhythm-poincare-rr")["x"] == pytest.approx(paired, abs=0.01)
     assert not app.source("rhythm-poincare-vv")["x"]
     app.set("Plot", "V-V")
-    assert len(app.source("rhythm-poincare-vv")["x"]) == len(rhythm.vv_ms) - 1
+    assert len(app.source("rhythm-poincare-vv")["x"]) == np.isfinite(np.diff(rhythm.vv_ms)).sum()
     rate = float(app.table("RQA of the tachograms")[0]["P-P"])
     app.set("Recurrence of", "P-P")
     app.click("Open its plot")

@@ -102,7 +102,7 @@ def test_fibrillation_is_said_and_has_no_pp():
     assert "atrial fibrillation" in found.notices[0]
     assert np.isnan(found.pp_ms).all() and found.pp_coverage == 0
     assert found.hrv["rr"].n > 60 and math.isnan(found.hrv["pp"].rmssd_ms)
-    assert np.ptp(found.tachograms.fibrillation_s) > 55
+    assert found.af_burden > 0.9
 
 
 def test_a_heart_without_p_waves_is_said_to_have_none():
