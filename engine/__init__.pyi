@@ -18,9 +18,11 @@ from .cohort.classifiers.classifier import Classifier as Classifier
 from .cohort.classifiers.classifier import train_classifier as train_classifier
 from .cohort.classifiers.classifier_file import load_classifier as load_classifier
 from .cohort.classifiers.scores import Performance as Performance
+from .cohort.classifiers.subgroups import Breakdown as Breakdown
 from .cohort.classifiers.validation import LearningCurve as LearningCurve
 from .cohort.classifiers.validation import cross_validate as cross_validate
 from .cohort.classifiers.validation import learning_curve as learning_curve
+from .cohort.classifiers.validation import subgroup_scores as subgroup_scores
 from .cohort.features.batch import FeatureRun as FeatureRun
 from .cohort.features.batch import build_feature_table as build_feature_table
 from .cohort.features.measuring import RecordFeatures as RecordFeatures
@@ -28,6 +30,8 @@ from .cohort.features.measuring import record_features as record_features
 from .cohort.features.settings import FeatureSettings as FeatureSettings
 from .cohort.features.table import FeatureTable as FeatureTable
 from .cohort.features.table import read_feature_table as read_feature_table
+from .cohort.statistics.beats import GroupBeat as GroupBeat
+from .cohort.statistics.beats import group_beats as group_beats
 from .cohort.statistics.components import PrincipalComponents as PrincipalComponents
 from .cohort.statistics.components import principal_components as principal_components
 from .cohort.statistics.differences import GroupDifference as GroupDifference

@@ -8,19 +8,27 @@ from dashboard.cli.classify_text import render_applied, render_record, render_st
 from dashboard.cli.inputs import Result, each_file
 from dashboard.cli.options import add_reader_options, answers_from, natural_int, positive_int
 from dashboard.cli.output import with_progress
-from engine.cohort.classifiers.classifier import NOT_FOR_DIAGNOSIS, Classifier, train_classifier
+from engine.cohort.classifiers.classifier import (
+    NOT_FOR_DIAGNOSIS,
+    Classifier,
+    pruning_curve,
+    train_classifier,
+)
 from engine.cohort.classifiers.classifier_file import load_classifier
 from engine.cohort.classifiers.models import DEFAULT_MODEL, MODELS, model_features
 from engine.cohort.classifiers.rules import tree_of
 from engine.cohort.classifiers.scores import Performance
 from engine.cohort.classifiers.splits import RECORD_WARNING, SPLITS
+from engine.cohort.classifiers.subgroups import Breakdown
 from engine.cohort.classifiers.validation import (
     DEFAULT_FOLDS,
     DEFAULT_REPEATS,
     learning_steps,
+    subgroup_scores,
     validation_steps,
 )
-from engine.cohort.features.table import SIMULATED, FeatureTable, read_feature_table
+from engine.cohort.features.table import PTBXL, SIMULATED, FeatureTable, read_feature_table
+from engine.cohort.statistics.beats import group_beats, places_in_beat
 from engine.cohort.statistics.components import principal_components
 from engine.cohort.statistics.differences import comparison_steps
 from engine.cohort.statistics.groups import OTHERS, Groups, choose_groups
@@ -37,21 +45,22 @@ _TRAINING = (
     "positive",
     "negative",
     "learning_curves",
+    "median_beats",
     "shuffle_labels",
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="*", metavar="TABLE", help=f"a feature table, or {SIMULATED}")
+    add("files", nargs="*", metavar="TABLE", help=f"a feature table, {PTBXL} or {SIMULATED}")
     add("--model", choices=[*MODELS, "all"], help=f"the classifier (default: {DEFAULT_MODEL})")
     add("--positive", metavar="LABEL", help="the group to detect (default: infarction)")
     add("--negative", metavar="LABEL", help=f'the other group, or "{OTHERS}" (default: healthy)')
     add(
         "--features",
         metavar="NAME,...",
-        help="all, vcg, rqa, rhythm or columns (default: rqa for lda and rbf, vcg for cart, "
-        "and otherwise all)",
+        help="all, vcg, rqa, rhythm, beat, multiscale or columns (default: rqa for lda and rbf, "
+        "vcg for cart, and otherwise all)",
     )
     add(
         "--split",
@@ -68,6 +77,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="random splits at each size of a learning curve (default: %(default)s)",
     )
+    add("--median-beats", action="store_true", help="show where in the beat the model looks")
     add("--shuffle-labels", action="store_true", help="show what chance alone would score")
     add("--seed", type=natural_int, default=0, metavar="N", help="of all that is random")
     add("--top", type=natural_int, default=15, metavar="N", help="features to print (default: 15)")
@@ -116,7 +126,7 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
     trained = {
         model: train_classifier(groups, model, features=args.features, seed=args.seed)
         for model in models
-        if model == "cart" or args.save or args.record
+        if model == "cart" or args.save or args.record or args.median_beats
     }
     if args.save:
         try:
@@ -133,7 +143,11 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
         "use": NOT_FOR_DIAGNOSIS,
         "results": results,
         "tree": tree_of(trained["cart"]) if "cart" in trained else None,
+        "pruning": pruning_curve(groups, features=args.features, seed=args.seed)
+        if "cart" in trained
+        else None,
         "verdict": _verdict(trained[models[0]], args) if args.record else None,
+        **(_beats(groups, trained[models[0]]) if args.median_beats else {}),
         "statistics": with_progress(steps, "statistics"),
         "pca": {
             "features": components.features,
@@ -143,13 +157,23 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
     }
 
 
+def _beats(groups: Groups, classifier: Classifier) -> Result:
+    beats, reliance = group_beats(groups), classifier.reliance(groups.table)
+    places = places_in_beat(reliance, beats[1].times_ms)
+    return {"median_beats": beats, "reliance": reliance, "places": places}
+
+
 def _validated(groups: Groups, model: str, split: str, args: argparse.Namespace) -> Result:
     asked, label = (groups, model, args.features, split), f"{model} by {split}"
     found = with_progress(validation_steps(*asked, args.folds, args.seed), label)
     curve = None
     if args.learning_curves:
         curve = with_progress(learning_steps(*asked, args.repeats, args.seed), f"{label}, curve")
-    return {**_figures(found), "learning_curve": curve}
+    return {
+        **_figures(found),
+        **_subgroups(subgroup_scores(groups, found)),
+        "learning_curve": curve,
+    }
 
 
 def _apply(table: FeatureTable, args: argparse.Namespace) -> Result:
@@ -170,6 +194,7 @@ def _apply(table: FeatureTable, args: argparse.Namespace) -> Result:
         )
     return {
         **_figures(found),
+        **_subgroups(classifier.breakdown(table)),
         "positive": classifier.positive,
         "negative": classifier.negative,
         "warnings": warnings,
@@ -182,6 +207,10 @@ def _verdict(classifier: Classifier, args: argparse.Namespace) -> Result:
     record = with_progress(read_steps(args.record, answers_from(args)), "reading")
     verdict = with_progress(classifier.apply_steps(record), record.name)
     return {"record": args.record, **asdict(verdict), "use": NOT_FOR_DIAGNOSIS}
+
+
+def _subgroups(found: Breakdown) -> Result:
+    return {"subgroups": found.subgroups, "age": found.age}
 
 
 def _figures(found: Performance) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from engine.cohort.classifiers.published import CURVES, TREE
 from engine.cohort.classifiers.rules import outline
 from engine.cohort.classifiers.validation import LearningCurve
 from engine.cohort.features.tasks import one_line
-from engine.cohort.statistics.differences import GroupDifference
+from engine.cohort.statistics.differences import GroupDifference, pp_against_rr
 
 _RATES = ("sensitivity", "specificity", "auc")
 _LOADINGS = 6
@@ -29,12 +29,18 @@ def render_study(result: Result, top: int) -> str:
         title = f"The {len(shown)} of {len(result['statistics'])} features that differ most"
         parts.append(f"{title}, counting each {result['split']} once\n{_differences(shown)}")
     parts.append(f"Principal components\n{_components(result['pca'])}")
+    if pairs := pp_against_rr(result["statistics"]) if top else {}:
+        rows = [(key, show(pp, 2), show(rr, 2)) for key, (pp, rr) in pairs.items()]
+        parts.append(f"Mann-Whitney p by tachogram\n{table(rows[:top], ['', 'P-P', 'R-R'])}")
+    if "places" in result:
+        parts.append(f"Where in the beat {result['model']} looks\n{_places(result, top)}")
     if result["tree"]:
         lines = "\n".join(f"  {line}" for line in map(_printable, outline(result["tree"])))
         parts.append(f"Pruned tree [positive : negative records]\n{lines}\n{_wrapped([TREE])}")
     parts += [
         _curve(each["learning_curve"]) for each in result["results"] if each["learning_curve"]
     ]
+    parts += [text for each in result["results"] if (text := _subgroups(each))]
     parts.append(f"Cross-validated, with 95% intervals\n{_scores(result['results'])}")
     parts.append(_cautions(result))
     if verdict := result["verdict"]:
@@ -65,7 +71,7 @@ def render_applied(result: Result) -> str:
     ]
     predictions = table(rows, ["record", "resembles", "score", "chief reasons", ""])
     scores = f"Against the table's labels, with 95% intervals\n{_scores([result])}"
-    return "\n\n".join([predictions, scores, _cautions(result)])
+    return "\n\n".join(filter(None, [predictions, _subgroups(result), scores, _cautions(result)]))
 
 
 def _differences(found: Sequence[GroupDifference]) -> str:
@@ -79,6 +85,20 @@ def _differences(found: Sequence[GroupDifference]) -> str:
     ]
     tests = ["KS D", "KS p", "KS q", "MW p", "MW q"]
     return table(rows, ["feature", "positive (SD)", "negative (SD)", *tests])
+
+
+def _places(result: Result, top: int) -> str:
+    rows = [
+        (
+            place.lead,
+            f"{place.time_ms:.0f}",
+            f"{place.share:.1%}",
+            *(f"{e.quartiles_mv[place.lead][1, place.point]:.3f}" for e in result["median_beats"]),
+        )
+        for place in result["places"][:top]
+        if all(place.lead in each.quartiles_mv for each in result["median_beats"])
+    ]
+    return table(rows, ["lead", "ms from QRS onset", "share", "positive (mV)", "negative (mV)"])
 
 
 def _components(pca: Result) -> str:
@@ -100,6 +120,23 @@ def _scores(results: Iterable[Result]) -> str:
         for each in results
     ]
     return table(rows, ["model", "split", *_RATES, "TP", "FN", "FP", "TN"])
+
+
+def _subgroups(result: Result) -> str:
+    """By record the figures flatter, so they are not broken down."""
+    if not result["subgroups"] or result["split"] == "record":
+        return ""
+    rows = [
+        (
+            f"{each.trait}: {each.value}",
+            *each.records,
+            *(with_interval(getattr(each, k), getattr(each, f"{k}_interval")) for k in _RATES),
+        )
+        for each in result["subgroups"]
+    ]
+    found = table(rows, ["", "positive", "negative", *_RATES])
+    age = [_wrapped([str(result["age"])])] if result["age"] else []
+    return "\n".join([f"{result['model']} by infarct site, age and sex", found, *age])
 
 
 def _curve(curve: LearningCurve) -> str:

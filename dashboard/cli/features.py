@@ -91,6 +91,7 @@ def run(args: argparse.Namespace) -> int:
         workers=args.workers,
         scheduler=args.scheduler,
         overwrite=args.overwrite,
+        edits=args.edits,
         on_outcome=report,
         tell=_tell,
     )

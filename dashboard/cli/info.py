@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table
-from engine.io.diagnoses import diagnosis
+from engine.datasets.databases.headers import from_header
 from engine.record.record import Record
 
 
@@ -38,7 +38,7 @@ def _describe(record: Record) -> Result:
         "channels": [{"name": each.name, "unit": each.unit or None} for each in record.channels],
         "mean_rr_ms": float(known_ms.mean()) if len(known_ms) else None,
         "annotations": {key: len(labels.symbols) for key, labels in record.annotations.items()},
-        "diagnosis": diagnosis(record.comments) or None,
+        "diagnosis": from_header(record.comments).diagnosis or None,
         "comments": list(record.comments),
         "notices": list(record.notices),
     }

@@ -1,30 +1,44 @@
-"""A cohort's records in the plane of two principal components."""
+"""A cohort's records in the plane of two principal components, or of two features."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, TapTool
 
-from dashboard.plots.base import BLUE, GREEN, ORANGE, new_figure, tidy_legend
+from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, new_figure, tidy_legend
 from engine.arrays import Floats
+from engine.cohort.classifiers.rules import Region
 from engine.cohort.statistics.groups import Groups
 
+_CROWD = 300
 _SIDES = ((True, "positive", "triangle", ORANGE), (False, "negative", "circle", BLUE))
 
 
-class ComponentsPlot:
+class RecordsPlane:
     """`on_record` gets the index, among the groups' records, of a point that is clicked."""
 
-    def __init__(self, on_record: Callable[[int], None]) -> None:
-        self.figure = plot = new_figure("cohort-components", "", "", height=330)
+    def __init__(self, name: str, on_record: Callable[[int], None]) -> None:
+        self.figure = plot = new_figure(f"cohort-{name}", "", "", height=330)
         self._on_record = on_record
         self._sources, self._items = {}, {}
-        self._ring = ColumnDataSource({"x": [], "y": []}, name="cohort-open-record")
+        prefix = "cohort" if name == "components" else f"cohort-{name}"
+        self._ring = ColumnDataSource({"x": [], "y": []}, name=f"{prefix}-open-record")
+        edges = ("left", "right", "bottom", "top", "fill")
+        self._regions = ColumnDataSource({key: [] for key in edges}, name=f"{prefix}-regions")
+        plot.quad(
+            *edges[:2],
+            "top",
+            "bottom",
+            source=self._regions,
+            fill_color="fill",
+            fill_alpha=0.13,
+            line_color=GREY,
+        )
         points = []
-        for side, name, marker, colour in _SIDES:
+        for side, group, marker, colour in _SIDES:
             columns = ("x", "y", "record", "patient", "index")
-            source = ColumnDataSource({key: [] for key in columns}, name=f"cohort-{name}")
+            source = ColumnDataSource({key: [] for key in columns}, name=f"{prefix}-{group}")
             source.selected.on_change("indices", lambda attr, old, new, s=source: self._tapped(s))
             drawn = plot.scatter(source=source, marker=marker, size=10, color=colour, alpha=0.75)
             drawn.nonselection_glyph = None
@@ -41,6 +55,8 @@ class ComponentsPlot:
 
     def show(self, groups: Groups, points: Floats, axis_labels: list[str]) -> None:
         table = groups.table
+        for item in self._items.values():
+            item.renderers[0].glyph.size = 10 if len(points) < _CROWD else 5
         for side, source in self._sources.items():
             chosen = np.flatnonzero(groups.is_positive == side)
             rows = groups.rows[chosen].tolist()
@@ -53,6 +69,16 @@ class ComponentsPlot:
             }
             self._items[side].label = {"value": groups.positive if side else groups.negative}
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = axis_labels
+
+    def shade(self, regions: Sequence[Region], positive: str) -> None:
+        colours: dict[str | None, str | None] = {None: None, positive: ORANGE}
+        self._regions.data = {
+            "left": [each.across[0] for each in regions],
+            "right": [each.across[1] for each in regions],
+            "bottom": [each.up[0] for each in regions],
+            "top": [each.up[1] for each in regions],
+            "fill": [colours.get(each.label, BLUE) for each in regions],
+        }
 
     def ring(self, points: Floats) -> None:
         self._ring.data = {"x": points[:, 0], "y": points[:, 1]}

@@ -26,7 +26,7 @@ class Chart:
         self, name: str, x_label: str, y_label: str, *, legend: str = "top_right", **options: Any
     ) -> None:
         self.figure = new_figure(name, x_label, y_label, **options)
-        self.figure.scatter([0, 1], [0, 1], alpha=0)  # Or Bokeh complains that it has no ranges.
+        self.figure.scatter([1, 2], [0, 1], alpha=0)  # Or Bokeh complains that it has no ranges.
         for extent in (self.figure.x_range, self.figure.y_range):
             if isinstance(extent, DataRange1d):
                 extent.only_visible = True

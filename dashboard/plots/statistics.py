@@ -1,6 +1,6 @@
 """The Cohort tab's statistical charts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from dashboard.plots.holoviews_chart import Chart, holoviews
 from engine.cohort.classifiers.classifier import Reason
 from engine.cohort.classifiers.published import Published
 from engine.cohort.classifiers.scores import Performance
+from engine.cohort.classifiers.trees import PruningCurve
 from engine.cohort.classifiers.validation import LearningCurve
-from engine.cohort.features.names import with_unit
+from engine.cohort.features.names import about, with_unit
 from engine.cohort.statistics.differences import GroupDifference
 
 GROUP_COLOURS = (ORANGE, BLUE)
@@ -86,6 +87,61 @@ class Roc(Chart):
             point = hv.Scatter([(1 - each.specificity, each.sensitivity)], "fpr", "tpr")
             lines[f"{each.split}-threshold"] = point.opts(color=colour, size=10)
         self.show(lines)
+
+
+class Pruning(Chart):
+    def __init__(self) -> None:
+        super().__init__(
+            "cohort-pruning", "Leaves", "Error", height=330, legend="above", x_axis_type="log"
+        )
+        self.figure.y_range.start = 0
+        self.figure.yaxis.formatter = NumeralTickFormatter(format="0%")
+        self.figure.xaxis.update(
+            ticker=[1, 2, 5, 10, 20, 50, 100, 200], formatter=NumeralTickFormatter(format="0")
+        )
+
+    def trace(self, curve: PruningCurve) -> None:
+        hv, leaves = holoviews(), curve.leaves.astype(float)
+        band = hv.Spread((leaves, curve.validated, curve.standard_error), "leaves", ["error", "se"])
+        inner = hv.Curve((leaves, curve.validated), "leaves", "error", label="Cross-validated")
+        own = hv.Curve((leaves, curve.training), "leaves", "error", label="In training")
+        point = [(leaves[curve.chosen], curve.validated[curve.chosen])]
+        kept = hv.Scatter(point, "leaves", "error", label="Kept")
+        self.show(
+            {
+                "se": band.opts(color=GREEN, fill_alpha=0.15, line_color=None),
+                "validated": inner.opts(color=GREEN, line_width=2.5),
+                "training": own.opts(color=GREY, line_dash="dashed"),
+                "chosen": kept.opts(color=PURPLE, size=11),
+            }
+        )
+
+
+class TachogramSignificance(Chart):
+    """Each measure's Mann–Whitney p from P-P and from R-R, as in Figure 4 of Balogh et al."""
+
+    def __init__(self) -> None:
+        label = "−log₁₀ p; the line is p = 0.05"
+        super().__init__("cohort-tachograms", label, "", height=300, zoom="none", legend="above")
+
+    def compare(self, pairs: Mapping[str, tuple[float, float]]) -> None:
+        hv, places = holoviews(), -np.arange(len(pairs))
+        pp, rr = -np.log10(np.maximum(list(pairs.values()), 1e-300)).T
+        level = -np.log10(SIGNIFICANT_Q)
+        line = hv.Curve([(level, 0.6), (level, places[-1] - 0.6)])
+        self.show(
+            {
+                "level": line.opts(color=GREY, line_dash="dotted"),
+                "pp": hv.Scatter((pp, places), label="P-P").opts(color=GREEN, size=10),
+                "rr": hv.Scatter((rr, places), label="R-R").opts(
+                    color=PURPLE, size=11, marker="x", line_width=2
+                ),
+            }
+        )
+        titles = (about(f"pp_{key}").title.removeprefix("P-P ") for key in pairs)
+        self.figure.yaxis.ticker = places.tolist()
+        self.figure.yaxis.major_label_overrides = dict(zip(places.tolist(), titles, strict=True))
+        self.figure.height = 110 + 20 * len(pairs)
 
 
 class Reasons(Chart):

@@ -1,12 +1,13 @@
 """A record on offer: its name in links, how to open it, and how a command would."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from engine.datasets.databases.description import Description
 from engine.errors import InputError
 from engine.record.questions import AmbiguousInput, Answers, Question
 from engine.record.record import Record
@@ -20,7 +21,8 @@ class Entry:
     """`key` is `<origin>:<name>`, and then `?fs=360&unit=mV` if the reader's questions got answers.
 
     `path` is the file on this machine, if there is one. `source` is what a command or `read` takes
-    to open the same record, and is empty for one that exists only in memory.
+    to open the same record, and is empty for one that exists only in memory. `known` is what its
+    database says of it.
     """
 
     key: str
@@ -31,6 +33,7 @@ class Entry:
     path: Path | None = None
     source: str = ""
     duration_s: float | None = None
+    known: Description | None = None
     answers: Mapping[str, Any] = field(default_factory=dict)
     unanswered: "Entry | None" = field(default=None, repr=False)
 
@@ -59,6 +62,14 @@ class Entry:
         """The words that name this record on the command line."""
         flags = [(f"--{name.replace('_', '-')}", _word(v)) for name, v in self.answers.items()]
         return [self.source, *(word for flag in flags for word in flag)]
+
+    def matches(self, words: Sequence[str]) -> bool:
+        """Whether a search for these words finds it. One for male does not find female."""
+        text = f"{self.title} {self.group} {self.description}".casefold()
+        return all(
+            word in (text.replace("female", "") if word == "male" else text)
+            for word in map(str.casefold, words)
+        )
 
     def open(self) -> Record:
         return finish(self.open_steps())

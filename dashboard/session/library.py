@@ -1,5 +1,6 @@
 """The records that a user can open, each under a key that links and session files can name."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -9,9 +10,11 @@ from pathlib import Path
 
 from dashboard.session.entry import Entry
 from engine.datasets.cases import CASES, case_steps
+from engine.datasets.databases.label_files import LabelFiles
 from engine.datasets.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.errors import InputError
 from engine.io.catalog import Listing, catalog
+from engine.io.twins import slower_twin
 from engine.reading import read_steps
 from engine.record.questions import Answers
 from engine.record.record import Record
@@ -104,20 +107,34 @@ class Library:
             return self.entries[key]
         if _PHYSIONET_KEY.fullmatch(key):
             return _named(key, f"PhysioNet {key.partition(':')[2]}", "PhysioNet")
+        if key.endswith("_lr") and (slower := self._unlisted_twin(key)):
+            return slower
         raise InputError(f"There is no record {key!r} here.")
+
+    def _unlisted_twin(self, key: str) -> Entry | None:
+        """A link may name a served PTB-XL record at 100 Hz, which the list has only at 500 Hz."""
+        listed = self.entries.get(f"{key[:-3]}_hr".replace("/records100/", "/records500/"))
+        path = slower_twin(listed.path) if listed and listed.path else None
+        if path and any(path.is_relative_to(os.path.abspath(root)) for root in self.paths):
+            return file_entry(path, key.removeprefix("file:"), "file", "Served")
+        return None
 
 
 def file_entries(listings: Iterable[Listing], origin: str, group: str) -> list[Entry]:
     """An entry for each listed file. A name that is taken gets a number."""
     entries: dict[str, Entry] = {}
+    label_files = LabelFiles()
     for listing in listings:
         name, number = listing.name, 1
         while name in entries:
             number += 1
             name = f"{listing.name} ({number})"
         entry = file_entry(listing.path, name, origin, group)
-        about = listing.problem or listing.diagnosis
-        entries[name] = replace(entry, description=about, duration_s=listing.duration_s)
+        known = label_files.describe(listing)
+        about = listing.problem or known.text
+        entries[name] = replace(
+            entry, description=about, duration_s=listing.duration_s, known=known
+        )
     return list(entries.values())
 
 

@@ -2,7 +2,14 @@
 
 import param
 
-_FAMILIES = {"All": "all", "VCG (46)": "vcg", "RQA of the loop (6)": "rqa", "Rhythm": "rhythm"}
+_FAMILIES = {
+    "All": "all",
+    "VCG (46)": "vcg",
+    "RQA of the loop (6)": "rqa",
+    "Rhythm": "rhythm",
+    "Median beat": "beat",
+    "Multiscale RQA (60)": "multiscale",
+}
 
 
 class CohortSettings(param.Parameterized):
@@ -11,11 +18,17 @@ class CohortSettings(param.Parameterized):
         objects={
             "Overview": "overview",
             "Differences": "differences",
+            "Median beats": "beats",
             "Classifier": "classifier",
             "Learning curves": "learning",
             "This record": "record",
         },
         doc="The step of the study that is shown.",
+    )
+    bundled = param.Selector(
+        label="Cohort",
+        objects={"PTB-XL, real patients": "ptbxl", "Simulated patients": "simulated"},
+        doc="Which of the two tables that come with Heartloop is studied, until you bring one.",
     )
     positive = param.String(
         "", label="Positive group", doc="The label to detect; by default, infarction."
@@ -54,8 +67,9 @@ class CohortSettings(param.Parameterized):
             "PCA and linear discriminant": "lda",
             "PCA and RBF network": "rbf",
             "Pruned CART": "cart",
+            "Boosted trees": "boosted",
         },
-        doc="Our default, the two models of the dissertation's chapter VII, or that of VIII.",
+        doc="Our default, the dissertation's three models, or the most accurate and slowest.",
     )
     model_features = param.Selector(
         label="Model's features",

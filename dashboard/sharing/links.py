@@ -126,7 +126,9 @@ def write_link(session: Session) -> tuple[str, list[str]]:
     if session.record.edits:
         caveats.append("The link does not hold your edits of the beats. A saved session does.")
     if session.tab == "cohort":
-        caveats.append("The link opens the simulated cohort, and no table that you have loaded.")
+        caveats.append(
+            "The link opens a cohort that comes with Heartloop, and no table that you have loaded."
+        )
     words = {name: to_text(name, value) for name, value in view_state.items()}
     for name, word in list(words.items()):
         if len(word) > _LONGEST_VALUE:

@@ -37,6 +37,7 @@ def pack_records(paths: Sequence[Path], folder: Path) -> tuple[Packs, dict[str, 
             "path": entry.path.relative_to(first.parent).as_posix(),
             "description": entry.description,
             "duration_s": entry.duration_s,
+            "known": entry.known,
         }
     for path in paths:
         if path.is_dir() and not _holds_any([path], homes):

@@ -15,6 +15,7 @@ from dashboard.site.packs import Packs
 from dashboard.site.pictures import draw_pictures
 from dashboard.site.runtime import say
 
+_COHORTS = "heartloop/engine/cohort/features/tables/"
 _REHEARSE = """
 compile_in_place({home!r}, {levels!r})
 import sys
@@ -52,8 +53,10 @@ def prepare_program(python: Python, course: dict[str, bytes]) -> Program:
             shutil.copyfile(work / "opening.json", folder / "opening.json")
         (work / "opening.json").unlink()
         packs = Packs(folder)
-        files = ((f"heartloop/{name}", (work / name).read_bytes()) for name in files_under(work))
-        packs.add("heartloop", files)
+        files = {f"heartloop/{name}": (work / name).read_bytes() for name in files_under(work)}
+        for table in [name for name in files if name.startswith(_COHORTS)]:
+            packs.add("cohort", [(table, files.pop(table))])  # Fetched only with the Cohort tab.
+        packs.add("heartloop", files.items())
         packs.save()
         draw_pictures(folder)
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import TypeVar
 
@@ -19,6 +20,8 @@ from engine.io.formats import (
     header_bytes,
     unpacked_name,
 )
+from engine.io.metadata import is_metadata
+from engine.io.twins import slower_twins
 from engine.io.wfdb.annotations import annotation_files, is_annotation_file, may_be_annotator
 from engine.io.wfdb.header import Header, parse_header, read_header
 from engine.io.wfdb.reader import wfdb_files
@@ -60,7 +63,8 @@ def catalog_steps(paths: Iterable[str | os.PathLike[str]]) -> Steps[list[Listing
             found.setdefault(listing.path, _named(listing, root.parent))
             if count % 100 == 0:
                 yield (done + count / (count + 1000)) / len(roots)
-    return list(found.values())
+    twins = slower_twins(found)
+    return [listing for path, listing in found.items() if path not in twins]
 
 
 def each_listing(path: str | os.PathLike[str]) -> Iterator[Listing]:
@@ -136,6 +140,8 @@ def _among(
         kind = _listed_format(file, sniff)
         if kind is None or (_PAPERWORK.fullmatch(file.name) and kind == "text"):
             continue
+        if kind == "text" and _is_metadata(file, load):
+            continue
         listings[file] = Listing("", place(file), kind)
         try:
             if kind == "wfdb":
@@ -144,6 +150,13 @@ def _among(
         except (InputError, OSError) as error:
             listings[file] = replace(listings[file], problem=str(error))
     return [listing for file, listing in listings.items() if file not in parts]
+
+
+def _is_metadata(file: P, load: Callable[[P], bytes]) -> bool:
+    try:
+        return is_metadata(file, None if isinstance(file, Path) else partial(load, file))
+    except (InputError, OSError):
+        return False
 
 
 def _listed_format(file: P, sniff: Callable[[P], str | None]) -> str | None:

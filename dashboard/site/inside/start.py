@@ -20,6 +20,7 @@ from dashboard.shell import create_app
 from dashboard.site.inside.bridge import Bridge, Message, Send
 from dashboard.ui.component import Component
 from engine.datasets.cases import CASES
+from engine.datasets.databases.description import Description, Traits
 from engine.errors import InputError
 from engine.reading import read_steps
 from engine.record.questions import Answers
@@ -109,4 +110,6 @@ def _entry(name: str, home: str, path: str, **about: Any) -> Entry:
             raise InputError(f"{name} could not be fetched. Are you offline?") from None
         return (yield from read_steps(_COURSE / home / path, answers))
 
+    if known := about.get("known"):
+        about["known"] = Description(*known[:-1])._replace(traits=Traits(*known[-1]))
     return Entry(f"course:{name}", name, "This site", reader, source=name, **about)

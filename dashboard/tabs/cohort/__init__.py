@@ -6,6 +6,7 @@ from functools import partial
 from dashboard.session.state import Session
 from dashboard.settings.cohort import CohortSettings
 from dashboard.tabs.cohort.attached import AttachedCohort
+from dashboard.tabs.cohort.beats import BeatsView
 from dashboard.tabs.cohort.classifier import ClassifierView
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.tabs.cohort.differences import DifferencesView
@@ -23,6 +24,7 @@ class CohortTab(ViewsTab):
         views: dict[str, Callable[[Session], Tab]] = {
             "overview": partial(OverviewView, self.cohort),
             "differences": partial(DifferencesView, self.cohort),
+            "beats": partial(BeatsView, self.cohort),
             "classifier": partial(ClassifierView, self.cohort),
             "learning": partial(LearningView, self.cohort),
             "record": partial(RecordView, self.cohort),

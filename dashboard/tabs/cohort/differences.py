@@ -3,7 +3,7 @@
 from typing import Any
 
 from dashboard.plots.holoviews_chart import holoviews
-from dashboard.plots.statistics import Distances, GroupHistograms
+from dashboard.plots.statistics import Distances, GroupHistograms, TachogramSignificance
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
@@ -13,7 +13,7 @@ from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.cohort.features.names import about
-from engine.cohort.statistics.differences import GroupDifference, comparison_steps
+from engine.cohort.statistics.differences import GroupDifference, comparison_steps, pp_against_rr
 from engine.cohort.statistics.groups import Groups
 from engine.steps import Steps
 
@@ -30,6 +30,11 @@ _CSV_ONLY = ("Positive SD", "Negative SD", "Positive n", "Negative n", "KS p", "
 _RECORD_CAUTION = (
     "A patient's records are not independent, so counting each makes the p-values too small."
 )
+_BALOGH = (
+    "Further right, a measure tells the groups apart more surely. Balogh et al. found P-P the "
+    "better of the two where ventricular beats are frequent."
+)
+_TOO_SHORT = " Their measures, those of RQA, need 50 intervals, which these records lack."
 
 
 class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
@@ -47,10 +52,13 @@ class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
             card("", self._heading, self._meaning, self._histograms.figure),
             card("All features", self._distances.figure),
         )
+        self._tachograms, self._of_tachograms = TachogramSignificance(), Text()
+        self._paired = card("P-P against R-R", self._tachograms.figure, self._of_tachograms)
         self.arrange(
             [controls, self.caption],
             self.cautions,
             flow(stack(*charts, basis=380), card("", self._table, basis=520)),
+            self._paired,
         )
         self.follow(self.settings, "features", "unit")
         self.settings.param.watch(self._show_feature, "feature")
@@ -66,6 +74,12 @@ class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
         repeated = self.settings.unit == "record" and groups.patient_counts != groups.record_counts
         self.introduce(groups, *[_RECORD_CAUTION] * repeated)
         self._distances.rank(found)
+        pairs = pp_against_rr(found)
+        self._paired.visible = bool(pairs)
+        if pairs:
+            self._tachograms.compare(pairs)
+            has_rqa = any(key.startswith("rqa_") for key in pairs)
+            self._of_tachograms.show(_BALOGH + _TOO_SHORT * (not has_rqa))
         self._show_feature()
 
     def recipe(self) -> Recipe | None:

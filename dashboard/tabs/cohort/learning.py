@@ -84,8 +84,9 @@ class LearningView(CohortView[tuple[Groups, list[LearningCurve]]]):
         groups, settings = self.result[0], self.settings
         lines = [
             f"for split in {self.splits!r}:",
-            f"    print(engine.learning_curve({self.model_arguments()}, split=split, "
-            f"repeats={settings.repeats}))",
+            f"    curve = engine.learning_curve({self.model_arguments()}, split=split, "
+            f"repeats={settings.repeats})",
+            "    print(split, curve.share, curve.sensitivity, curve.specificity)",
         ]
         options = {"model": settings.model, "features": self.model_features}
         options |= {"split": self.splits[-1], "learning_curves": True, "repeats": settings.repeats}

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import param
 
-from dashboard.plots.components import ComponentsPlot
+from dashboard.plots.components import RecordsPlane
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort, closeness
+from dashboard.tabs.cohort.remote import RemoteOffer
 from dashboard.tabs.cohort.sources import Sources
 from dashboard.tabs.cohort.view import CohortView, cohort_words
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
-from dashboard.ui.text import Text, Tiles
+from dashboard.ui.text import Tiles
 from engine.cohort.features.names import about
 from engine.cohort.statistics.components import PrincipalComponents, principal_components
 from engine.cohort.statistics.groups import OTHERS, Groups, label_counts
@@ -40,7 +41,7 @@ class OverviewView(CohortView[tuple[Groups, PrincipalComponents]]):
     def __init__(self, cohort: Cohort, session: Session) -> None:
         super().__init__(cohort, session)
         self.sources, self._menus = Sources(cohort), _Menus()
-        self._plot, self._tiles = ComponentsPlot(self._open), Tiles()
+        self._plot, self._tiles = RecordsPlane("components", self._open), Tiles()
         self._loadings = Table("Loadings", max_height=335, digits=2)
         self._records = Table(
             "Records of the cohort", on_select=self._open, searchable=True, digits=3
@@ -49,16 +50,21 @@ class OverviewView(CohortView[tuple[Groups, PrincipalComponents]]):
         menus = [Field(name, owner=self._menus) for name in ("positive", "negative")]
         axes = [Field(name, half=True) for name in ("x_component", "y_component")]
         self._controls = Controls(self.settings, [*menus, "features", *axes, "shuffle"])
-        hint = Text("Click a point to open its record in every tab.")
         self.arrange(
             [self.sources, self._controls, self.caption],
             self.cautions,
             self._tiles,
             flow(
-                card("Principal components", self._plot.figure, hint, basis=400, grow=9),
+                card(
+                    "Principal components",
+                    self._plot.figure,
+                    RemoteOffer(cohort),
+                    basis=400,
+                    grow=9,
+                ),
                 card("", self._loadings, basis=300),
             ),
-            card("", self._records),
+            card("", self._records, RemoteOffer(cohort, hint="")),
         )
         self.follow(self.settings, "features", "x_component", "y_component")
         self._menus.param.watch(self._choose, ["positive", "negative"])
@@ -101,9 +107,10 @@ class OverviewView(CohortView[tuple[Groups, PrincipalComponents]]):
         table = groups.table
         sides = [groups.positive if side else groups.negative for side in groups.is_positive]
         rows = zip(groups.rows.tolist(), sides, self._points.tolist(), strict=True)
+        people = table.traits or [()] * len(table.records)
         self._records.show(
-            ["Record", "Patient", "Group", *names],
-            [(table.records[row], table.patients[row], side, *xy) for row, side, xy in rows],
+            ["Record", "Patient", "Group", *["Age", "Sex", "Site"] * bool(table.traits), *names],
+            [(table.records[i], table.patients[i], side, *people[i], *xy) for i, side, xy in rows],
             tips={"Record": "Click a row to open its record."},
         )
         self._mark_open()

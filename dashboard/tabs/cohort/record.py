@@ -1,6 +1,6 @@
 """The This record view: what a classifier makes of the open record, and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dashboard.plots.holoviews_chart import holoviews
@@ -83,7 +83,7 @@ class RecordView(CohortView[_Judged]):
         )
         self.follow(self.settings, "model", "model_features")
         self.follow(cohort, "loaded")
-        self.follow(session, "raw")
+        self.follow(session, "raw", "edits")
 
     @property
     def subject(self) -> str:
@@ -98,6 +98,7 @@ class RecordView(CohortView[_Judged]):
 
     def compute(self) -> Steps[_Judged]:
         settings, record, groups = self.settings, self.session.raw, None
+        record = replace(record, edits=self.session.record.edits)
         if self.cohort.loaded is None:
             groups = self.cohort.groups()
             classifier = train_classifier(

@@ -7,7 +7,8 @@ from dashboard.session.state import Session
 from dashboard.tabs.cohort.cohort import Cohort
 from dashboard.tabs.common.result import ResultTab
 from dashboard.ui.text import Text
-from engine.cohort.features.table import SIMULATED
+from engine.cohort.features.bundled import PTBXL_CREDIT
+from engine.cohort.features.table import PTBXL, SIMULATED
 from engine.cohort.statistics.groups import Groups
 
 T = TypeVar("T")
@@ -38,8 +39,9 @@ class CohortView(ResultTab[T]):
         super().fail(error)
 
     def introduce(self, groups: Groups, *cautions: str) -> None:
-        source = "" if groups.table.name == SIMULATED else f"{groups.table.name}: "
-        self.caption.show(f"{source}{cohort_words(groups)}.")
+        source = f"{groups.table.name}: " * self.cohort.is_own
+        credit = f" {PTBXL_CREDIT}" * (groups.table.name == PTBXL)
+        self.caption.show(f"{source}{cohort_words(groups)}.{credit}")
         self.cautions.show("\n".join([*groups.warnings, *cautions]))
 
     def command(self, groups: Groups, **options: Any) -> list[str]:
@@ -60,7 +62,7 @@ class CohortView(ResultTab[T]):
         shuffle = f", shuffle={self.settings.seed}" if self.settings.shuffle else ""
         chosen = f"{groups.positive!r}, {groups.negative!r}{shuffle}"
         table = f"table = engine.read_feature_table({groups.table.name!r})"
-        if groups.table.name != SIMULATED:
+        if groups.table.name not in (PTBXL, SIMULATED):
             table = f"# Run this beside the table, which the Overview can save.\n{table}"
         return "\n".join([table, f"groups = engine.choose_groups(table, {chosen})", *lines])
 

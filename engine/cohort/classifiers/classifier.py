@@ -5,20 +5,23 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.cohort.classifiers.models import DEFAULT_MODEL, fit, model_features
-from engine.cohort.classifiers.scorers import Linear, Logistic, Scorer, Tree
+from engine.arrays import Bools, Floats, Ints
+from engine.cohort.classifiers.models import DEFAULT_MODEL, fit, fit_tree, model_features
+from engine.cohort.classifiers.scorers import Forest, Linear, Logistic, Scorer, Tree
 from engine.cohort.classifiers.scores import THRESHOLD, Performance, performance
+from engine.cohort.classifiers.subgroups import Breakdown, break_down
+from engine.cohort.classifiers.trees import PruningCurve
 from engine.cohort.features.labels import some
 from engine.cohort.features.measuring import record_features_steps
 from engine.cohort.features.settings import FeatureSettings
 from engine.cohort.features.table import FeatureTable
 from engine.cohort.statistics.groups import OTHERS, Groups, patient_key
-from engine.cohort.statistics.scaling import Scaling
+from engine.cohort.statistics.scaling import Scaling, fit_scaling
 from engine.errors import InputError
 from engine.record.record import Record
 from engine.results import AnalysisResult
@@ -26,6 +29,7 @@ from engine.steps import Steps, finish
 
 NOT_FOR_DIAGNOSIS = "For research and teaching, not for diagnosis."
 _FAR_SD = 6
+_RELIANCE_RECORDS = 300
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class Classifier(AnalysisResult):
     @property
     def features(self) -> tuple[str, ...]:
         """Those that bear on the score."""
-        if not isinstance(self.scorer, Tree):
+        if not isinstance(self.scorer, Tree | Forest):
             return self.scaling.features
         asked = np.unique(self.scorer.feature[self.scorer.left >= 0])
         return tuple(self.scaling.features[index] for index in asked)
@@ -118,19 +122,38 @@ class Classifier(AnalysisResult):
         pairs = zip(self.scaling.features, self.scorer.weights.tolist(), strict=True)
         return sorted(pairs, key=lambda pair: -abs(pair[1]))
 
+    def reliance(self, table: FeatureTable) -> dict[str, float]:
+        """Each feature's share of all that the features add to or take from a table's scores."""
+        z = self.scaling(table.columns(self.scaling.features))
+        z = z[:: max(len(z) // _RELIANCE_RECORDS, 1)]
+        sizes = np.mean([np.abs(self.scorer.parts(row)) for row in z], axis=0)
+        pairs = zip(self.scaling.features, (sizes / (sizes.sum() or 1)).tolist(), strict=True)
+        return {name: share for name, share in sorted(pairs, key=lambda pair: -pair[1]) if share}
+
     def score(self, table: FeatureTable) -> Performance:
         """Score every record of a table. The figures are on those that bear its two labels."""
         if lacking := [name for name in self.features if name not in table.features]:
             raise InputError(f"{table.name} lacks features of the classifier: {some(lacking)}")
         scores: Floats = self.scorer(self.scaling(table.columns(self.scaling.features)))
+        known, is_positive, patients = self._sides(table)
+        found = performance(self.model, "none", scores[known], is_positive, patients)
+        return replace(found, scores=scores)
+
+    def breakdown(self, table: FeatureTable) -> Breakdown:
+        """The figures of `score` by infarct site, age and sex."""
+        known, is_positive, patients = self._sides(table)
+        traits = list(compress(table.traits, known))
+        return break_down(traits, self.score(table).scores[known], is_positive, patients)
+
+    def _sides(self, table: FeatureTable) -> tuple[Bools, Bools, Ints]:
+        """The rows that bear either label, whether each of them is positive, and its patient."""
         labels = np.array([label.casefold() for label in table.labels])
         is_positive = labels == self.positive.casefold()
         known = (labels != "") if self.negative == OTHERS else labels == self.negative.casefold()
         known |= is_positive
         keys = [patient_key(table, row) for row in range(len(labels))]
         patients = np.unique(keys, return_inverse=True)[1].astype(np.int64)
-        found = performance(self.model, "none", scores[known], is_positive[known], patients[known])
-        return replace(found, scores=scores)
+        return known, is_positive[known], patients[known]
 
     def doubts(self, table: FeatureTable) -> list[str]:
         """Why its scores on a table might mislead."""
@@ -184,6 +207,15 @@ def train_classifier(
         tuple(sorted({patient_digest(patient_key(table, row)) for row in rows})),
         groups.warnings,
     )
+
+
+def pruning_curve(
+    groups: Groups, *, features: str | Sequence[str] | None = None, seed: int = 0
+) -> PruningCurve:
+    """How `train_classifier` chose the size of its `cart` tree, with the same arguments."""
+    names = model_features(groups, "cart", features)
+    scaled = fit_scaling(names, groups.values(names))
+    return fit_tree(*scaled, groups.is_positive, groups.patients, np.random.default_rng(seed))[2]
 
 
 def patient_digest(key: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.cohort.classifiers.classifier import NOT_FOR_DIAGNOSIS, Classifier
-from engine.cohort.classifiers.scorers import Linear, Logistic, Network, Scorer, Tree
+from engine.cohort.classifiers.scorers import Forest, Linear, Logistic, RadialNetwork, Scorer, Tree
 from engine.cohort.features.settings import FeatureSettings
 from engine.cohort.statistics.scaling import Scaling
 from engine.errors import InputError
@@ -65,32 +65,41 @@ def _scorer(model: str, stored: dict[str, Any], features: int) -> Scorer:
     if model == "rbf":
         axes, neurons = len(stored["axes"]), len(stored["centres"])
         _require(_array(stored, "width") > 1e-9, "width")
-        return Network(
+        return RadialNetwork(
             _array(stored, "axes", axes, features),
             _array(stored, "centres", neurons, axes),
             float(stored["width"]),
             _array(stored, "weights", neurons),
             float(_array(stored, "bias")),
         )
-    _require(model == "cart", "model")
+    _require(model in ("cart", "boosted"), "model")
     nodes = len(stored["left"])
-    tree = Tree(
+    feature, threshold = (
         _indices(stored, "feature", nodes, 0, features),
         _array(stored, "threshold", nodes),
-        _indices(stored, "left", nodes, -1, nodes),
-        _indices(stored, "right", nodes, -1, nodes),
-        _array(stored, "score", nodes),
-        _indices(stored, "records", nodes, 0, 2**40),
     )
-    # Each node is reached by one way only, so every walk ends.
-    inner = tree.left >= 0
-    reached = np.concatenate([[0], tree.left[inner], tree.right[inner]])
-    _require(np.array_equal(np.sort(reached), np.arange(nodes)), "tree")
-    level = reached[:1]
+    left, right = (_indices(stored, side, nodes, -1, nodes) for side in ("left", "right"))
+    if model == "boosted":
+        roots = _indices(stored, "roots", len(stored["roots"]), 0, nodes)
+        _require_trees(left, right, roots)
+        value, bias = _array(stored, "value", nodes), float(_array(stored, "bias"))
+        return Forest(feature, threshold, left, right, value, roots, bias)
+    _require_trees(left, right, np.zeros(1, np.int64))
+    score, records = _array(stored, "score", nodes), _indices(stored, "records", nodes, 0, 2**40)
+    # A file without these counts is of a tree that weighed every record the same.
+    counted = {"positives": np.round(score * records)} | stored
+    positives = _indices(counted, "positives", nodes, 0, 2**40)
+    return Tree(feature, threshold, left, right, score, records, positives)
+
+
+def _require_trees(left: Ints, right: Ints, roots: Ints) -> None:
+    """Each node is reached by one way only, so every walk ends."""
+    inner, level = left >= 0, roots
+    reached = np.concatenate([roots, left[inner], right[inner]])
+    _require(len(roots) and np.array_equal(np.sort(reached), np.arange(len(left))), "tree")
     for _ in range(_DEEPEST):
-        level = np.append(tree.left[level[inner[level]]], tree.right[level[inner[level]]])
+        level = np.append(left[level[inner[level]]], right[level[inner[level]]])
     _require(not len(level), "tree's depth")
-    return tree
 
 
 def _array(stored: dict[str, Any], key: str, *shape: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The four classifiers. Everything that learns from data happens inside `fit`."""
+"""The five classifiers. Everything that learns from data happens inside `fit`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.cohort.classifiers.boosting import boosted_forest
 from engine.cohort.classifiers.scorers import (
     Linear,
     Logistic,
-    Network,
+    RadialNetwork,
     Scorer,
+    Tree,
     activations,
     squared_distances,
 )
-from engine.cohort.classifiers.splits import held_out
-from engine.cohort.classifiers.trees import pruned_tree
+from engine.cohort.classifiers.splits import fair_weights, held_out
+from engine.cohort.classifiers.trees import PruningCurve, pruned_tree
 from engine.cohort.features.names import FAMILIES
 from engine.cohort.statistics.components import principal_axes
 from engine.cohort.statistics.differences import ks_distances
@@ -34,12 +36,12 @@ MODELS = {
     "logistic": Kind(
         "Ridge logistic regression",
         "all",
-        "ridge logistic regression, with equal weight on each group and on each patient",
+        "ridge logistic regression",
     ),
     "lda": Kind(
         "PCA and linear discriminant",
         "rqa",
-        "a least-squares linear discriminant on up to six principal components",
+        "a least-squares linear discriminant on the leading principal components",
     ),
     "rbf": Kind(
         "PCA and RBF network",
@@ -52,11 +54,17 @@ MODELS = {
         "a classification tree on the eight features of greatest Kolmogorov–Smirnov distance, "
         "pruned by inner cross-validation",
     ),
+    "boosted": Kind(
+        "Boosted trees",
+        "all",
+        "gradient-boosted trees, with the threshold set by inner cross-validation",
+    ),
 }
 DEFAULT_MODEL = "logistic"
 _LOGISTIC_C = 0.1
 _LIMIT_SD = 3.0
-_COMPONENTS = 6
+_NARROW = 150
+_COMPONENTS, _MOST_COMPONENTS, _UNITS_A_COMPONENT = 6, 24, 25
 _TREE_FEATURES = 8
 _NEURONS = 200
 _RIDGES = np.array([100, 10, 1, 0.1, 0.01, 0.001])
@@ -84,28 +92,42 @@ def fit(
     scaling, z = fit_scaling(names, values)
     if model == "logistic":
         return scaling, _logistic(z, is_positive, units)
+    if model == "boosted":
+        return scaling, boosted_forest(z, is_positive, units, rng)
     if model == "cart":
-        distances = ks_distances(z[is_positive], z[~is_positive]).round(9)
-        best = np.argsort(-distances, kind="stable")[:_TREE_FEATURES]
-        return scaling.only(best.tolist()), pruned_tree(z[:, best], is_positive, units, rng)
-    variances, axes = (each[:_COMPONENTS] for each in principal_axes(z))
+        return fit_tree(scaling, z, is_positive, units, rng)[:2]
+    _, axes = principal_axes(z)
     if model == "rbf":
-        return scaling, _network(z, axes, is_positive, units, rng)
-    # The components are uncorrelated, so least squares fits each by itself.
-    slopes = is_positive @ (z @ axes.T) / (len(z) * variances)
-    return scaling, Linear(slopes @ axes, float(is_positive.mean()))
+        return scaling, _network(z, axes[:_COMPONENTS], is_positive, units, rng)
+    # The dissertation's six, and more as a large cohort can bear them.
+    count = np.clip(len(np.unique(units)) // _UNITS_A_COMPONENT, _COMPONENTS, _MOST_COMPONENTS)
+    return scaling, _discriminant(z, axes[:count], is_positive, units)
+
+
+def fit_tree(
+    scaling: Scaling, z: Floats, is_positive: Bools, units: Ints, rng: np.random.Generator
+) -> tuple[Scaling, Tree, PruningCurve]:
+    distances = ks_distances(z[is_positive], z[~is_positive]).round(9)
+    best = np.argsort(-distances, kind="stable")[:_TREE_FEATURES]
+    return scaling.only(best.tolist()), *pruned_tree(z[:, best], is_positive, units, rng)
+
+
+def _discriminant(z: Floats, axes: Floats, is_positive: Bools, units: Ints) -> Linear:
+    roots = np.sqrt(fair_weights(units, is_positive))
+    design = np.column_stack([z @ axes.T, np.ones(len(z))])
+    slopes = np.linalg.lstsq(design * roots[:, None], is_positive * roots)[0]
+    return Linear(slopes[:-1] @ axes, float(slopes[-1]))
 
 
 def _logistic(z: Floats, is_positive: Bools, units: Ints) -> Logistic:
     """The weights add up to the number of units, so more of them loosen the penalty's hold."""
     from sklearn.linear_model import LogisticRegression
 
-    _, index, counts = np.unique(2 * units + is_positive, return_inverse=True, return_counts=True)
-    weights = 1 / counts[index]
-    totals = np.where(is_positive, weights[is_positive].sum(), weights[~is_positive].sum())
     # C multiplies the weights, so it goes in with them: scikit-learn 1.10 deprecates the keyword.
-    weights *= _LOGISTIC_C * len(counts) / 2 / totals
-    found = LogisticRegression(solver="newton-cholesky", tol=1e-8).fit(
+    weights = _LOGISTIC_C * fair_weights(units, is_positive)
+    # Newton's steps cost the square of the features, which in a browser has no BLAS to help.
+    solver = "newton-cholesky" if z.shape[1] <= _NARROW else "lbfgs"
+    found = LogisticRegression(solver=solver, tol=1e-8, max_iter=1000).fit(
         np.clip(z, -_LIMIT_SD, _LIMIT_SD), is_positive, weights
     )
     return Logistic(found.coef_[0], float(found.intercept_[0]), _LIMIT_SD)
@@ -113,7 +135,7 @@ def _logistic(z: Floats, is_positive: Bools, units: Ints) -> Logistic:
 
 def _network(
     z: Floats, axes: Floats, is_positive: Bools, units: Ints, rng: np.random.Generator
-) -> Network:
+) -> RadialNetwork:
     """Neurons sit on training records. Inner folds choose how strongly their weights shrink."""
     points, target = z @ axes.T, is_positive.astype(np.float64)
     chosen = np.argsort(rng.random(len(z)))[:_NEURONS]
@@ -121,20 +143,20 @@ def _network(
     apart = distances[distances > 1e-6]
     width = float(np.median(apart)) / np.sqrt(2) if len(apart) else 1.0
     design = activations(points, points[chosen], width)
-    errors = np.zeros(len(_RIDGES))
+    errors, fair = np.zeros(len(_RIDGES)), fair_weights(units, is_positive)
     for test in held_out(units, is_positive, 5, rng):
         neurons = design[:, ~test[chosen]]
-        weights, bias = _ridge_fits(neurons[~test], target[~test])
-        errors += ((neurons[test] @ weights + bias - target[test, None]) ** 2).sum(axis=0)
+        weights, bias = _ridge_fits(neurons[~test], target[~test], fair[~test])
+        errors += fair[test] @ (neurons[test] @ weights + bias - target[test, None]) ** 2
     best = int(errors.argmin()) if errors.any() else len(_RIDGES) // 2
-    weights, bias = _ridge_fits(design, target)
-    return Network(axes, points[chosen], float(width), weights[:, best], float(bias[best]))
+    weights, bias = _ridge_fits(design, target, fair)
+    return RadialNetwork(axes, points[chosen], float(width), weights[:, best], float(bias[best]))
 
 
-def _ridge_fits(design: Floats, target: Floats) -> tuple[Floats, Floats]:
+def _ridge_fits(design: Floats, target: Floats, fair: Floats) -> tuple[Floats, Floats]:
     """A column of weights, and a bias, for each of `_RIDGES`."""
     from sklearn.linear_model import Ridge
 
     targets = np.tile(target[:, None], len(_RIDGES))
-    found = Ridge(alpha=_RIDGES).fit(design, targets)
+    found = Ridge(alpha=_RIDGES).fit(design, targets, fair)
     return found.coef_.T, found.intercept_

@@ -1,8 +1,8 @@
 """A CART classifier as nested questions in the features' own units."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from engine.cohort.classifiers.classifier import Classifier
 from engine.cohort.classifiers.scorers import Tree
@@ -12,7 +12,7 @@ from engine.cohort.features.names import about
 
 @dataclass(frozen=True)
 class Node:
-    """The training records of each group that came here, and the `label` that most of them bear.
+    """The training records of each group that came here, and the `label` that it gives them.
 
     Unless it is a leaf, a record goes on to `yes` if its `feature` is at most `threshold`.
     """
@@ -34,7 +34,7 @@ def tree_of(classifier: Classifier) -> Node | None:
         return None
 
     def node(at: int) -> Node:
-        positive = round(float(tree.score[at] * tree.records[at]))
+        positive = int(tree.positives[at])
         label = classifier.positive if tree.score[at] > THRESHOLD else classifier.negative
         counts = (label, positive, int(tree.records[at]) - positive)
         if tree.left[at] < 0:
@@ -49,6 +49,38 @@ def tree_of(classifier: Classifier) -> Node | None:
         return Node(*counts, name, threshold, question, *children)
 
     return node(0)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rectangle of two features. `label` is None where the tree goes on to ask of others."""
+
+    across: tuple[float, float]
+    up: tuple[float, float]
+    label: str | None
+
+
+def first_features(root: Node) -> list[str]:
+    """The features that the tree asks of, from the one that most records meet."""
+    nodes = [root]
+    for node in nodes:
+        nodes += [node.yes, node.no] if node.yes and node.no else []
+    nodes.sort(key=lambda node: -node.positive - node.negative)
+    return list(dict.fromkeys(node.feature for node in nodes if node.feature))
+
+
+def regions(node: Node, features: Sequence[str], whole: Region) -> Iterator[Region]:
+    """How the tree divides the plane of two `features`, as in Figure 8.8 of Yang (2009)."""
+    if node.yes is None or node.no is None or node.threshold is None:
+        yield replace(whole, label=node.label)
+    elif node.feature not in features:
+        yield whole
+    else:
+        across = node.feature == features[0]
+        low, high = whole.across if across else whole.up
+        for child, span in ((node.yes, (low, node.threshold)), (node.no, (node.threshold, high))):
+            half = replace(whole, across=span) if across else replace(whole, up=span)
+            yield from regions(child, features, half)
 
 
 def outline(node: Node, answer: str = "", depth: int = 0) -> Iterator[str]:

@@ -4,6 +4,7 @@ A score above one half means the positive group. `parts` shares one record's sco
 an average record, among the features.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,18 +33,26 @@ class Logistic:
     limit: float
 
     def __call__(self, z: Floats) -> Floats:
-        log_odds = np.clip(z, -self.limit, self.limit) @ self.weights + self.bias
-        return np.asarray((1 + np.tanh(log_odds / 2)) / 2)
+        return _chance(np.clip(z, -self.limit, self.limit) @ self.weights + self.bias)
 
     def parts(self, z: Floats) -> Floats:
         """In proportion to each feature's share of the log-odds."""
         shares = np.clip(z, -self.limit, self.limit) * self.weights
-        change = self(np.array([z, 0 * z])) @ [1, -1]
-        return np.asarray(shares * (change / shares.sum() if abs(shares.sum()) > 1e-9 else 0.25))
+        return _as_score(shares, self.bias)
+
+
+def _chance(log_odds: Floats) -> Floats:
+    return np.asarray((1 + np.tanh(log_odds / 2)) / 2)
+
+
+def _as_score(shares: Floats, start: float) -> Floats:
+    """Shares of the log-odds, scaled so that they add up to the change of score from `start`."""
+    change = _chance(np.array([start + shares.sum(), start])) @ [1, -1]
+    return np.asarray(shares * (change / shares.sum() if abs(shares.sum()) > 1e-9 else 0.25))
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class RadialNetwork:
     """Gaussian neurons of one `width` at `centres`, in the space of the components `axes`."""
 
     axes: Floats
@@ -77,7 +86,8 @@ class Tree:
     """Nodes from the root on, each after its parent. A leaf's `left` and `right` are −1.
 
     A record goes `left` if its `feature` is at most `threshold`. `records` counts those that
-    reached a node in training, and `score` is the positive share of them.
+    reached a node in training, and `positives` those of the positive group. `score` is that
+    group's share of their weight.
     """
 
     feature: Ints
@@ -86,6 +96,7 @@ class Tree:
     right: Ints
     score: Floats
     records: Ints
+    positives: Ints
 
     def __call__(self, z: Floats) -> Floats:
         return self.score[self.paths(z)[:, -1]]
@@ -105,4 +116,42 @@ class Tree:
         return parts
 
 
-Scorer = Linear | Logistic | Network | Tree
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """Trees laid out as `Tree`'s, one after another, which begin at `roots`.
+
+    The log-odds are `bias` plus the `value` of each tree's leaf. An inner node's `value` is the
+    mean over the training records that reached it.
+    """
+
+    feature: Ints
+    threshold: Floats
+    left: Ints
+    right: Ints
+    value: Floats
+    roots: Ints
+    bias: float
+
+    def __call__(self, z: Floats) -> Floats:
+        return _chance(self.log_odds(z))
+
+    def log_odds(self, z: Floats) -> Floats:
+        *_, leaves = self._levels(z)
+        return np.asarray(self.value[leaves].sum(axis=1) + self.bias)
+
+    def parts(self, z: Floats) -> Floats:
+        """In proportion to the change of log-odds that the questions on each feature made."""
+        path, shares = np.concatenate(list(self._levels(z[None]))), np.zeros(len(z))
+        np.add.at(shares, self.feature[path[:-1]], np.diff(self.value[path], axis=0))
+        return _as_score(shares, self.value[self.roots].sum() + self.bias)
+
+    def _levels(self, z: Floats) -> Iterator[Ints]:
+        """At each depth, each record's node (rows) in each tree (columns)."""
+        at, rows = np.tile(self.roots, (len(z), 1)), np.arange(len(z))[:, None]
+        yield at
+        while (inner := self.left[at] >= 0).any():
+            low = z[rows, self.feature[at]] <= self.threshold[at]
+            yield (at := np.where(inner, np.where(low, self.left[at], self.right[at]), at))
+
+
+Scorer = Linear | Logistic | RadialNetwork | Tree | Forest

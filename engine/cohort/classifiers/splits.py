@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.cohort.statistics.groups import Groups
 from engine.errors import InputError
 
@@ -27,6 +27,19 @@ def units_of(groups: Groups, split: str) -> Ints:
                 "and training and testing need one each"
             )
     return units
+
+
+def fewest_units(units: Ints, is_positive: Bools) -> int:
+    """How many the smaller group has."""
+    return min(len(np.unique(units[side])) for side in (is_positive, ~is_positive))
+
+
+def fair_weights(units: Ints, is_positive: Bools) -> Floats:
+    """Each group weighs the same, as do the units within one. The sum is the number of units."""
+    _, index, counts = np.unique(2 * units + is_positive, return_inverse=True, return_counts=True)
+    weights = 1 / counts[index]
+    totals = np.where(is_positive, weights[is_positive].sum(), weights[~is_positive].sum())
+    return np.asarray(weights * len(counts) / 2 / totals)
 
 
 def deal_folds(units: Ints, is_positive: Bools, folds: int, rng: np.random.Generator) -> Ints:

@@ -1,6 +1,7 @@
 """Growing a tree with scikit-learn, and pruning it as CART does."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,50 +12,89 @@ from engine.cohort.classifiers.splits import held_out
 _INNER_FOLDS = 10
 
 
+@dataclass(frozen=True, eq=False)
+class PruningCurve:
+    """The error of each subtree on its `training` records, and `validated` by inner folds.
+
+    Errors are the mean of the two groups' rates. `standard_error` is that of `validated`, and
+    `chosen` is the index of the subtree that was kept. This is Figure 8.6 of Yang (2009).
+    """
+
+    leaves: Ints
+    training: Floats
+    validated: Floats
+    standard_error: Floats
+    chosen: int
+
+
 def grow_tree(z: Floats, is_positive: Bools) -> Tree:
-    """A tree split by Gini impurity until its leaves are pure."""
+    """A tree split by Gini impurity until its leaves are pure. The groups weigh the same."""
     from sklearn.tree import DecisionTreeClassifier
 
-    grown = DecisionTreeClassifier(random_state=0).fit(z, is_positive).tree_
-    leaf = grown.children_left < 0
+    model = DecisionTreeClassifier(random_state=0).fit(z, is_positive, _weights(is_positive))
+    grown, leaf = model.tree_, model.tree_.children_left < 0
+    score = grown.value[:, 0, -1].copy()
+    positives = score * grown.weighted_n_node_samples * 2 * is_positive.mean()
     return Tree(
         np.where(leaf, 0, grown.feature).astype(np.int64),
         np.where(leaf, 0.0, grown.threshold),
         grown.children_left.astype(np.int64),
         grown.children_right.astype(np.int64),
-        grown.value[:, 0, -1].copy(),
+        score,
         grown.n_node_samples.astype(np.int64),
+        positives.round().astype(np.int64),
     )
 
 
-def pruned_tree(z: Floats, is_positive: Bools, units: Ints, rng: np.random.Generator) -> Tree:
+def pruned_tree(
+    z: Floats, is_positive: Bools, units: Ints, rng: np.random.Generator
+) -> tuple[Tree, PruningCurve]:
     """The smallest subtree whose cross-validated error is within one standard error of the least.
 
-    That is Breiman's rule, on the count of errors. scikit-learn prunes by impurity, and would
-    grow a tree anew for each price.
+    That is Breiman's rule, on the weight of the errors. scikit-learn prunes by impurity, and
+    would grow a tree anew for each price.
     """
     # The errors that a leaf must save. No price is a whole number, so few subtrees tie.
     prices = 0.4 * 1.3 ** np.arange(math.ceil(math.log(len(z) / 0.4, 1.3)))
-    wrong, tested = np.zeros(len(prices)), 0
+    wrong, tested, weights = np.zeros(len(prices)), 0, _weights(is_positive)
     for test in held_out(units, is_positive, _INNER_FOLDS, rng):
         tree = grow_tree(z[~test], is_positive[~test])
-        path = tree.paths(z[test])
-        stops = leaves_at(tree, prices * (~test).mean())[path].argmax(axis=1)
-        said = tree.score[np.take_along_axis(path, stops, axis=1)] > 0.5
-        wrong += (said != is_positive[test][:, None]).sum(axis=0)
+        ends = leaves_at(tree, prices * (~test).mean())
+        wrong += weights[test] @ _mistakes(tree, ends, z[test], is_positive[test])
         tested += int(test.sum())
-    least = wrong.min()
-    near = np.flatnonzero(wrong <= least + math.sqrt(least * (1 - least / max(tested, 1))))
+    validated = np.minimum(wrong / max(tested, 1), 1)
+    error = np.sqrt(validated * (1 - validated) / max(tested, 1))
+    near = np.flatnonzero(validated <= (validated + error)[validated.argmin()] + 1e-12)
     tree = grow_tree(z, is_positive)
-    leaves = leaves_at(tree, prices)
+    ends = leaves_at(tree, prices)
     # A tree with no question is taken only if none with a question comes near it.
-    asking = near[~leaves[0, near]]
-    return cut(tree, leaves[:, (asking if len(asking) else near)[-1]])
+    asking = near[~ends[0, near]]
+    chosen = int((asking if len(asking) else near)[-1])
+    leaves = np.array([(cut(tree, each).left < 0).sum() for each in ends.T], dtype=np.int64)
+    training = weights @ _mistakes(tree, ends, z, is_positive) / len(z)
+    # Several prices give one subtree. It is shown at the chosen price, or else at its best.
+    order = np.lexsort((validated, np.arange(len(prices)) != chosen, leaves))
+    kept = order[np.unique(leaves[order], return_index=True)[1]]
+    place = kept.tolist().index(chosen)
+    curve = PruningCurve(leaves[kept], training[kept], validated[kept], error[kept], place)
+    return cut(tree, ends[:, chosen]), curve
+
+
+def _weights(is_positive: Bools) -> Floats:
+    return np.asarray(0.5 / np.where(is_positive, is_positive.mean(), (~is_positive).mean()))
+
+
+def _mistakes(tree: Tree, ends: Bools, z: Floats, is_positive: Bools) -> Bools:
+    """Whether each record (rows) is misjudged by each subtree (columns)."""
+    path = tree.paths(z)
+    said = tree.score[np.take_along_axis(path, ends[path].argmax(axis=1), axis=1)] > 0.5
+    return np.asarray(said != is_positive[:, None])
 
 
 def leaves_at(tree: Tree, prices: Floats) -> Bools:
     """For each node (rows) and price of a leaf, whether the cheapest subtree ends there."""
-    errors = np.round(np.minimum(tree.score, 1 - tree.score) * tree.records)
+    counts = np.array([tree.positives, tree.records - tree.positives])
+    errors = (counts / np.maximum(counts[:, :1], 1)).min(axis=0) * tree.records[0] / 2
     cost = errors[:, None] + prices
     ends = np.ones(cost.shape, dtype=bool)
     for node in np.flatnonzero(tree.left >= 0)[::-1].tolist():
@@ -79,4 +119,5 @@ def cut(tree: Tree, ends: Bools) -> Tree:
         np.where(leaf, -1, place[tree.right[kept]]),
         tree.score[kept],
         tree.records[kept],
+        tree.positives[kept],
     )

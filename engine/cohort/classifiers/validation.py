@@ -8,7 +8,8 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.cohort.classifiers.models import DEFAULT_MODEL, fit, model_features
 from engine.cohort.classifiers.scores import THRESHOLD, Performance, performance
-from engine.cohort.classifiers.splits import deal_folds, draw_training, units_of
+from engine.cohort.classifiers.splits import deal_folds, draw_training, fewest_units, units_of
+from engine.cohort.classifiers.subgroups import Breakdown, break_down
 from engine.cohort.statistics.groups import Groups, varies
 from engine.errors import InputError
 from engine.results import AnalysisResult
@@ -49,9 +50,10 @@ def cross_validate(
 ) -> Performance:
     """Score each record once, by a model that never saw its patient.
 
-    `model` is `logistic`, `lda`, `rbf` or `cart`. `features` are `all`, `vcg`, `rqa`, `rhythm` or
-    names; by default the model's own. Filling gaps, scaling, PCA, selection and pruning are done
-    anew in each fold. `split="record"` is the dissertation's way, which flatters.
+    `model` is `logistic`, `lda`, `rbf`, `cart` or `boosted`. `features` are `all`, `vcg`, `rqa`,
+    `rhythm`, `beat`, `multiscale` or names; by default the model's own. Filling gaps, scaling,
+    PCA, selection and pruning are done anew in each fold. `split="record"` is the dissertation's
+    way, which flatters.
     """
     return finish(validation_steps(groups, model, features, split, folds, seed))
 
@@ -64,8 +66,7 @@ def validation_steps(
     trial, rng = _Trial.of(groups, model, features, split), np.random.default_rng(seed)
     # With more folds than the smaller group has units, the folds that hold one would be trained
     # on fewer of its kind than the others, and chance would score below one half.
-    sides = (groups.is_positive, ~groups.is_positive)
-    folds = min(folds, *(len(np.unique(trial.units[side])) for side in sides))
+    folds = min(folds, fewest_units(trial.units, groups.is_positive))
     dealt = deal_folds(trial.units, groups.is_positive, folds, rng)
     scores = np.empty(len(dealt))
     for fold in range(folds):
@@ -73,6 +74,21 @@ def validation_steps(
         test = dealt == fold
         scores[test] = trial.scores(~test, rng)[test]
     return performance(model, split, scores, groups.is_positive, groups.patients)
+
+
+def subgroup_scores(groups: Groups, found: Performance) -> Breakdown:
+    """Break a cross-validation down by infarct site, age and sex, as far as the table knows them.
+
+    Returns the `subgroups`' figures, and in `age` how much of the score age alone would give.
+
+    >>> import engine
+    >>> groups = engine.choose_groups(engine.read_feature_table("ptbxl:cohort"))
+    >>> found = engine.subgroup_scores(groups, engine.cross_validate(groups, "lda"))
+    >>> [each.value for each in found.subgroups if each.trait == "sex"]
+    ['female', 'male']
+    """
+    traits = [groups.table.traits[row] for row in groups.rows] if groups.table.traits else []
+    return break_down(traits, found.scores, groups.is_positive, groups.patients)
 
 
 def learning_curve(

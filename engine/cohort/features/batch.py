@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from engine.cohort.features.settings import FeatureSettings
 from engine.cohort.features.tasks import Outcome, Task, list_tasks, measure
 from engine.errors import InputError
 from engine.results import AnalysisResult
+from engine.record.edits_file import SUFFIX as EDITS_SUFFIX
 from engine.steps import Steps, finish
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -42,8 +43,9 @@ def build_feature_table(
 ) -> FeatureRun:
     """Write `record_features` of every record in some files, folders and zips to the CSV `out`.
 
-    Patients and labels come from PTB's folders and headers, from a `labels` file, or from the
-    folders' names. A bad record is skipped, and listed in the result's `failed`.
+    Patients and labels come from a database's own files (PTB, PTB-XL, CinC 2017 and 2020), from a
+    `labels` file, or from the folders' names. `NAME.edits.json` beside a record corrects its
+    beats. A bad record is skipped, and listed in the result's `failed`.
 
     A run that was stopped resumes, and `out` appears only once it is whole. An `out` begun with
     other settings is refused, unless `overwrite`.
@@ -74,6 +76,7 @@ def table_steps(
     workers: int | None,
     scheduler: str | None,
     overwrite: bool,
+    edits: str | None = None,
     on_outcome: Callable[[Outcome], None] = lambda outcome: None,
     tell: Callable[[str], None] = lambda notice: None,
 ) -> Steps[FeatureRun]:
@@ -89,6 +92,13 @@ def table_steps(
     tasks = list_tasks(roots, given, by_folder=label_by_folder, without=own)
     if not tasks:
         raise InputError(f"there are no records in {', '.join(roots)}")
+    if edits is not None:
+        if len(tasks) > 1:
+            raise InputError(
+                f"--edits is for one record, and there are {len(tasks)}. Put each record's edits "
+                f"beside it, as NAME{EDITS_SUFFIX}"
+            )
+        tasks = [replace(tasks[0], edits=edits)]
     notices = given.verdict() if given else []
     if unlabelled := sum(not task.label for task in tasks):
         notices.append(f"{unlabelled} of {len(tasks)} records have no label (see --labels)")
@@ -98,26 +108,33 @@ def table_steps(
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with open_journal(out, settings, overwrite=overwrite) as journal:
-            todo = [task for task in tasks if not journal.holds(task)]
-            if resumed := len(tasks) - len(todo):
-                tell(f"resuming {out}: {resumed} of {len(tasks)} records are done")
+            held = {task.name for task in tasks if journal.holds(task)}
+            todo = [task for task in tasks if task.name not in held or journal.lacks_columns(task)]
+            if held:
+                tell(f"resuming {out}: {len(held)} of {len(tasks)} records are done")
+            if older := sum(task.name in held for task in todo):
+                notices.append(
+                    f"{older} rows come from an older Heartloop. They keep their values and get "
+                    "the new columns; --overwrite measures all rows alike"
+                )
+                tell(notices[-1])
             with closing(_outcomes(todo, settings, workers, scheduler, tell)) as outcomes:
-                for done, outcome in enumerate(outcomes, resumed + 1):
+                for done, outcome in enumerate(outcomes, len(tasks) - len(todo) + 1):
                     if outcome.found is None:
                         failed[outcome.task.name] = outcome.error
                     else:
                         journal.add(outcome)
                     on_outcome(outcome)
                     yield done / len(tasks)
-            if len(failed) == len(tasks):
+            if len(failed) == len(tasks) and not held:
                 first = next(iter(failed.values()))
                 raise InputError(f"no record gave features, so {out} was not written ({first})")
-            journal.write_table(tasks)
+            rows = journal.write_table(tasks)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror or error}") from error
-    return FeatureRun(len(tasks) - len(failed), resumed, failed, tuple(notices))
+    return FeatureRun(rows, len(held), failed, tuple(notices))
 
 
 def _outcomes(

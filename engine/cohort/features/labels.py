@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
+from engine.datasets.databases.description import Description
 from engine.errors import InputError
-from engine.io.catalog import patient_folder
-from engine.io.diagnoses import diagnosis
 from engine.io.formats import format_by_name
 from engine.io.tables import TextTable, read_table
 
@@ -16,8 +15,6 @@ RECORD_HEADINGS = ("record", "recordname", "recordid", "file", "filename", "path
 _VAGUE_HEADINGS = ("name", "id", "ecg", "ecgid", "datei")
 PATIENT_HEADINGS = ("patient", "patientid", "subject", "subjectid", "participant", "person")
 LABEL_HEADINGS = ("label", "diagnosis", "group", "class", "condition", "dx", "diagnose", "gruppe")
-# Other comments are free remarks, which would make a group of every record.
-_STATES_DIAGNOSIS = re.compile(r"(reason for admission|diagnos[ei]s|dx)>?\s*:", re.IGNORECASE)
 
 
 class Identity(NamedTuple):
@@ -27,19 +24,10 @@ class Identity(NamedTuple):
     label: str = ""
 
 
-def identify(path: PurePath, comments: Sequence[str], *, by_folder: bool = False) -> Identity:
-    """A folder like `patient001`, and the header's diagnosis without an infarction's site.
-
-    With `by_folder`, the label is the name of the nearest folder that is not the patient's.
-    """
-    patient = patient_folder(path)
-    if by_folder:
-        return Identity(patient, next((n for n in reversed(path.parts[:-1]) if n != patient), ""))
-    if not any(map(_STATES_DIAGNOSIS.search, comments)):
-        return Identity(patient)
-    stated = diagnosis(comments)
-    is_ptb = any(line.casefold().startswith("acute infarction") for line in comments)
-    return Identity(patient, stated.partition(" (")[0] if is_ptb else stated)
+def identify(path: PurePath, known: Description, *, by_folder: bool = False) -> Identity:
+    """With `by_folder`, the label is the name of the nearest folder that is not the patient's."""
+    folders = (name for name in reversed(path.parts[:-1]) if name != known.patient)
+    return Identity(known.patient, next(folders, "") if by_folder else known.label)
 
 
 def heading(table: TextTable, names: Sequence[str]) -> int | None:

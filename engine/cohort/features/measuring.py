@@ -1,24 +1,29 @@
 """One record as a row of numbers: the vectorcardiogram, its recurrences, and the rhythm."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.cohort.features.names import FEATURE_NAMES, RQA_MEASURES, TACHOGRAM_MEASURES, TACHOGRAMS
+from engine.beats.memory import remembering
+from engine.cohort.features.families.beat import beat_features
+from engine.cohort.features.families.multiscale import multiscale_steps
+from engine.cohort.features.families.rhythm import rhythm_family_steps
+from engine.cohort.features.names import FEATURE_NAMES, RQA_MEASURES
 from engine.cohort.features.settings import FeatureSettings
 from engine.errors import InputError
 from engine.phase.poincare import sample_at
+from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.recurrence.analysis import rqa_steps
 from engine.recurrence.settings import RQASettings
 from engine.results import AnalysisResult
-from engine.rhythm.analysis import rhythm_features, rhythm_steps
-from engine.rhythm.recurrence import tachogram_rqa_steps
+from engine.rhythm.analysis import rhythm_steps
 from engine.steps import Steps, finish, part
 from engine.vcg.features import vcg_features_steps
+from engine.vcg.median_beat import median_beat
 from engine.vcg.source import VcgSource, requested_source
-from engine.vcg.trajectory import trajectory_steps
+from engine.vcg.trajectory import VcgTrajectory, trajectory_steps
 
 # Line lengths count samples, so every record is brought to one rate.
 RQA_RATE_HZ = 250
@@ -26,6 +31,8 @@ RQA_RATE_HZ = 250
 RQA_THEILER_SAMPLES = 25
 # For so few states, loading numba in each worker would cost more than it saves.
 _BACKEND = "numpy"
+_MEDIAN_BEAT_S = 60.0
+_FEW_VALUES = 2_000_000
 _INTERVAL_FEATURES = ("rr_avg", "rr_std", "qt_avg", "qt_std")
 
 Values = dict[str, float]
@@ -43,13 +50,17 @@ class RecordFeatures(AnalysisResult):
     notices: tuple[str, ...] = ()
 
 
-def record_features(record: Record, settings: FeatureSettings | None = None) -> RecordFeatures:
-    """A record's row of a feature table: 46 VCG features, RQA of the loop, and rhythm measures.
+def record_features(
+    record: Record, settings: FeatureSettings | None = None, *, edits: EditsSource = None
+) -> RecordFeatures:
+    """A record's row of a feature table: the families vcg, rqa, rhythm, beat and multiscale.
 
-    One lead has no directions in the body, so its vector and octant features stay empty unless
-    the settings ask for lags. Raises `InputError` for a record that gives no feature at all.
+    One lead has no directions in the body, so it has no `beat`, and its vector and octant features
+    stay empty unless the settings ask for lags.
+    Raises `InputError` for a record that gives no feature at all.
+    `edits` corrects its beats: the path of an edits file, or its content as a dictionary.
     """
-    return finish(record_features_steps(record, settings or FeatureSettings()))
+    return finish(record_features_steps(with_edits(record, edits), settings or FeatureSettings()))
 
 
 def record_features_steps(record: Record, settings: FeatureSettings) -> Steps[RecordFeatures]:
@@ -59,12 +70,15 @@ def record_features_steps(record: Record, settings: FeatureSettings) -> Steps[Re
     source = None
     if record.fs is not None:
         record = record.filtered(settings.filters)
+        record = _held(record) if settings.duration_s is None else record
         source = requested_source(record, settings.source, settings.channel, None, settings.start_s)
         if not source.is_ecg:
             raise InputError(f"{record.name} holds no ECG; if it does, give its unit or channel")
+    record = remembering(record)
     families = [_rhythm(record, settings)]
     if source is not None:
-        families += [_vcg(record, source, settings), _rqa(record, source, settings)]
+        loop = _Loop(record, source, settings)
+        families += [loop.vcg(), loop.rqa(), loop.median_beat()]
     for index, steps in enumerate(families):
         try:
             found |= yield from part(steps, index / len(families), (index + 1) / len(families))
@@ -77,34 +91,59 @@ def record_features_steps(record: Record, settings: FeatureSettings) -> Steps[Re
     return RecordFeatures(source.name if source else "", values, tuple(dict.fromkeys(problems)))
 
 
-def _vcg(record: Record, source: VcgSource, settings: FeatureSettings) -> Steps[Values]:
-    found = yield from vcg_features_steps(
-        record, source, start_s=settings.start_s, duration_s=settings.duration_s
-    )
-    asked = settings.source is not None or settings.channel is not None
-    names = found.features if source.anatomical or asked else _INTERVAL_FEATURES
-    return {name: float(found.features[name]) for name in names}
-
-
-def _rqa(record: Record, source: VcgSource, settings: FeatureSettings) -> Steps[Values]:
-    length_s = min(settings.rqa_duration_s, settings.duration_s or math.inf)
-    steps = trajectory_steps(record, source, start_s=settings.start_s, duration_s=length_s)
-    path = yield from part(steps, 0, 0.4)
-    states = sample_at(path.xyz, np.arange(0, len(path.xyz) - 0.5, path.fs / RQA_RATE_HZ))
-    rule = RQASettings(
-        radius_fraction=settings.rqa_radius_fraction, theiler=RQA_THEILER_SAMPLES, backend=_BACKEND
-    )
-    found = yield from part(rqa_steps(states, rule), 0.4, 1)
-    return {f"rqa_{name}": float(getattr(found, name)) for name in RQA_MEASURES}
+def _held(record: Record) -> Record:
+    """A short record with its samples in memory, since every family reads them."""
+    if record.remote or record.n_samples * len(record.channels) > _FEW_VALUES:
+        return record
+    return replace(record, fetch=Record.from_array(record.samples(), record.require_fs()).fetch)
 
 
 def _rhythm(record: Record, settings: FeatureSettings) -> Steps[Values]:
     window = settings.start_s, settings.duration_s
     steps = rhythm_steps(record, settings.channel, *window, settings.annotations)
     rhythm = yield from part(steps, 0, 0.8)
-    values = {name: value for name, value in rhythm_features(rhythm).items() if value is not None}
-    for index, series in enumerate(TACHOGRAMS):
-        recurrences = tachogram_rqa_steps(rhythm.series[series].intervals_ms, _BACKEND)
-        found = yield from part(recurrences, 0.8 + 0.1 * index, 0.9 + 0.1 * index)
-        values |= {f"{series}_rqa_{name}": found.measures[name] for name in TACHOGRAM_MEASURES}
-    return values
+    return (yield from part(rhythm_family_steps(rhythm, _BACKEND), 0.8, 1))
+
+
+class _Loop:
+    """The families of the trajectory. On a short record they all take the same stretch of it."""
+
+    def __init__(self, record: Record, source: VcgSource, settings: FeatureSettings) -> None:
+        self._record, self._source, self._settings = record, source, settings
+        self._paths: dict[tuple[int, int], VcgTrajectory] = {}
+        self._rule = RQASettings(radius_fraction=settings.rqa_radius_fraction, backend=_BACKEND)
+
+    def vcg(self) -> Steps[Values]:
+        source, settings = self._source, self._settings
+        found = yield from vcg_features_steps(
+            self._record, source, start_s=settings.start_s, duration_s=settings.duration_s
+        )
+        asked = settings.source is not None or settings.channel is not None
+        names = found.features if source.anatomical or asked else _INTERVAL_FEATURES
+        return {name: float(found.features[name]) for name in names}
+
+    def rqa(self) -> Steps[Values]:
+        path = yield from part(self._first(self._settings.rqa_duration_s), 0, 0.4)
+        states = sample_at(path.xyz, np.arange(0, len(path.xyz) - 0.5, path.fs / RQA_RATE_HZ))
+        rule = replace(self._rule, theiler=RQA_THEILER_SAMPLES)
+        found = yield from part(rqa_steps(states, rule), 0.4, 1)
+        return {f"rqa_{name}": float(getattr(found, name)) for name in RQA_MEASURES}
+
+    def median_beat(self) -> Steps[Values]:
+        path = yield from part(self._first(_MEDIAN_BEAT_S), 0, 0.5)
+        if (beat := median_beat(self._record, path)) is None:
+            raise InputError(
+                f"{self._record.name}: no median beat, since no whole beat can be read in the "
+                f"window's first {len(path.xyz) / path.fs:.0f} s"
+            )
+        shape = beat_features(beat) if self._source.anatomical else {}
+        return shape | (yield from part(multiscale_steps(beat, self._rule), 0.5, 1))
+
+    def _first(self, most_s: float) -> Steps[VcgTrajectory]:
+        start_s = self._settings.start_s
+        length_s = min(most_s, self._settings.duration_s or math.inf)
+        if (span := self._record.span(start_s, length_s)) not in self._paths:
+            self._paths[span] = yield from trajectory_steps(
+                self._record, self._source, start_s=start_s, duration_s=length_s
+            )
+        return self._paths[span]

@@ -2,53 +2,38 @@
 
 from collections.abc import Sequence
 
+from engine.cohort.features.families import beat, multiscale, rhythm
 from engine.errors import InputError
 from engine.recurrence.measures import MEASURES, measures_in
-from engine.rhythm import analysis, glossary
-from engine.rhythm.tachograms import SERIES
 from engine.vcg import features as vcg
 from engine.vcg.reference import About
 from engine.vcg.reference import about as about_vcg
 
 RQA_MEASURES = measures_in("loop features")
-TACHOGRAM_MEASURES = measures_in("tachogram features")
-TACHOGRAMS = ("rr", "pp")
 FAMILIES = {
     "vcg": vcg.FEATURE_NAMES,
     "rqa": tuple(f"rqa_{measure}" for measure in RQA_MEASURES),
-    "rhythm": (
-        *analysis.FEATURE_NAMES,
-        *(f"{series}_rqa_{measure}" for series in TACHOGRAMS for measure in TACHOGRAM_MEASURES),
-    ),
+    "rhythm": rhythm.FEATURE_NAMES,
+    "beat": beat.FEATURE_NAMES,
+    "multiscale": multiscale.FEATURE_NAMES,
 }
 FEATURE_NAMES = tuple(name for family in FAMILIES.values() for name in family)
 
-_OTHERS = {
-    "pp_coverage": About("P-P coverage", "", "The share of the time that P-P intervals cover."),
-    "ectopic_burden": About("Ectopic burden", "", "The share of the beats that are ventricular."),
-    "locking_spells": About("Locking spells", "", "How many spells of bigeminy or its kin occur."),
-    "locking_mean_s": About("Mean spell", "s", "How long a spell of bigeminy or its kin lasts."),
+_ABOUT = {
+    **{name: about_vcg(name) for name in vcg.FEATURE_NAMES},
+    **{
+        f"rqa_{key}": About(f"{MEASURES[key][0]} of the loop", "", MEASURES[key][1])
+        for key in RQA_MEASURES
+    },
+    **rhythm.ABOUT,
+    **beat.ABOUT,
+    **multiscale.ABOUT,
 }
 
 
 def about(name: str) -> About:
     """Describe a column, which may be one of the user's own."""
-    series, _, measure = name.partition("_")
-    if name not in FEATURE_NAMES:
-        return About(name, "", "A column of your own table.")
-    if name in FAMILIES["vcg"]:
-        return about_vcg(name)
-    if name in _OTHERS:
-        return _OTHERS[name]
-    if series == "rqa":
-        title, meaning = MEASURES[measure]
-        return About(f"{title} of the loop", "", meaning)
-    if measure.startswith("rqa_"):
-        title, meaning = MEASURES[measure.removeprefix("rqa_")]
-        return About(f"{SERIES[series]} {title}", "", meaning.replace("samples", "intervals"))
-    title, meaning = glossary.HRV[measure]
-    unit = "ms" if title.endswith("(ms)") else ""
-    return About(f"{SERIES[series]} {title.removesuffix(' (ms)')}", unit, meaning)
+    return _ABOUT.get(name) or About(name, "", "A column of your own table.")
 
 
 def with_unit(name: str) -> str:

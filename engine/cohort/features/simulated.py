@@ -1,4 +1,4 @@
-"""A cohort of simulated patients, to try the study on. benchmarks/simulated_cohort.py tabulates it.
+"""A cohort of simulated patients, to try the study on. benchmarks/bundled_cohorts.py tabulates it.
 
 Each heart is the healthy preset, distorted at random, and for an infarction blended with one of
 the two infarction presets. A patient's records resemble each other more than they do anyone

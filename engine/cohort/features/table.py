@@ -7,7 +7,7 @@ a script does to the table, and need no second file.
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from engine.cohort.features.labels import (
 from engine.cohort.features.measuring import RecordFeatures
 from engine.cohort.features.names import FEATURE_NAMES
 from engine.cohort.features.settings import FeatureSettings
+from engine.datasets.databases.description import NO_TRAITS, Traits, age_in, sex_in
 from engine.errors import InputError
 from engine.io.csv_cells import csv_text
 from engine.io.tables import TextTable, read_table
@@ -32,9 +33,8 @@ VERSION = 1
 _FORMAT_NAME = "heartloop-features-"
 FORMAT = f"{_FORMAT_NAME}{VERSION}"
 _TRAILING = ("source", "checksum", "settings", "format")
-HEADER = ("record", "patient", "label", *FEATURE_NAMES, *_TRAILING)
-SIMULATED = "simulated:cohort"
-SIMULATED_FILE = Path(__file__).with_name("simulated.csv")
+HEADER = ("record", "patient", "label", *FEATURE_NAMES, *Traits._fields, *_TRAILING)
+SIMULATED, PTBXL = "simulated:cohort", "ptbxl:cohort"
 _LARGEST = 1e100
 
 
@@ -43,6 +43,7 @@ class FeatureTable(AnalysisResult):
     """`values` has a row for each of `records` and a column for each of `features`, NaN if empty.
 
     An empty patient or label is unknown. `settings` is None for a table made by other means.
+    `traits` has each record's age, sex and infarct site, or is empty. They are no features.
     """
 
     name: str
@@ -54,6 +55,7 @@ class FeatureTable(AnalysisResult):
     sources: tuple[str, ...] = field(repr=False)
     settings: FeatureSettings | None = None
     notices: tuple[str, ...] = ()
+    traits: tuple[Traits, ...] = field(default=(), repr=False)
 
     @property
     def simulated(self) -> bool:
@@ -66,13 +68,19 @@ class FeatureTable(AnalysisResult):
         return padded[:, [place.get(name, -1) for name in names]]
 
     def as_csv(self) -> str:
-        header = ("record", "patient", "label", *self.features, *_TRAILING)
+        # In a table of the user's own, age may be among the features already.
+        kept = [i for i, name in enumerate(Traits._fields) if name not in self.features]
+        kept = kept if self.traits else []
+        named = (Traits._fields[index] for index in kept)
+        header = ("record", "patient", "label", *self.features, *named, *_TRAILING)
         ending = (self.settings.text, FORMAT) if self.settings else ("", "")
+        traits = (
+            [each[i] for i in kept] for each in self.traits or [NO_TRAITS] * len(self.records)
+        )
+        columns = (self.records, self.patients, self.labels, self.values.tolist(), traits)
         rows = (
-            (*identity, *values, source, "", *ending)
-            for *identity, values, source in zip(
-                self.records, self.patients, self.labels, self.values, self.sources, strict=True
-            )
+            (*identity, *values, *about, source, "", *ending)
+            for *identity, values, about, source in zip(*columns, self.sources, strict=True)
         )
         return csv_text([header, *rows])
 
@@ -81,29 +89,40 @@ class FeatureTable(AnalysisResult):
         return about | dict(zip(self.features, self.values.T, strict=True))
 
 
+class MeasuredRow(NamedTuple):
+    record: str
+    patient: str
+    label: str
+    found: RecordFeatures
+    traits: Traits = NO_TRAITS
+
+
 def table_of(
-    name: str,
-    rows: Iterable[tuple[str, str, str, RecordFeatures]],
-    settings: FeatureSettings,
-    notices: Sequence[str] = (),
+    name: str, rows: Iterable[MeasuredRow], settings: FeatureSettings, notices: Sequence[str] = ()
 ) -> FeatureTable:
-    """A table from each record's name, patient, label and features."""
-    records, patients, labels, found = zip(*rows, strict=True)
+    records, patients, labels, found, traits = zip(*rows, strict=True)
     values = np.array([[each.features[key] for key in FEATURE_NAMES] for each in found])
     sources = tuple(each.source for each in found)
-    return FeatureTable(
-        name, records, patients, labels, FEATURE_NAMES, values, sources, settings, tuple(notices)
-    )
+    identity = (name, records, patients, labels)
+    return FeatureTable(*identity, FEATURE_NAMES, values, sources, settings, tuple(notices), traits)
 
 
 def read_feature_table(path: str | os.PathLike[str]) -> FeatureTable:
     """Read what `build_feature_table` wrote, or any table of numbers with a `label` column.
 
-    Columns `record` and `patient` are optional, and every other column of numbers is a feature.
-    `simulated:cohort` names a simulated cohort that comes with Heartloop.
+    Columns `record` and `patient` are optional, and every other column of numbers is a feature,
+    but for the `age` that Heartloop writes. Two tables come with Heartloop: `ptbxl:cohort`, which
+    was measured from 1,568 records of PTB-XL, and `simulated:cohort`.
+
+    >>> read_feature_table("ptbxl:cohort").labels[0]
+    'Healthy control'
     """
     name = os.fspath(path)
-    table = read_table(SIMULATED_FILE if name == SIMULATED else path)
+    if name in (SIMULATED, PTBXL):
+        from engine.cohort.features.bundled import read_bundled
+
+        return read_bundled(name)
+    table = read_table(path)
     try:
         return replace(_parsed(table), name=name)
     except InputError as error:
@@ -130,10 +149,18 @@ def _parsed(table: TextTable) -> FeatureTable:
     records, patients, labels = (_cells(table, index) for index in named)
     records = tuple(name or f"row {number}" for number, name in enumerate(records, 1))
     settings = _settings({key: set(_cells(table, i)) - {""} for key, i in trailing.items()})
+    age, sex, site = described = [table.column(name) for name in Traits._fields]
+    # We write all three. An age that users put into a table is a feature as any other number is.
+    aside = (*named, *trailing.values(), *(described if settings and None not in described else ()))
+    people = zip(_cells(table, age), _cells(table, sex), _cells(table, site), strict=True)
+    traits = tuple(
+        Traits(age_in(years.replace(",", ".")), sex_in(word) or word, place)
+        for years, word, place in people
+    )
     columns: dict[str, Floats] = {}
     wordy = []
     for index, name in enumerate(table.header):
-        if not name or index in (*named, *trailing.values()):
+        if not name or index in aside:
             continue
         if name in columns:
             raise InputError(f"two columns are named {name}")
@@ -154,6 +181,7 @@ def _parsed(table: TextTable) -> FeatureTable:
         _cells(table, trailing["source"]),
         settings,
         tuple(notices),
+        traits if described != [None] * 3 else (),
     )
 
 

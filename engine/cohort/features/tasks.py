@@ -9,10 +9,15 @@ from pathlib import Path
 from engine.cohort.features.labels import Labels, identify
 from engine.cohort.features.measuring import RecordFeatures, record_features
 from engine.cohort.features.settings import FeatureSettings
+from engine.datasets.databases.description import NO_TRAITS, Traits
+from engine.datasets.databases.label_files import LabelFiles
 from engine.errors import InputError
 from engine.io.archives import enclosing_zip
 from engine.io.catalog import Listing, each_listing, record_files
+from engine.io.metadata import is_metadata
+from engine.io.twins import slower_twins
 from engine.reading import read_steps
+from engine.record.edits_file import edits_beside
 from engine.steps import finish
 
 _NOT_FILES = ("sample:", "preset:", "physionet:")
@@ -21,12 +26,17 @@ _STRETCHES, _STRETCH_BYTES = 8, 8192
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """`name` is unique in its table, and `path` is what `read` takes."""
+    """`name` is unique in its table, and `path` is what `read` takes.
+
+    `edits` is an edits file's path or text, or None.
+    """
 
     name: str
     path: str
     patient: str
     label: str
+    traits: Traits = NO_TRAITS
+    edits: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,36 +58,46 @@ def list_tasks(
 ) -> list[Task]:
     """Every record once, less the files in `without`, which may lie among them."""
     tasks: dict[str, Task] = {}
+    label_files = LabelFiles()
     seen = {os.path.realpath(path) for path in without}
     for root in paths:
         keyed = root.startswith(_NOT_FILES)
         named = Listing(root, Path(root.partition(":")[2]), "")
         for listing in [named] if keyed else each_listing(root):
             path = root if keyed else str(listing.path)
-            if (real := os.path.realpath(path)) in seen or _is_own_output(listing):
+            if (real := os.path.realpath(path)) in seen or _is_table(listing):
                 continue
             seen.add(real)
-            identity = identify(listing.path, listing.comments, by_folder=by_folder)
+            known = label_files.describe(listing)
+            identity = identify(listing.path, known, by_folder=by_folder)
             identity = labels.apply(listing.path, identity) if labels else identity
+            patient, label = map(one_line, identity)
+            beside = None if keyed else edits_beside(path)
             name = _free_name(listing, tasks)
-            tasks[name] = Task(name, path, *map(one_line, identity))
-    return list(tasks.values())
+            tasks[name] = Task(
+                name, path, patient, label, known.traits, str(beside) if beside else None
+            )
+    twins = slower_twins(Path(task.path) for task in tasks.values())
+    return [task for task in tasks.values() if Path(task.path) not in twins]
 
 
 def measure(task: Task, settings: FeatureSettings) -> Outcome:
     """Never raises: whatever one record does, the others go on."""
     try:
         record = finish(read_steps(task.path, settings.answers))
-        return Outcome(task, record_features(record, settings), checksum(task.path))
+        return Outcome(task, record_features(record, settings, edits=task.edits), checksum(task))
     except (InputError, OSError) as error:
         return Outcome(task, error=str(error))
     except Exception as error:
         return Outcome(task, error=f"unexpected {type(error).__name__}: {error}")
 
 
-def checksum(path: str) -> str:
-    """Tells a resumed run whether a record's files have changed, from their sizes and samples."""
-    total = hashlib.sha256()
+def checksum(task: Task) -> str:
+    """Tells a resumed run whether a record's files or edits have changed."""
+    total, path = hashlib.sha256(), task.path
+    if task.edits is not None:
+        is_file = os.path.isfile(task.edits)
+        total.update(Path(task.edits).read_bytes() if is_file else os.fsencode(task.edits))
     if path.startswith(_NOT_FILES) or (not os.path.exists(path) and enclosing_zip(Path(path))):
         total.update(os.fsencode(Path(path).name))
     for file in [] if path.startswith(_NOT_FILES) else record_files(Path(path)):
@@ -105,12 +125,9 @@ def _free_name(listing: Listing, taken: dict[str, Task]) -> str:
     return name
 
 
-def _is_own_output(listing: Listing) -> bool:
-    """An earlier feature table, which is often kept beside its records."""
-    if listing.format != "text" or not listing.path.is_file():
-        return False
+def _is_table(listing: Listing) -> bool:
+    """A table of labels or features that was named, as a shell's `*` does."""
     try:
-        with listing.path.open("rb") as file:
-            return b"record,patient,label,rr_avg" in file.read(64)
+        return listing.format == "text" and is_metadata(listing.path)
     except OSError:
         return False

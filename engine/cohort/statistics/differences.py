@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.cohort.features.names import FAMILIES
 from engine.cohort.statistics.groups import Groups
 from engine.errors import InputError
 from engine.results import AnalysisResult, ResultList
@@ -85,6 +86,17 @@ def comparison_steps(
     # By p and not by D, which a feature that few records have would reach by luck.
     ranked.sort(key=lambda each: (float(f"{each.ks_p:.9g}"), each.mw_p))
     return ranked + [each for each in found if math.isnan(each.ks_p)]
+
+
+def pp_against_rr(found: Sequence[GroupDifference]) -> dict[str, tuple[float, float]]:
+    """The Mann–Whitney p from P-P and from R-R, of each measure that both tachograms give.
+
+    Those of RQA come first, which are the ones in Balogh et al.
+    """
+    p = {each.feature: each.mw_p for each in found if not math.isnan(each.mw_p)}
+    keys = [name[3:] for name in FAMILIES["rhythm"] if name.startswith("pp_") and name in p]
+    keys.sort(key=lambda key: not key.startswith("rqa_"))
+    return {key: (p[f"pp_{key}"], p[f"rr_{key}"]) for key in keys if f"rr_{key}" in p}
 
 
 def sides(groups: Groups, names: Sequence[str], unit: str) -> tuple[Floats, Floats]:

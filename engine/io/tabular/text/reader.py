@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.io.metadata import NOT_A_RECORD, is_metadata
 from engine.io.tabular.columns import record_from_sheet
 from engine.io.tabular.programs.kubios import is_kubios, read_kubios
 from engine.io.tabular.programs.polar import is_polar, read_polar
@@ -28,7 +29,7 @@ from engine.io.tabular.text.rows import Row, Rows, separator_of_numbers, text_ro
 from engine.io.tabular.text.shapes import plain_shape
 from engine.record import limits
 from engine.record.channel_names import bare_lead, names_lead, names_rate, names_time
-from engine.record.questions import AmbiguousInput, Answers, Preview, ask
+from engine.record.questions import NO_ANSWERS, AmbiguousInput, Answers, Preview, ask
 from engine.record.record import BEAT_SYMBOLS, Record
 from engine.steps import Steps
 
@@ -42,6 +43,8 @@ def read_workbook(path: Path, answers: Answers) -> Steps[Record]:
 
 
 def read_text(path: Path, answers: Answers, *, workbook: bool = False) -> Steps[Record]:
+    if not workbook and answers == NO_ANSWERS and is_metadata(path):
+        raise InputError(NOT_A_RECORD)
     with _opened(path, answers, workbook) as source:
         head = list(islice(source.rows, _JUDGED_ROWS))
         source = replace(source, rows=chain(head, source.rows))

@@ -4,14 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LinearRegression
 from sklearn.preprocessing import scale
 from sklearn.tree import DecisionTreeClassifier
 
 import engine
 from engine import InputError
+from engine.cohort.classifiers.boosting import forest_of
+from engine.cohort.classifiers.classifier import pruning_curve
 from engine.cohort.classifiers.models import MODELS
-from engine.cohort.classifiers.rules import tree_of
+from engine.cohort.classifiers.rules import Region, first_features, regions, tree_of
 from engine.cohort.classifiers.trees import cut, grow_tree, leaves_at
 from tests.engine.cohort.cohorts import families, groups_from, heart
 
@@ -38,11 +41,31 @@ def test_the_logistic_model_is_at_the_minimum_of_its_penalised_loss():
     assert misses.sum() == pytest.approx(0, abs=1e-5)
 
 
-def test_the_default_model_does_not_favour_the_larger_group():
-    values, ill, who = families(0, patients=400, visits=1, shift=2)
-    kept = ill | (who % 10 == 0)
-    found = engine.cross_validate(groups_from(values[kept], ill[kept]))
-    assert min(found.sensitivity, found.specificity) > 0.75
+@pytest.mark.parametrize("model", MODELS)
+def test_no_model_favours_the_larger_group(model):
+    """Two normal groups 2 SD apart allow 0.84 for both rates, or 0.98 and 0.54 at 6 to 1."""
+    values, ill, who = families(0, patients=1200, visits=1, features=2, shift=2)
+    kept = ill | (who % 12 == 0)
+    classifier = engine.train_classifier(groups_from(values[kept], ill[kept]), model)
+    fresh = families(1, patients=2000, visits=1, features=2, shift=2)
+    found = classifier.score(groups_from(*fresh).table)
+    assert min(found.sensitivity, found.specificity) > 0.7
+
+
+def test_the_forest_scores_as_scikit_learn_does():
+    values, ill, _ = families(0, patients=200, visits=1, shift=1)
+    peer = HistGradientBoostingClassifier(max_iter=15, max_depth=4, min_samples_leaf=5)
+    fresh = families(1)[0]
+    expected = peer.fit(values, ill).predict_proba(fresh)[:, 1]
+    assert forest_of(peer)(fresh) == pytest.approx(expected)
+
+
+def test_boosting_learns_a_ring_and_relies_on_its_features():
+    values = np.random.default_rng(0).normal(size=(400, 5))
+    groups = groups_from(values, np.hypot(values[:, 1], values[:, 3]) > 1.2)
+    assert engine.cross_validate(groups, "boosted", folds=2).auc > 0.95
+    reliance = engine.train_classifier(groups, "boosted").reliance(groups.table)
+    assert reliance["f1"] + reliance["f3"] > 0.85 and sum(reliance.values()) == pytest.approx(1)
 
 
 def test_the_network_learns_a_ring_that_no_line_separates():
@@ -66,6 +89,18 @@ def test_pruning_leaves_the_rule_and_drops_the_noise():
         ("ill", None),
     ]
     assert root.no.positive == (ill & (values[:, 11] > root.threshold)).sum()
+    assert first_features(root) == ["f11", "f4"]
+    assert list(regions(root, ["f11", "f4"], Region((0, 100), (0, 100), None))) == [
+        Region((0, root.threshold), (0, root.yes.threshold), "healthy"),
+        Region((0, root.threshold), (root.yes.threshold, 100), "ill"),
+        Region((root.threshold, 100), (0, 100), "ill"),
+    ]
+    curve = pruning_curve(groups_from(values, ill))
+    said = (values[:, 11] > root.threshold) | (values[:, 4] > root.yes.threshold)
+    assert curve.leaves[curve.chosen] == 3 and (np.diff(curve.training) < 0).all()
+    assert curve.training[curve.chosen] == pytest.approx(
+        ((~said)[ill].mean() + said[~ill].mean()) / 2
+    )
 
 
 def test_a_pruned_tree_is_the_cheapest_of_all_subtrees():
@@ -97,7 +132,12 @@ def test_the_reasons_add_up_to_the_score(model):
     mean = dict(zip(groups.table.features, groups.table.values.mean(axis=0), strict=True))
     verdict = classifier.explain({"f0": 5, "f1": 0.3, "f2": -0.2})
     assert (verdict.label, verdict.reasons[0].feature, verdict.reasons[0].value) == ("ill", "f0", 5)
-    start = 0.5 if model == "cart" else classifier.explain(mean).score
+    average = classifier.explain(mean)
+    start = average.score - sum(e.adds for e in average.reasons)
+    assert start == pytest.approx(
+        0.5 if model in ("cart", "boosted") else average.score,
+        abs=0.4 * (model == "boosted") + 1e-6,
+    )
     assert start + sum(e.adds for e in verdict.reasons) == pytest.approx(verdict.score, abs=1e-3)
 
 
@@ -143,6 +183,8 @@ def test_version_1_is_read(model):
         ("rbf", ["scorer", "width"], 0, "width"),
         ("cart", ["scorer", "left", 0], 0, "tree is out of range"),
         ("cart", ["scorer", "feature", 0], 99, "feature"),
+        ("boosted", ["scorer", "left", 0], 0, "tree is out of range"),
+        ("boosted", ["scorer", "roots"], [], "tree is out of range"),
     ],
 )
 def test_a_damaged_classifier_is_refused(tmp_path, model, path, value, complaint):

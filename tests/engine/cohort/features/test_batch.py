@@ -1,3 +1,5 @@
+import csv
+import json
 import os
 import shutil
 import subprocess
@@ -7,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -133,6 +136,47 @@ def test_only_new_and_changed_records_are_measured_again(small, monkeypatch):
     table = engine.read_feature_table(out)
     assert (table.patients, table.labels) == (("Ann", "patient001", "Bo"), ("=A1", "", "x"))
     assert ",'=A1," in out.read_text()
+
+
+@pytest.mark.parametrize("as_journal", [False, True])
+def test_a_table_with_fewer_columns_keeps_its_values_and_gets_the_rest(small, as_journal):
+    out = small / "table.csv"
+    engine.build_feature_table(small, out)
+    whole = engine.read_feature_table(out)
+    header = (ROOT / "tests/fixtures/features-v1.csv").read_text().partition("\n")[0]
+    row = next(csv.DictReader(out.read_text().splitlines())) | {"rr_avg": "123.0"}
+    out.unlink()
+    older = f"{header}\n{','.join(row[name] for name in header.split(','))}\n"
+    (journal_path(out) if as_journal else out).write_text(older)
+    steps = batch.table_steps(
+        small,
+        out,
+        FeatureSettings(),
+        labels=None,
+        label_by_folder=False,
+        workers=1,
+        scheduler=None,
+        overwrite=False,
+    )
+    next(steps)
+    steps.close()  # The journal now has rows of two widths, if it was the older file.
+    assert engine.build_feature_table(small, out).resumed == 1
+    table = engine.read_feature_table(out)
+    assert table.values[0, 0] == 123
+    np.testing.assert_array_equal(table.values[:, 1:], whole.values[:, 1:])
+
+
+def test_edits_beside_a_record_count_and_are_noticed(small):
+    out = small / "table.csv"
+    engine.build_feature_table(small, out)
+    before = engine.read_feature_table(out).columns(["ectopic_burden"])[:, 0]
+    beats_s = engine.beat_table(engine.read(small / "patient001" / "s0002")).times_s
+    edits = {"relabel": [{"time_s": beats_s[2], "origin": "V"}]}
+    text = json.dumps({"format": "heartloop-edits", "version": 1, **edits})
+    (small / "patient001" / "s0002.edits.json").write_text(text)
+    assert engine.build_feature_table(small, out).resumed == 1
+    after = engine.read_feature_table(out).columns(["ectopic_burden"])[:, 0]
+    assert after - before == pytest.approx([1 / len(beats_s), 0])
 
 
 def test_nothing_of_the_users_is_overwritten_unasked(small, tmp_path):

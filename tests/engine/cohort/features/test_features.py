@@ -79,7 +79,7 @@ def test_settings_survive_their_text():
 
 
 def test_the_bundled_table_is_that_of_the_simulated_records():
-    """If this fails, the features have changed: run `python -m benchmarks.simulated_cohort`."""
+    """If this fails, the features have changed: run `python -m benchmarks.bundled_cohorts`."""
     table = engine.read_feature_table("simulated:cohort")
     assert list(zip(table.records, table.patients, table.labels, strict=True)) == list(members())
     assert table.simulated and all("Simulated" in label for label in table.labels)

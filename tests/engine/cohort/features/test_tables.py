@@ -7,6 +7,7 @@ import pytest
 import engine
 from engine import InputError
 from engine.cohort.features.labels import Identity, Labels, identify
+from engine.datasets.databases.headers import from_header
 
 FIXTURE = Path(__file__).parents[3] / "fixtures" / "features-v1.csv"
 RECORD = PurePath("/data/db/patient007/s0010_re.hea")
@@ -73,9 +74,10 @@ def test_headers_give_a_label_only_where_they_state_a_diagnosis():
         "Reason for admission: Myocardial infarction",
         "Acute infarction (localization): lateral",
     ]
-    assert identify(RECORD, ptb) == ("patient007", "Myocardial infarction")
-    assert identify(RECORD, ["69 M 1085 1629 x1", "Aldomet", "The PVCs are multiform."]).label == ""
-    assert identify(RECORD, ptb, by_folder=True) == ("patient007", "db")
+    known = from_header(ptb)._replace(patient="patient007")
+    assert identify(RECORD, known) == ("patient007", "Myocardial infarction")
+    assert from_header(["69 M 1085 1629 x1", "Aldomet", "The PVCs are multiform."]).label == ""
+    assert identify(RECORD, known, by_folder=True) == ("patient007", "db")
 
 
 @pytest.mark.parametrize(

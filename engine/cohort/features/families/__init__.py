@@ -1,0 +1,1 @@
+"""The families of features that a table holds beside the dissertation's."""

@@ -1,0 +1,1 @@
+"""What public databases say of their records, in their own files."""
