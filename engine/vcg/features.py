@@ -1,5 +1,6 @@
 """The 46 interval, vector and octant features of the dissertation's Table 8.2."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -64,12 +65,19 @@ def vcg_features(
 
 
 def vcg_features_steps(
-    record: Record, source: VcgSource, *, start_s: float = 0.0, duration_s: float | None = None
+    record: Record,
+    source: VcgSource,
+    *,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    on_block: Callable[[VcgTrajectory], None] = lambda path: None,
 ) -> Steps[VcgFeatures]:
     tally, record = _FeatureSums(), remembering(record)
     for first_s, length_s, before, after in blocks(record, start_s, duration_s):
         steps = trajectory_steps(record, source, start_s=first_s, duration_s=length_s)
-        tally.add((yield from part(steps, before, after)))
+        path = yield from part(steps, before, after)
+        tally.add(path)
+        on_block(path)
     if not tally.recorded:
         raise InputError(f"{record.name}: the window holds only gaps")
     if not source.is_ecg:

@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.cohort.classifiers.scores import Interval, performance
 from engine.datasets.databases.description import Traits
+from engine.results import AnalysisResult, Columns, as_rows
 
 _AGE_BANDS = {"under 50": (0, 50), "50 to 64": (50, 65), "65 and over": (65, math.inf)}
 _SAME_AGE_YEARS = 5
@@ -16,7 +17,7 @@ _MOST_KINDS = 12
 
 
 @dataclass(frozen=True)
-class Subgroup:
+class Subgroup(AnalysisResult, columns=()):
     """The figures of the records whose `trait` (site, age or sex) has this `value`.
 
     `records` counts the positive and the negative ones. A site is set against all the negative.
@@ -58,11 +59,14 @@ class AgeEffect:
 
 
 @dataclass(frozen=True)
-class Breakdown:
+class Breakdown(AnalysisResult):
     """Empty, and with no `age`, for a table that does not know these things of its patients."""
 
     subgroups: tuple[Subgroup, ...]
     age: AgeEffect | None
+
+    def _table(self) -> Columns:
+        return as_rows(each._row() for each in self.subgroups)
 
 
 def break_down(

@@ -13,8 +13,8 @@ from engine.cohort.features.runners import Outcomes, core_count, in_turn, on_clu
 from engine.cohort.features.settings import FeatureSettings
 from engine.cohort.features.tasks import Outcome, Task, list_tasks, measure
 from engine.errors import InputError
-from engine.results import AnalysisResult
 from engine.record.edits_file import SUFFIX as EDITS_SUFFIX
+from engine.results import AnalysisResult
 from engine.steps import Steps, finish
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

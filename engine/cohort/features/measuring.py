@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.beats.memory import remembering
 from engine.cohort.features.families.beat import beat_features
-from engine.cohort.features.families.multiscale import multiscale_steps
+from engine.cohort.features.families.multiscale import multiscale_features
 from engine.cohort.features.families.rhythm import rhythm_family_steps
 from engine.cohort.features.names import FEATURE_NAMES, RQA_MEASURES
 from engine.cohort.features.settings import FeatureSettings
@@ -111,12 +111,15 @@ class _Loop:
     def __init__(self, record: Record, source: VcgSource, settings: FeatureSettings) -> None:
         self._record, self._source, self._settings = record, source, settings
         self._paths: dict[tuple[int, int], VcgTrajectory] = {}
-        self._rule = RQASettings(radius_fraction=settings.rqa_radius_fraction, backend=_BACKEND)
 
     def vcg(self) -> Steps[Values]:
         source, settings = self._source, self._settings
         found = yield from vcg_features_steps(
-            self._record, source, start_s=settings.start_s, duration_s=settings.duration_s
+            self._record,
+            source,
+            start_s=settings.start_s,
+            duration_s=settings.duration_s,
+            on_block=self._keep,
         )
         asked = settings.source is not None or settings.channel is not None
         names = found.features if source.anatomical or asked else _INTERVAL_FEATURES
@@ -125,7 +128,11 @@ class _Loop:
     def rqa(self) -> Steps[Values]:
         path = yield from part(self._first(self._settings.rqa_duration_s), 0, 0.4)
         states = sample_at(path.xyz, np.arange(0, len(path.xyz) - 0.5, path.fs / RQA_RATE_HZ))
-        rule = replace(self._rule, theiler=RQA_THEILER_SAMPLES)
+        rule = RQASettings(
+            radius_fraction=self._settings.rqa_radius_fraction,
+            theiler=RQA_THEILER_SAMPLES,
+            backend=_BACKEND,
+        )
         found = yield from part(rqa_steps(states, rule), 0.4, 1)
         return {f"rqa_{name}": float(getattr(found, name)) for name in RQA_MEASURES}
 
@@ -137,7 +144,11 @@ class _Loop:
                 f"window's first {len(path.xyz) / path.fs:.0f} s"
             )
         shape = beat_features(beat) if self._source.anatomical else {}
-        return shape | (yield from part(multiscale_steps(beat, self._rule), 0.5, 1))
+        return shape | multiscale_features(beat, self._settings.rqa_radius_fraction)
+
+    def _keep(self, path: VcgTrajectory) -> None:
+        if not self._paths:
+            self._paths[path.start, path.start + len(path.xyz)] = path
 
     def _first(self, most_s: float) -> Steps[VcgTrajectory]:
         start_s = self._settings.start_s

@@ -12,6 +12,7 @@ from engine.cohort.features.families import beat
 from engine.cohort.statistics.differences import sides
 from engine.cohort.statistics.groups import Groups
 from engine.errors import InputError
+from engine.results import AnalysisResult
 from engine.vcg.leads import TWELVE_LEADS
 
 _TIMES = [*(f"beat_qrs{n}_ms" for n in beat.QRS_PERCENTS), "beat_qrs_ms", "beat_qt_ms"]
@@ -27,7 +28,7 @@ _WAVES = {
 
 
 @dataclass(frozen=True, eq=False)
-class GroupBeat:
+class GroupBeat(AnalysisResult):
     """`quartiles_mv` has, by lead or axis, three rows with a value for each of `times_ms`.
 
     They are the lower quartile, the median and the upper quartile over the group's `patients`.

@@ -8,11 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.recurrence.analysis import rqa_steps
-from engine.recurrence.measures import MEASURES, measures_in
-from engine.recurrence.settings import RQASettings
-from engine.steps import Steps, finish
+from engine.arrays import Bools, Floats, Ints
+from engine.recurrence.measures import MEASURES, line_statistics, longest
 from engine.vcg.median_beat import STEP_MS, MedianBeat
 from engine.vcg.reference import About
 
@@ -20,7 +17,7 @@ LEVELS = 5
 _STATE_MS = 4
 # The coarsest wavelet needs this much of the PR segment, which is zero, and of what follows T.
 _BEFORE_MS, _AFTER_MS = 64, 20
-_MEASURES = measures_in("loop features")
+_MEASURES = ("rr", "det", "lmax", "entr", "lam", "tt")
 _BANDS = {
     f"{letter}{level}": f"the loop's {what} at {_STATE_MS * 2**level} ms"
     for level in range(1, LEVELS + 1)
@@ -44,12 +41,27 @@ def haar_bands(states: Floats) -> Iterator[Floats]:
         yield states
 
 
-def multiscale_steps(beat: MedianBeat, rule: RQASettings) -> Steps[dict[str, float]]:
+def multiscale_features(beat: MedianBeat, radius_fraction: float) -> dict[str, float]:
     loop = beat.xyz[: int((beat.t_end_ms + _AFTER_MS) / STEP_MS) : int(_STATE_MS / STEP_MS)]
     states = np.vstack([np.zeros((_BEFORE_MS // _STATE_MS, 3)), loop])
-    values: list[float] = []
-    for band in haar_bands(states):
-        yield len(values) / len(FEATURE_NAMES)
-        found = finish(rqa_steps(band, rule))
-        values += [float(getattr(found, key)) for key in _MEASURES]
+    values = [value for band in haar_bands(states) for value in _measures(band, radius_fraction)]
     return dict(zip(FEATURE_NAMES, values, strict=True))
+
+
+def _measures(states: Floats, radius_fraction: float) -> tuple[float, ...]:
+    """What `rqa` gives. It is built for large plots, and takes five times as long on these."""
+    n = len(states)
+    squares = np.sum([np.subtract.outer(axis, axis) ** 2 for axis in states.T], axis=0)
+    plot = squares <= radius_fraction**2 * squares.max()
+    # Read with rows that are one longer, the upper triangle's diagonals become columns.
+    sheared = np.append(np.triu(plot, 1), np.zeros(n, np.bool_)).reshape(n, n + 1)
+    diagonal, vertical = _runs(sheared.T), _runs(plot)
+    det, _, entr = line_statistics(diagonal, 2)
+    lam, tt, _ = line_statistics(vertical, 2)
+    return float(plot.mean()), det, float(longest(diagonal)), entr, lam, tt
+
+
+def _runs(rows: Bools) -> Ints:
+    """How many runs of each length the rows hold."""
+    edges = np.flatnonzero(np.diff(rows, axis=1, prepend=False, append=False))
+    return np.bincount(edges[1::2] - edges[::2], minlength=2).astype(np.int64)

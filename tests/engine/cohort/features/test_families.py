@@ -6,10 +6,8 @@ import pytest
 import engine
 from engine.cohort.features.bundled import bundled_file, read_bundled, write_bundled
 from engine.cohort.features.families.beat import beat_features
-from engine.cohort.features.families.multiscale import haar_bands, multiscale_steps
+from engine.cohort.features.families.multiscale import haar_bands, multiscale_features
 from engine.cohort.features.names import FEATURE_NAMES
-from engine.recurrence.settings import RQASettings
-from engine.steps import finish
 from engine.vcg.median_beat import TIMES_MS, MedianBeat, median_beat
 from tests.engine.cohort.cohorts import heart, table_from
 
@@ -63,7 +61,7 @@ def test_multiscale_is_rqa_of_moving_means_and_their_differences():
     assert detail[10] == pytest.approx((states[10:14] - states[14:18]).mean(axis=0) / 2)
     record = heart()
     beat = median_beat(record, engine.vcg_trajectory(record))
-    found = finish(multiscale_steps(beat, RQASettings(radius_fraction=0.1, backend="numpy")))
+    found = multiscale_features(beat, 0.1)
     loop = np.vstack([np.zeros((16, 3)), beat.xyz[: int(beat.t_end_ms / 2) + 10 : 2]])
     for name, band in zip(("d1", "a1", "d2", "a2"), haar_bands(loop), strict=False):
         peer = engine.rqa(band, radius_fraction=0.1, backend="numpy")
