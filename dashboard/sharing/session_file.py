@@ -52,6 +52,8 @@ def _saved(content: dict[str, Any]) -> Saved:
         plain = isinstance(row, dict) and all(map(_is_cell, row.values()))
         _require(plain, "a pinned row is not a row of numbers and text")
     known = [_known(each) for each in records]
+    if content["version"] == 1 and state.get("tab") == "cohort":
+        state = {"cohort.bundled": "simulated", **state}  # It was the only cohort.
     view_state = all_checked(state)
     _require(view_state.get("record") in [each.key for each in known], "its record is not listed")
     # Version 1 has no edits.

@@ -18,12 +18,31 @@ def show(app, view):
     app.set("View", view)
 
 
+def simulated(app, view):
+    show(app, "Overview")
+    app.set("Cohort", "Simulated patients")
+    app.set("View", view)
+
+
 def open_record(app):
     return app.control("Record").locator("option:checked").inner_text()
 
 
-def test_it_offers_a_simulated_cohort_whose_points_open_records(app, groups):
+def test_it_opens_on_real_patients_and_shows_their_beats(app):
     show(app, "Overview")
+    assert (app.tile("Positive patients"), app.tile("Negative patients")) == ("509", "790")
+    points = app.source("cohort-positive")
+    far = points["x"].index(max(points["x"]))
+    app.tap("cohort-components", points["x"][far], points["y"][far])
+    assert app.text("Fetch it from PhysioNet").count()
+    show(app, "Median beats")
+    ill, _ = engine.group_beats(engine.choose_groups(engine.read_feature_table("ptbxl:cohort")))
+    assert app.source("cohort-frontal-positive")["x"][1:] == pytest.approx(ill.quartiles_mv["X"][1])
+    assert app.source("cohort-beats-places")["share"]
+
+
+def test_it_offers_a_simulated_cohort_whose_points_open_records(app, groups):
+    simulated(app, "Overview")
     assert app.text("These patients are simulated").count() == 1
     scores, points = engine.principal_components(groups).scores, app.source("cohort-positive")
     assert points["x"] == pytest.approx(scores[groups.is_positive, 0], abs=1e-6)
@@ -37,7 +56,7 @@ def test_it_offers_a_simulated_cohort_whose_points_open_records(app, groups):
 
 
 def test_a_ranked_feature_shows_its_histograms(app, groups):
-    show(app, "Differences")
+    simulated(app, "Differences")
     found, rows = engine.compare_groups(groups), app.table("Differences")
     assert [row["Feature"] for row in rows[:5]] == [each.feature for each in found[:5]]
     assert float(rows[2]["MW q"]) == pytest.approx(found[2].mw_q, rel=0.01)
@@ -49,7 +68,7 @@ def test_a_ranked_feature_shows_its_histograms(app, groups):
 
 
 def test_the_scores_are_the_engines_and_the_tree_is_drawn(app, groups):
-    show(app, "Classifier")
+    simulated(app, "Classifier")
     app.set("Also split by record", True)
     assert app.text("one patient's records lie on both sides").count() == 1
     for split in ("patient", "record"):
@@ -63,10 +82,18 @@ def test_the_scores_are_the_engines_and_the_tree_is_drawn(app, groups):
     root = app.source("cohort-nodes")["text"][-1]
     assert root.startswith(saved.scaling.features[saved.scorer.feature[0]])
     assert root.endswith("90 : 40")
+    assert app.source("cohort-rules-regions")["left"] and app.source("cohort-pruning-chosen")
+    app.set("Model's features", "RQA of the loop (6)")
+    app.set("Folds", 2)
+    app.set("Model", "Boosted trees")
+    found = engine.cross_validate(groups, "boosted", features="rqa", folds=2)
+    assert float(app.table("Scores")[2]["By patient"][:4]) == pytest.approx(found.auc, abs=0.05)
+    app.set("Model", "Ridge logistic regression")
+    app.set("Model's features", "The model's own")
 
 
 def test_learning_curves_stand_beside_the_dissertations(app, groups):
-    show(app, "Classifier")
+    simulated(app, "Classifier")
     app.set("Model", "PCA and linear discriminant")
     show(app, "Learning curves")
     curve = engine.learning_curve(groups, "lda", repeats=10)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.session.state import Attachment
-from dashboard.tabs.cohort.cohort import Cohort, simulated_table
+from dashboard.tabs.cohort.cohort import Cohort
 from engine.cohort.classifiers.classifier_file import classifier_from_json, classifier_to_json
 from engine.cohort.features.table import FeatureTable, read_feature_table
 from engine.errors import InputError
@@ -28,7 +28,7 @@ class AttachedCohort:
 
     def _write_table(self, *_: Any) -> None:
         table = self._cohort.table
-        own = table is not simulated_table()
+        own = self._cohort.is_own
         self._write(_TABLE, Attachment(table.name, table.as_csv()) if own else None)
 
     def _write_classifier(self, *_: Any) -> None:

@@ -26,7 +26,7 @@ class Cohort(param.Parameterized):
         self.settings = session.settings(CohortSettings)
         self.table = self.bundled
         self._follow_labels()
-        self.settings.param.watch(lambda *_: self.use(self.bundled), "bundled")
+        self.settings.param.watch(self._follow_bundled, "bundled")
         self.settings.param.watch(self._follow_labels, ["positive", "negative"])
 
     @property
@@ -78,6 +78,10 @@ class Cohort(param.Parameterized):
         key, self.wanted = self.wanted, ""
         if key:
             self.session.open(key)
+
+    def _follow_bundled(self, *_: Any) -> None:
+        if not self.is_own:
+            self.use(self.bundled)
 
     def _follow_labels(self, *_: Any) -> None:
         """A link that names a simulated group need not name the cohort."""

@@ -8,12 +8,14 @@ from panel.viewable import Viewer
 
 from dashboard.session.entry import Entry
 from dashboard.session.own_records import unlisted_entry, upload_entries
+from dashboard.session.search import RecordSearch
 from dashboard.session.state import Session
 from dashboard.ui.component import Component
 from dashboard.ui.file_drop import FileDrop
 from dashboard.ui.layout import stack
 from engine.io.catalog import Listing, catalog_steps
 from engine.io.csv_cells import csv_text
+from engine.io.metadata import is_metadata
 
 _MAX_ROWS = 200
 
@@ -50,6 +52,13 @@ class RecordList(Viewer):
             ]
             session.offer(entries)
             self._clear_search()
+            if entries and not new and all(map(is_metadata, paths)):
+                labelled = sum(bool(each.known and each.known.label) for each in entries)
+                session.notify(
+                    f"{paths[0].name} is a table about records. {labelled:,} of your "
+                    f"{len(entries):,} have a label; labels of your own go to the Cohort tab."
+                )
+                return
             # Where no record is listed, trying to open a file is what tells the user why not.
             session.open(entries[min(new)[1]] if new else unlisted_entry(paths[0], folder))
 
@@ -58,8 +67,7 @@ class RecordList(Viewer):
     def _matches(self) -> list[Entry]:
         groups: dict[str, list[Entry]] = {}
         for entry in ({each.key: each for each in self._remote} | self._session.entries).values():
-            text = f"{entry.title} {entry.group} {entry.description}".casefold()
-            if all(word in text for word in self._words):
+            if entry.matches(self._words):
                 groups.setdefault(entry.group, []).append(entry)
         return [entry for group in groups.values() for entry in group]
 
@@ -72,14 +80,16 @@ class RecordList(Viewer):
         self._list.set(rows=rows, matches=len(matches), open=self._session.entry.key)
 
     def _clear_search(self) -> None:
-        self._words = []
         self._list.send(clear=True)
+        self._search("")
+
+    def _search(self, text: str) -> None:
+        self._words, self._session.settings(RecordSearch).text = text.split(), text
         self._show()
 
     def _receive(self, message: dict[str, Any]) -> None:
         if "search" in message:
-            self._words = str(message["search"]).casefold().split()
-            self._show()
+            self._search(str(message["search"]))
         elif "open" in message:
             self._session.open(str(message["open"]))
         elif "first" in message and (matches := self._matches()):

@@ -86,6 +86,7 @@ class FeatureTable(AnalysisResult):
 
     def _table(self) -> Columns:
         about = {"record": self.records, "patient": self.patients, "label": self.labels}
+        about |= dict(zip(Traits._fields, zip(*self.traits, strict=True), strict=False))
         return about | dict(zip(self.features, self.values.T, strict=True))
 
 

@@ -134,7 +134,7 @@ def test_a_measured_cohort_comes_back_value_for_value():
     ecg = engine.read("sample:ecg12")
     first.session.adopt(ecg, "upload:mine", "Yours")
     first.session.tab = "cohort"
-    Sources(first.tab.cohort).build()
+    Sources(first.tab.cohort).measuring.start()
     measured, kept = first.tab.cohort.table, Page("tab=cohort", first).tab.cohort.table
     assert (kept.name, kept.records, kept.settings) == (measured.name, ("mine",), measured.settings)
     assert np.array_equal(kept.values, measured.values, equal_nan=True)
