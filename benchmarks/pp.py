@@ -23,8 +23,8 @@ def drawn(noise_mv, leads):
 
 
 def simulated(noise_mv, leads):
-    """The simulator's presets, in lead II and then V1."""
-    for seed, name in enumerate(PRESETS):
+    """The simulator's presets from the PTB database, in lead II and then V1."""
+    for seed, name in enumerate(list(PRESETS)[:4]):
         model = engine.load_ecg_model(name)
         noise = {"noise_mv": noise_mv, "wander_mv": 5 * noise_mv}
         run = engine.simulate_ecg(model, duration_s=300, ectopy=0.2, seed=seed, **noise)

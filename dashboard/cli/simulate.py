@@ -15,7 +15,8 @@ from engine.simulator.comparison import compare_simulation
 from engine.simulator.fitting import fit_steps
 from engine.simulator.model import CENTRES_RANGE, DEFAULT_CENTRES, EcgModel
 from engine.simulator.presets import PRESETS, load_ecg_model
-from engine.simulator.simulation import LIMITS, MATRICES, simulate_ecg
+from engine.simulator.settings import LIMITS, MATRICES
+from engine.simulator.simulation import simulate_ecg
 from engine.vcg.source import requested_source
 
 # Each is the flag, `simulate_ecg`'s keyword, what the value is, and the help.
@@ -31,6 +32,9 @@ _NUMBERS = (
     ("--noise", "noise_mv", "MV", "root mean square of white noise (default: 0)"),
     ("--wander", "wander_mv", "MV", "root mean square of baseline wander (default: 0)"),
     ("--ectopy", "ectopy", "SHARE", "share of ventricular beats, up to 0.5 (default: 0)"),
+    ("--supraventricular", "supraventricular", "SHARE", "share of early atrial beats (default: 0)"),
+    ("--breathing", "breathing_ms", "MS", "the intervals' swing at 0.25 Hz (default: 0)"),
+    ("--mayer", "mayer_ms", "MS", "the intervals' swing at 0.1 Hz (default: 0)"),
 )
 
 
@@ -46,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="with a record or a preset, save its model here; alone, simulate from this one",
     )
-    parser.add_argument("--preset", choices=list(PRESETS), help="a model fitted to a PTB record")
+    parser.add_argument("--preset", choices=list(PRESETS), help="a model fitted to a patient")
     parser.add_argument(
         "--centres",
         type=positive_int,

@@ -15,7 +15,7 @@ VERSION = 1
 SUFFIX = ".toml"
 OWN = [
     Path(__file__).with_name(f"{name}{SUFFIX}")
-    for name in ("reading", "embedding", "leads", "ectopy")
+    for name in ("reading", "embedding", "leads", "ectopy", "rhythms", "cleaning", "infarction")
 ]
 Pair = tuple[float, float]
 

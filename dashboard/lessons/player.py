@@ -11,8 +11,10 @@ from dashboard.lessons.files import OWN, Lesson, Step, read_lesson
 from dashboard.sharing.host import Host
 from dashboard.sharing.parameters import quoted
 from dashboard.sharing.screen import visible_parts
-from dashboard.sharing.view_state import ViewState, capture, restore
+from dashboard.sharing.view_state import Opened, ViewState, capture, restore
+from engine.datasets.cases import CASES
 from engine.errors import InputError
+from engine.steps import Steps
 
 
 def lesson_paths(others: Sequence[Path]) -> dict[str, Path]:
@@ -54,13 +56,23 @@ class Player:
     def open(self, key: str, number: str, then: Callable[[], None] = lambda: None) -> None:
         """Set the app to a step, counted from 1."""
         step, problems = self._turn_to(key, number)
+        remarks: list[str] = []
 
         def staged(more: list[str]) -> None:
+            if remarks:
+                self._session.notify(remarks[0])
             self._tell(problems + more)
             then()
             self._host.when_idle(lambda: self._point_out(step))
 
-        restore(self._host, step.view_state, staged)
+        def opening(case: str) -> Steps[Opened]:
+            entry, record, remark = yield from self._session.library.case_or_kin_steps(case)
+            remarks.extend(filter(None, [remark]))
+            return entry, record
+
+        case = str(step.view_state.get("record")).removeprefix("case:")
+        steps = opening(case) if case in CASES else None
+        restore(self._host, step.view_state, staged, opening=steps)
 
     def resume(self, key: str, number: str) -> None:
         """Show a step's words over the view as it is, which the user may have changed since."""

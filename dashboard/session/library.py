@@ -67,7 +67,7 @@ class Library:
             _named(f"sample:{key}", about.title, "Samples", about.description)
             for key, about in SAMPLES.items()
         ]
-        about = "Twelve leads and XYZ from a model fitted to a PTB record."
+        about = "Twelve leads and XYZ from a model fitted to a patient's ECG."
         presets = [
             _named(f"preset:{key}", f"Simulated: {title.lower()}", "Simulated", about)
             for key, title in PRESETS.items()

@@ -4,7 +4,7 @@ import param
 
 from engine.simulator.model import CENTRES_RANGE
 from engine.simulator.presets import PRESETS
-from engine.simulator.simulation import LIMITS
+from engine.simulator.settings import LIMITS
 
 LONGEST_S = 1800
 ENGINE_OPTIONS = tuple(LIMITS)
@@ -24,7 +24,7 @@ class SimulatorSettings(param.Parameterized):
             "The current record's": "record",
             "From a model file": "file",
         },
-        doc="A preset fitted to a PTB record, a fit to the current record, or a saved model.",
+        doc="A preset fitted to a patient, a fit to the current record, or a saved model.",
     )
     model_json = param.String("", doc="The text of the model file that was loaded.")
     heart_rate_bpm = param.Number(
@@ -50,6 +50,30 @@ class SimulatorSettings(param.Parameterized):
         step=0.01,
         label="Ventricular ectopy (share)",
         doc="The share of beats that come early from a ventricle, with the sinus P wave beneath.",
+    )
+    supraventricular = param.Number(
+        0.0,
+        bounds=LIMITS["supraventricular"],
+        softbounds=LIMITS["supraventricular"],
+        step=0.01,
+        label="Atrial ectopy (share)",
+        doc="The share of beats that come early from the atria, and reset the sinus node.",
+    )
+    breathing_ms = param.Number(
+        0.0,
+        bounds=LIMITS["breathing_ms"],
+        softbounds=(0, 80),
+        step=5,
+        label="Breathing (ms)",
+        doc="How far the intervals swing with 15 breaths a minute, which shows in the HF band.",
+    )
+    mayer_ms = param.Number(
+        0.0,
+        bounds=LIMITS["mayer_ms"],
+        softbounds=(0, 80),
+        step=5,
+        label="0.1 Hz rhythm (ms)",
+        doc="How far the intervals swing with the blood pressure, which shows in the LF band.",
     )
     noise_mv = param.Number(
         0.0,

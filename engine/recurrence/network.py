@@ -65,8 +65,8 @@ def _links_steps(matrix: RecurrenceMatrix, order: Ints, backend: Backend) -> Ste
         links[first : first + rows] = bands(first // BAND, bands_in(rows), 0, n)[:rows, :count]
         yield first / n
     links &= bit_range(np.zeros(count, np.int64), n - BAND * np.arange(count))
-    states = np.arange(n, dtype=np.uint64)
-    links[states, states // BAND] &= ~(np.uint64(1) << states % BAND)
+    word, bit = np.divmod(np.arange(n), BAND)
+    links[np.arange(n), word] &= ~bit_range(bit, bit + 1)
     return links
 
 

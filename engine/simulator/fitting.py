@@ -14,7 +14,14 @@ from engine.record.record import Record
 from engine.results import AnalysisResult
 from engine.simulator.basis import TURN, RadialBasis, fit_basis, r_squared
 from engine.simulator.cycles import Cycles, cut_cycles, sinus_intervals_ms
-from engine.simulator.model import CENTRES_RANGE, DEFAULT_CENTRES, RATE_RANGE_HZ, EcgModel
+from engine.simulator.model import (
+    AF,
+    CENTRES_RANGE,
+    DEFAULT_CENTRES,
+    RATE_RANGE_HZ,
+    SINUS,
+    EcgModel,
+)
 from engine.simulator.weibull import fit_weibull
 from engine.steps import Steps, finish, part
 from engine.vcg.features import intervals_ms
@@ -141,17 +148,19 @@ def _fit(
     ensemble = sample_at(path.xyz, cycles.rows)
     mean = ensemble.mean(axis=0)
     basis, r2 = _basis(cycles.phase_rad, mean, centres)
+    rhythm = AF if path.table is not None and path.table.af_burden > 0.5 else SINUS
     model = EcgModel(
         name=record.name,
         source=path.source.name,
         fs=min(path.fs, RATE_RANGE_HZ[1]),
         basis=basis,
-        timing=cycles.timing,
+        timing=dataclasses.replace(cycles.timing, p_peak_s=None) if rhythm == AF else cycles.timing,
         intervals=fit_weibull(sinus_ms),
         # Beats of every type set the rate. A pause of three beats is a stretch of lost signal.
         rr_mean_ms=float(every_ms[every_ms < 3 * np.median(sinus_ms)].mean()),
         r2=r2,
         lead_matrix=_lead_matrix(record, path, cycles.rows, mean),
+        rhythm=rhythm,
     )
     return ModelFit(model, path, cycles, ensemble, sinus_ms)
 

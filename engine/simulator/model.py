@@ -18,7 +18,8 @@ CENTRES_RANGE = (4, 200)
 DEFAULT_CENTRES = 60
 RATE_RANGE_HZ = (50, 20_000)
 LARGEST_FILE_BYTES = 1_000_000
-_FORMAT = StoredFormat("heartloop-simulator-model", 1, "simulator model", LARGEST_FILE_BYTES)
+SINUS, AF, PACED = RHYTHMS = ("sinus", "af", "paced")
+_FORMAT = StoredFormat("heartloop-simulator-model", 2, "simulator model", LARGEST_FILE_BYTES)
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class EcgModel(AnalysisResult, columns=()):
     """A mean beat in X, Y and Z, and the distribution of its intervals in ms.
 
     `lead_matrix` is the patient's own counterpart of Dower's, if the record had 12 leads. `source`
-    is that of the trajectory which was fitted, and `r2` says how well.
+    is that of the trajectory which was fitted, and `r2` says how well. `rhythm` is `sinus`, `af`
+    (with drawn fibrillatory waves in place of P waves) or `paced` (with a drawn spike).
     """
 
     name: str
@@ -57,6 +59,7 @@ class EcgModel(AnalysisResult, columns=()):
     r2: float
     lead_matrix: Floats | None = None
     credit: str = ""
+    rhythm: str = SINUS
 
     @property
     def heart_rate_bpm(self) -> float:
@@ -104,6 +107,7 @@ def _build(stored: dict[str, Any]) -> EcgModel:
         r2=float(stored["r2"]),
         lead_matrix=None if matrix is None else _array(matrix),
         credit=str(stored["credit"]),
+        rhythm=stored.get("rhythm", SINUS),  # Version 1 has none.
     )
 
 
@@ -128,6 +132,7 @@ def _checked(model: EcgModel) -> EcgModel:
         "shape": SHAPE_RANGE[0] <= model.intervals.shape <= SHAPE_RANGE[1],
         "scale": 0 < model.intervals.scale < 1e5,
         "rr_mean_ms": 100 <= model.rr_mean_ms <= 30_000,
+        "rhythm": model.rhythm in RHYTHMS,
         "r2": -1e6 < model.r2 <= 1,
         "lead_matrix": model.lead_matrix is None or model.lead_matrix.shape == (3, 8),
     }

@@ -1,4 +1,4 @@
-"""Models fitted to records of the PTB Diagnostic ECG Database, by benchmarks/fit_presets.py."""
+"""Models fitted to records of the PTB and PTB-XL databases, by training/presets.py."""
 
 import os
 from functools import cache
@@ -16,18 +16,20 @@ PRESETS = {
     "anterior-infarction": "Anterior infarction",
     "inferior-infarction": "Inferior infarction",
     "hypertrophy": "Hypertrophy",
+    "lbbb": "Left bundle branch block",
+    "rbbb": "Right bundle branch block",
+    "paced": "Paced",
+    "af": "Atrial fibrillation",
 }
-PRESET_CREDIT = (
-    "Model fitted to the PTB Diagnostic ECG Database (Bousseljot, Kreiseler and Schnabel), "
-    "from PhysioNet (Goldberger et al., 2000)"
-)
+# The rhythms in a preset's record. The first four stay as they were released.
+_BREATHING = {"lbbb": 20.0, "rbbb": 20.0}
 
 
 def load_ecg_model(name: str | os.PathLike[str], *, centres: int | None = None) -> EcgModel:
     """A model for `simulate_ecg`: a preset, or the file that a model's `save` wrote.
 
-    The presets are `healthy`, `anterior-infarction`, `inferior-infarction` and `hypertrophy`.
-    `centres` fits the stored beat again with that many.
+    The presets are `healthy`, `anterior-infarction`, `inferior-infarction`, `hypertrophy`,
+    `lbbb`, `rbbb`, `paced` and `af`. `centres` fits the stored beat again with that many.
     """
     if isinstance(name, str) and name in PRESETS:
         return with_centres(_preset(name), centres)
@@ -47,6 +49,13 @@ def preset_record(key: str) -> Record:
     """Two simulated minutes of a preset, with a little noise and wander."""
     if key not in PRESETS:
         raise InputError(f"there is no preset {key!r}; choose from {', '.join(PRESETS)}")
+    swing_ms = _BREATHING.get(key, 0.0)
     return simulate_ecg(
-        _preset(key), duration_s=120, noise_mv=0.004, wander_mv=0.02, matrix="fitted"
+        _preset(key),
+        duration_s=120,
+        noise_mv=0.004,
+        wander_mv=0.02,
+        matrix="fitted",
+        breathing_ms=swing_ms,
+        mayer_ms=swing_ms,
     ).record

@@ -1,64 +1,41 @@
 """Simulate a 12-lead ECG and its Frank leads from a model."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.record.record import Annotations, Channel, Record
 from engine.results import AnalysisResult
-from engine.simulator.model import EcgModel
-from engine.simulator.waves import Wave, ectopic_wave, resting_vector, sinus_waves
-from engine.simulator.weibull import Weibull
+from engine.simulator.model import AF, PACED, EcgModel
+from engine.simulator.schedule import schedule
+from engine.simulator.settings import SimulationSettings
+from engine.simulator.waves import (
+    Wave,
+    ectopic_wave,
+    fibrillatory_waves,
+    pacing_spike,
+    resting_vector,
+    sinus_waves,
+)
 from engine.vcg.leads import DOWER, FRANK_LEADS, TWELVE_LEADS, twelve_from_eight
 
-MATRICES = ("dower", "fitted")
-LIMITS = {
-    "duration_s": (0.1, 7 * 86_400),
-    "heart_rate_bpm": (20, 240),
-    "variability": (0, 10),
-    "noise_mv": (0, 10),
-    "wander_mv": (0, 10),
-    "ectopy": (0, 0.5),
-    "seed": (0, math.inf),
-}
-_COUPLING = (0.62, 0.72)
 _WANDER_HZ = (0.05, 0.35)
 _WANDER_TONES = 4
 _NOISE_BLOCK = 4096
-
-
-@dataclass(frozen=True)
-class _Settings:
-    duration_s: float
-    heart_rate_bpm: float | None
-    variability: float
-    noise_mv: float
-    wander_mv: float
-    ectopy: float
-    seed: int
-    matrix: str
-
-    def __post_init__(self) -> None:
-        for name, (low, high) in LIMITS.items():
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
-        if self.matrix not in MATRICES:
-            raise InputError(f"the matrix must be dower or fitted, not {self.matrix!r}")
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation(AnalysisResult):
     """A simulated record and the truth about it, with one entry per beat, in samples.
 
-    `type` is "N" or "V". `p_peak` is each beat's sinus P wave; that of a "V" beat comes on time
-    and so lies beneath it. It is NaN if the model has no P wave or it falls outside the record.
-    The record holds the same as the annotations `atr` and `pwave`.
+    `type` is "N", "S", "V" or "P" (paced). `p_peak` is each beat's sinus P wave; that of a "V"
+    beat comes on time and so lies beneath it. It is NaN for an "S" beat, if the model has no P
+    wave, or if it falls outside the record. The record holds the same as the annotations `atr`
+    and `pwave`.
     """
 
     record: Record
@@ -73,8 +50,8 @@ class Simulation(AnalysisResult):
     def record_for(self, suffix: str) -> Record:
         """What to write to a file with this suffix, so that the truth goes with it.
 
-        CSV has no annotations, so it gets two more columns: `beat` is 1 at a sinus beat's R peak
-        and 2 at a ventricular one's, and `sinus_p` is 1 at each P wave's peak.
+        CSV has no annotations, so it gets two more columns: `beat` is 1 at a beat's R peak, or 2 at
+        a ventricular and 3 at a supraventricular one's, and `sinus_p` is 1 at each P wave's peak.
         """
         if suffix.lower() != ".csv":
             return self.record
@@ -83,6 +60,7 @@ class Simulation(AnalysisResult):
         def fetch(start: int, stop: int, channels: Sequence[int]) -> Floats:
             rows = np.arange(start, stop, dtype=np.int64)
             beat = 1.0 * np.isin(rows, self.r_peak) + np.isin(rows, self.r_peak[self.type == "V"])
+            beat += 2 * np.isin(rows, self.r_peak[self.type == "S"])
             columns = [self.record.samples(start, stop), beat, np.isin(rows, self.p_peak)]
             return np.column_stack(columns)[:, channels]
 
@@ -101,85 +79,89 @@ def simulate_ecg(
     ectopy: float = 0.0,
     seed: int = 0,
     matrix: str = "dower",
+    supraventricular: float = 0.0,
+    breathing_ms: float = 0.0,
+    mayer_ms: float = 0.0,
 ) -> Simulation:
     """Run a model from `fit_ecg_model` or `load_ecg_model`, for 12 leads and the Frank leads.
 
     `heart_rate_bpm` defaults to the model's. `variability` multiplies the intervals' relative
     spread. `noise_mv` and `wander_mv` are root mean squares in each independent lead. `ectopy` is
     the share of beats that are ventricular; at 0.5 they alternate with the others. `matrix` is
-    `dower`, or `fitted` for the patient's own.
+    `dower`, or `fitted` for the patient's own. `supraventricular` is the share of beats that come
+    early from the atria. `breathing_ms` and `mayer_ms` are the amplitudes by which the intervals
+    swing at 0.25 Hz and at 0.1 Hz.
 
     The record's samples are computed as they are read, so it may last for days.
     """
-    settings = _Settings(
-        duration_s, heart_rate_bpm, variability, noise_mv, wander_mv, ectopy, seed, matrix
+    settings = SimulationSettings(
+        duration_s,
+        heart_rate_bpm,
+        variability,
+        noise_mv,
+        wander_mv,
+        ectopy,
+        seed,
+        matrix,
+        supraventricular,
+        breathing_ms,
+        mayer_ms,
     )
     if settings.matrix == "fitted" and model.lead_matrix is None:
         raise InputError(f"{model.name} has no 12 leads to fit a matrix to; use Dower's")
     fs, n = model.fs, round(settings.duration_s * model.fs)
     rr_ms = 60_000 / (settings.heart_rate_bpm or model.heart_rate_bpm)
-    sinus, ectopic, r_peak = _schedule(model, settings, rr_ms)
+    beats = schedule(model, settings, rr_ms)
+    sinus, ectopic, r_peak = beats.due, beats.ventricular, beats.r_peak
     atrial, ventricular = sinus_waves(model, rr_ms, fs)
     size_mv = float(np.linalg.norm(ventricular.xyz, axis=1).max())
+    usual = ~ectopic & ~beats.atrial
     trains = (
-        (atrial, sinus),
+        (atrial, sinus[~beats.atrial & (model.rhythm != AF)]),
+        # From low in the atria the P wave runs the other way.
+        (replace(atrial, xyz=atrial.xyz * [0.5, -0.9, 0.5]), sinus[beats.atrial]),
+        (pacing_spike(model, size_mv), r_peak[usual & (model.rhythm == PACED)]),
         (ventricular, r_peak[~ectopic]),
         (ectopic_wave(size_mv, rr_ms, fs), r_peak[ectopic]),
     )
     own = model.lead_matrix if settings.matrix == "fitted" else None
-    fetch = _Synthesis(trains, resting_vector(model), DOWER if own is None else own, fs, settings)
+    fetch = _Synthesis(
+        trains,
+        resting_vector(model),
+        DOWER if own is None else own,
+        fs,
+        settings,
+        model.rhythm == AF,
+    )
     inside = (r_peak >= 0) & (r_peak < n)
     p_offset = np.nan if model.timing.p_peak_s is None else round(model.timing.p_peak_s * fs)
     p_peak = (sinus + p_offset)[inside].astype(np.float64)
-    p_peak[(p_peak < 0) | (p_peak >= n)] = np.nan
-    r_peak, types = r_peak[inside], np.where(ectopic[inside], "V", "N")
+    p_peak[(p_peak < 0) | (p_peak >= n) | beats.atrial[inside]] = np.nan
+    r_peak, types = (
+        r_peak[inside],
+        np.select([ectopic, beats.atrial], ["V", "S"], "P" if model.rhythm == PACED else "N")[
+            inside
+        ],
+    )
     record = Record(
         f"{model.name}_simulated",
         fs,
         n,
         tuple(Channel(lead) for lead in (*TWELVE_LEADS, *FRANK_LEADS)),
         fetch,
-        _annotations(r_peak / fs, types, p_peak / fs),
+        _annotations(r_peak / fs, types, p_peak / fs, model.rhythm),
         _comments(model, settings),
     )
     return Simulation(record, r_peak, types, p_peak)
 
 
-def _schedule(model: EcgModel, settings: _Settings, rr_ms: float) -> tuple[Ints, Bools, Ints]:
-    """When each beat is due, which ones a ventricular beat forestalls, and when each does come."""
-    timing_rng, ectopy_rng = (np.random.default_rng([settings.seed, part]) for part in (0, 1))
-    count = math.ceil(1000 * settings.duration_s / rr_ms)
-    spread = _relative_intervals(model.intervals.shape, settings.variability, count, timing_rng)
-    # One beat before the record and a few after it lend their edges to the first and last samples.
-    intervals = np.concatenate([[1], spread, [1, 1]]) * rr_ms * model.fs / 1000
-    due = np.append(0, np.cumsum(intervals)) - 0.5 * intervals[0]
-    ectopic = np.zeros(len(due), dtype=bool)
-    many = min(round(settings.ectopy * count), count // 2)
-    # Spreading sorted draws apart by their rank keeps any two from being neighbours.
-    draws = np.sort(ectopy_rng.choice(count - many, many, replace=False))
-    ectopic[2 + draws + np.arange(many)] = True
-    early = (1 - ectopy_rng.uniform(*_COUPLING, len(due))) * np.append(0, intervals)
-    actual = due - early * ectopic
-    return np.round(due).astype(np.int64), ectopic, np.round(actual).astype(np.int64)
-
-
-def _relative_intervals(
-    shape: float, variability: float, count: int, rng: np.random.Generator
-) -> Floats:
-    """Weibull draws of mean 1, one from each of `count` equally likely strata, in random order.
-
-    Independent draws would let a short strip's heart rate stray by several per cent.
-    """
-    if variability == 0:
-        return np.ones(count)
-    probability = (rng.permutation(count) + rng.uniform(size=count)) / count
-    draws = Weibull(max(shape / variability, 1.5), 1.0).quantile(probability)
-    draws = np.maximum(draws, 0.45 * draws.mean())
-    return np.asarray(draws / draws.mean())
-
-
-def _annotations(r_s: Floats, types: NDArray[np.str_], p_s: Floats) -> dict[str, Annotations]:
-    labels = {"atr": Annotations(r_s, tuple(types.tolist()), ("",) * len(r_s))}
+def _annotations(
+    r_s: Floats, types: NDArray[np.str_], p_s: Floats, rhythm: str
+) -> dict[str, Annotations]:
+    symbols, blank = tuple(np.where(types == "P", "/", types).tolist()), ("",) * len(r_s)
+    labels = {"atr": Annotations(r_s, symbols, blank)}
+    if rhythm == AF:
+        labels["atr"] = Annotations(np.append(0, r_s), ("+", *symbols), ("(AFIB", *blank))
     known = np.isfinite(p_s)
     if known.any():
         notes = np.where(types[known] == "V", "hidden", "").tolist()
@@ -187,7 +169,7 @@ def _annotations(r_s: Floats, types: NDArray[np.str_], p_s: Floats) -> dict[str,
     return labels
 
 
-def _comments(model: EcgModel, settings: _Settings) -> tuple[str, ...]:
+def _comments(model: EcgModel, settings: SimulationSettings) -> tuple[str, ...]:
     origin = (
         f"Simulated by Heartloop from a model of {model.name}, with the {settings.matrix} matrix "
         f"and seed {settings.seed}. Not a recording of a patient."
@@ -204,10 +186,13 @@ class _Synthesis:
     rest: Floats
     matrix: Floats
     fs: float
-    settings: _Settings
+    settings: SimulationSettings
+    fibrillating: bool
 
     def __call__(self, start: int, stop: int, channels: Sequence[int]) -> Floats:
         xyz = self._vector(start, stop)
+        if self.fibrillating:
+            xyz += fibrillatory_waves(np.arange(start, stop) / self.fs, self.settings.seed)
         independent = np.hstack([xyz @ self.matrix, xyz])
         if self.settings.noise_mv:
             independent += self.settings.noise_mv * self._noise(start, stop)

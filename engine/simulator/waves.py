@@ -19,6 +19,9 @@ _ECTOPIC_QRS = np.array(
     ]
 )
 _ECTOPIC_T = np.array([[0.170, 0.060, -0.07, -0.14, -0.12], [0.255, 0.046, -0.13, -0.27, -0.22]])
+_SPIKE_AXIS = np.array([0.9, -0.8, 0.9])
+_F_WAVE_HZ, _F_DRIFT_HZ = 6.2, 0.3
+_F_WAVE_MV, _F_WAVE_LAGS_RAD = np.array([0.018, 0.04, 0.035]), np.array([0.0, 0.8, 2.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,23 @@ def ectopic_wave(size_mv: float, rr_ms: float, fs: float) -> Wave:
     times_s = np.arange(first, round(0.55 * stretch * fs) + 1) / fs
     gaussians = np.exp(-0.5 * ((times_s[:, None] - rows[:, 0]) / rows[:, 1]) ** 2)
     return Wave(first, size_mv * gaussians @ rows[:, 2:])
+
+
+def pacing_spike(model: EcgModel, size_mv: float) -> Wave:
+    """Two milliseconds, just before the QRS complex."""
+    xyz = np.tile(size_mv * _SPIKE_AXIS, (max(round(0.002 * model.fs), 1), 1))
+    return Wave(round(model.timing.qrs_onset_s * model.fs) - len(xyz), xyz)
+
+
+def fibrillatory_waves(times_s: Floats, seed: int) -> Floats:
+    """Sawtooth waves whose rate and size drift, after Stridh and Sörnmo (2001). Shape (n, 3)."""
+    rng = np.random.default_rng([seed, 5])
+    hz, shifts = rng.uniform(0.1, 0.9, (2, 4)), rng.uniform(0, 2 * np.pi, (2, 4))
+    drift, swell = np.sin(2 * np.pi * times_s[:, None, None] * hz + shifts).transpose(1, 0, 2)
+    phase = 2 * np.pi * _F_WAVE_HZ * times_s + drift @ (_F_DRIFT_HZ / hz[0])
+    turning = phase[:, None] + _F_WAVE_LAGS_RAD
+    teeth = sum(np.sin(k * turning) / k**2 for k in (1, 2, 3))
+    return np.asarray(teeth * _F_WAVE_MV * (1 + 0.15 * swell.sum(axis=1))[:, None])
 
 
 def _rise(times_s: Floats, middle_s: float, reach_s: float) -> Floats:

@@ -107,7 +107,9 @@ class ChangeView(DynamicsView[Changes]):
             measure=None if settings.measure == "auto" else settings.measure,
         )
         other = self._other()
-        reference = other and session.prepared((yield from other.open_steps()), session.filters)
+        reference = None
+        if other is not None:
+            reference = session.prepared((yield from other.open_steps()), session.filters)
         return (
             yield from detect_changes_steps(
                 session.record, chosen, channel=session.channel, reference=reference

@@ -2,9 +2,13 @@
 
 from typing import Any
 
+import param
+
 from dashboard.plots.atrial import AtrialPlots
+from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
+from dashboard.settings.rhythm import RhythmSettings
 from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card, flow
@@ -12,7 +16,9 @@ from dashboard.ui.text import Text, Tiles
 from dashboard.values import jsonable
 from engine.af.termination import AfTermination, af_termination_steps
 from engine.af.thresholding import WAVELETS, legendre_coefficients
+from engine.beats.timeline import AF
 from engine.io.csv_cells import csv_text
+from engine.record.record import Record
 from engine.rhythm.sources import ecg_leads
 from engine.steps import Steps
 
@@ -20,6 +26,24 @@ _VERDICTS = {"T": "T: stops", "N": "N: goes on"}
 _PYTHON = """\
 af = engine.af_termination(record{keywords})
 print(af.opf_hz, af.pff_hz, af.pfl_hz, af.published, af.predicted, af.probability_t)"""
+
+
+def af_offer(session: Session) -> Controls:
+    """A button for a view that has no AF to show."""
+
+    def done(found: tuple[Entry, Record, str]) -> None:
+        session.use(*found[:2])
+        session.settings(RhythmSettings).whole_record = True
+        session.notify(found[2])
+
+    def open_case() -> None:
+        steps = session.library.case_or_kin_steps("af-stops")
+        session.jobs.start("open", steps, done, session.report, "Opening the case")
+
+    tip = "A real minute of atrial fibrillation, or else a simulated one."
+    return Controls(
+        param.Parameterized(), [Button("Open a case of AF", open_case, tip, primary=True)]
+    )
 
 
 class AfView(RhythmView[AfTermination]):
@@ -36,9 +60,14 @@ class AfView(RhythmView[AfTermination]):
             Field("wavelet", when=lambda: settings.cancellation == "wavelet"),
             Field("all_leads", when=lambda: len(session.record.channels) > 1),
         )
+        self._offer = af_offer(session)
         save = Button("Save the frequencies", self._save, "Each 2 s frame's frequency, as CSV.")
         self.arrange(
-            [form, self.aside(self._tiles, self._path, self._remarks, Controls(settings, [save]))],
+            [
+                form,
+                self._offer,
+                self.aside(self._tiles, self._path, self._remarks, Controls(settings, [save])),
+            ],
             self._notices,
             card("", self._heading, *self._plots.waves),
             flow(
@@ -69,11 +98,16 @@ class AfView(RhythmView[AfTermination]):
         named = zip(result.leads, leads, strict=True)
         names = [n if result.leads.count(n) == 1 else f"{n} ({index})" for n, index in named]
         self._notices.show("\n".join(result.notices))
+        self._offer.__panel__().visible = not result.table.share([AF])
         self._heading.show(f"{names[column]}, and its ventricular and atrial parts")
         self._plots.show(result, column, record.channels[leads[column]].unit)
         self._tiles.show(_tiles(result))
         self._path.show(f"{', and '.join(result.published_path)}: {result.published}.")
         self._remarks.show(" ".join(self._remark_on(result, names)))
+
+    def fail(self, error: Exception) -> None:
+        super().fail(error)
+        self._offer.__panel__().visible = True
 
     def recipe(self) -> Recipe | None:
         if self.result is None:

@@ -84,6 +84,7 @@ class SimulatorTab(Tab):
                 when=lambda: settings.model != "record",
             ),
             *("heart_rate_bpm", "variability", "ectopy", "noise_mv", "wander_mv", "centres"),
+            Fold("Rhythms and atrial beats", ["breathing_ms", "mayer_ms", "supraventricular"]),
             Fold(
                 "Matrix, seed and duration",
                 [

@@ -25,6 +25,9 @@ _FLAGS = {
     "noise_mv": "--noise",
     "wander_mv": "--wander",
     "ectopy": "--ectopy",
+    "supraventricular": "--supraventricular",
+    "breathing_ms": "--breathing",
+    "mayer_ms": "--mayer",
     "seed": "--seed",
     "matrix": "--matrix",
 }

@@ -87,7 +87,7 @@ def test_a_lecturers_lesson_is_listed_and_played(tmp_path):
     (tmp_path / "reading.toml").write_text("title = ")
     shell = Driven("duration=1", Library(lessons=[FIXTURE, tmp_path / "reading.toml"]))
     before, listed = capture(shell.session), shell.ask("lesson")["lessons"]
-    assert [each["key"] for each in listed[4:]] == ["lesson-v1", "reading-2"]
+    assert [each["key"] for each in listed[len(OWN) :]] == ["lesson-v1", "reading-2"]
     assert "reading.toml is not a TOML file" in listed[5]["problem"]
 
     chosen = shell.session.settings(RecurrenceSettings)

@@ -63,3 +63,19 @@ def test_pinned_windows_are_drawn_again_from_their_own_records_and_settings():
     for each, row in zip(drawn, (first, second), strict=True):
         assert each.picture.density.mean() == pytest.approx(row["rr"], rel=0.05)
     assert gone.picture is None and "upload:gone" in gone.remark
+
+
+@pytest.mark.parametrize(("lesson", "steps"), [("rhythms", 6), ("infarction", 3)])
+def test_a_lesson_takes_the_kin_where_its_cases_are_absent(lesson, steps, offline):
+    for step in range(1, steps + 1):
+        shell = Driven(f"lesson={lesson}&step={step}")
+        assert "stands in" in shell.notice and shell.tab.shown.problem == ""
+        assert shell.session.entry.key.startswith("preset:")
+
+
+def test_an_af_view_without_af_offers_some(offline):
+    shell = Driven("tab=rhythm&rhythm.view=af&record=preset:healthy")
+    offer = shell.tab.shown._offer
+    assert offer.__panel__().visible
+    offer._items[0][1].action()
+    assert shell.session.entry.key == "preset:af" and not offer.__panel__().visible

@@ -39,7 +39,8 @@ def test_a_saved_model_is_small_and_simulates_the_same(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2; this Heartloop reads version 1"),
+        ({"version": 3}, "version 3; this Heartloop reads version 2"),
+        ({"rhythm": "flutter"}, "its rhythm"),
         ({"format": "other"}, "not a simulator model"),
         ({"fs": -1}, "damaged.*fs"),
         ({"fs": "fast"}, "damaged"),

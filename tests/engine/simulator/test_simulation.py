@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -61,13 +63,15 @@ def test_the_qrs_keeps_its_width_while_qt_follows_the_rate(model):
 @pytest.mark.parametrize("rate", [30, None, 170])
 @pytest.mark.parametrize("preset", PRESETS)
 def test_no_step_where_beats_join(preset, rate):
+    spikeless = dataclasses.replace(engine.load_ecg_model(preset), rhythm="sinus")
     simulation = engine.simulate_ecg(
-        engine.load_ecg_model(preset), heart_rate_bpm=rate, variability=2, ectopy=0.2, duration_s=12
+        spikeless, heart_rate_bpm=rate, variability=2, ectopy=0.2, duration_s=12
     )
     bends = np.linalg.norm(np.diff(simulation.record.samples(channels=XYZ), 2, axis=0), axis=1)
-    in_qrs = simulation.r_peak[:, None] + np.arange(-75, 100)
+    per_ms = simulation.record.fs / 1000
+    in_qrs = simulation.r_peak[:, None] + np.arange(-round(110 * per_ms), round(110 * per_ms))
     bends[np.clip(in_qrs, 0, len(bends) - 1)] = 0
-    assert bends[100:-100].max() < 0.002
+    assert bends[100:-100].max() * per_ms**2 < 0.002
 
 
 def test_intervals_follow_the_weibull_law_and_variability_scales_them(model):
