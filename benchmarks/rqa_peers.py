@@ -14,7 +14,7 @@ import numpy as np
 import engine
 from benchmarks.harness import data_folder, print_table
 from engine.arrays import Floats
-from engine.recurrence.backends.numba.threads import thread_count
+from engine.recurrence.backends.threads import thread_count
 from engine.recurrence.settings import NORMS
 
 

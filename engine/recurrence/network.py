@@ -11,7 +11,7 @@ from engine.record.limits import IN_BROWSER
 from engine.recurrence.backends.bits import bit_range
 from engine.recurrence.backends.choice import Backend
 from engine.recurrence.matrix import BAND, BLOCK, Layer, RecurrenceMatrix, Words, bands_in
-from engine.recurrence.ordering import pad, tree_order
+from engine.recurrence.ordering import whole_tree_order
 from engine.steps import Steps, part
 
 # The links are held as bits: N² / 8 bytes.
@@ -40,9 +40,7 @@ def network_steps(matrix: RecurrenceMatrix, backend: Backend) -> Steps[Recurrenc
     if (n := matrix.width) > MOST_NODES:
         raise InputError(f"a network takes {MOST_NODES:,} states at most, and this has {n:,}")
     # With like states side by side, a state's neighbours lie in few words.
-    block = 1 << (n - 1).bit_length()
-    order = tree_order(pad(matrix.layers[0].columns, block), block)
-    order = order[order < n]
+    order = whole_tree_order(matrix.layers[0].columns)
     links = yield from part(_links_steps(matrix, order, backend), 0, 0.1)
     degree, closed = np.empty(n, np.int64), np.empty(n, np.int64)
     degree[order] = np.bitwise_count(links).sum(axis=1)

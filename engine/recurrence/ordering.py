@@ -36,6 +36,14 @@ def in_tree_order(states: Floats) -> Floats:
     return ordered
 
 
+def whole_tree_order(states: Floats) -> Ints:
+    """`tree_order` of any number of states, as one tree."""
+    count = states.shape[1]
+    block = 1 << (count - 1).bit_length()
+    order = tree_order(pad(states, block), block)
+    return order[order < count]
+
+
 def boxes(states: Floats, size: int) -> tuple[Floats, Floats]:
     """The corners of the box around each `size` states, a power of two."""
     low = high = states

@@ -39,7 +39,7 @@ def radii_steps(
         valid = ~np.isnan(columns[0])
         radii[~valid] = np.nan
         count = _neighbour_count(value, second.shape[1])
-        radii[valid] = yield from _neighbour_costs(first, second, norm, count, backend)
+        radii[valid] = yield from backend.neighbour_costs(first, second, norm, count)
     radii = to_distance(radii, norm)
     return np.nextafter(radii, np.inf) if CONVENTIONS[settings.convention].strict else radii
 
@@ -100,24 +100,6 @@ def _neighbour_count(neighbours: float, states: int) -> int:
     if neighbours > states:
         raise InputError(f"there are only {states} states, too few for {neighbours:g} neighbours")
     return int(neighbours) if neighbours >= 1 else max(1, round(neighbours * states))
-
-
-def _neighbour_costs(
-    first: Floats, second: Floats, norm: str, count: int, backend: Backend
-) -> Steps[Floats]:
-    """For each of `first`, the cost of its `count`-th nearest among `second`."""
-    found = np.empty(first.shape[1])
-
-    def select(blocks: list[slice]) -> None:
-        for block in blocks:
-            table = backend.cost_table(first[:, block], second, norm)
-            table.partition(count - 1, axis=1)
-            found[block] = table[:, count - 1]
-
-    tasks = _tasks(first.shape[1], second.shape[1])
-    for done, _ in enumerate(backend.map(select, tasks), 1):
-        yield done / len(tasks)
-    return found
 
 
 def _tasks(count: int, others: int) -> list[list[slice]]:

@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.recurrence.backends.numpy.bands import NumpyBands
 from engine.recurrence.backends.numpy.lines import count_lines
+from engine.recurrence.backends.numpy.neighbours import neighbour_costs
 from engine.recurrence.backends.numpy.thresholding import bracket_counter
 from engine.recurrence.distances import cost_table
 from engine.recurrence.levels import LevelCounter, RadiusLevels, Unembedded, level_counter
@@ -40,6 +41,11 @@ class Backend(Protocol):
 
     def cost_table(self, first: Floats, second: Floats, norm: str) -> Floats: ...
 
+    def neighbour_costs(
+        self, first: Floats, second: Floats, norm: str, count: int
+    ) -> Steps[Floats]:
+        """For each of `first`, the cost of its `count`-th nearest among `second`."""
+
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """The results of short, independent tasks, in order."""
 
@@ -58,6 +64,7 @@ class NumpyBackend:
     bracket_counter = staticmethod(bracket_counter)
     count_lines = staticmethod(count_lines)
     cost_table = staticmethod(cost_table)
+    neighbour_costs = staticmethod(neighbour_costs)
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         return map(work, tasks)

@@ -159,3 +159,17 @@ def test_a_whole_record_shows_progress_and_stops_on_ctrl_c(data, backend):
             assert "Traceback" not in process.stderr.read()
         finally:
             process.kill()
+
+
+def test_a_script_shares_small_windows_among_processes_with_the_same_results():
+    code = """
+import os, numpy as np, engine
+x = np.random.default_rng(0).normal(size=120_000)
+x[3000:3300] = np.nan
+forks = []
+os.register_at_fork(before=lambda: forks.append(1))
+found = engine.rqa_windows(x, dim=3, backend="numpy", window=300).measures["det"]
+each = [engine.rqa(x[a : a + 300], dim=3, backend="numpy").det for a in range(3300, len(x), 300)]
+print([len(forks), int(np.isnan(found[10])), int(found[11:].tolist() == each)])
+"""
+    assert python(code, NUMBA_NUM_THREADS="2") == [2, 1, 1]

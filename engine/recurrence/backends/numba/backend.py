@@ -4,11 +4,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.recurrence.backends.bits import transpose
-from engine.recurrence.backends.numba import compiler, exact, ranking, stitching
+from engine.recurrence.backends.numba import compiler, exact, neighbours, ranking, stitching
 from engine.recurrence.backends.numba import thresholding as thresholder
 from engine.recurrence.backends.numba.rounding import aligned, make_thresholder
-from engine.recurrence.backends.numba.threads import in_order
 from engine.recurrence.backends.numba.thresholding import GROUP, SPARE, Thresholder
+from engine.recurrence.backends.threads import in_order
 from engine.recurrence.levels import Unembedded, radius_levels
 from engine.recurrence.matrix import (
     BAND,
@@ -28,6 +28,7 @@ class NumbaBackend:
     name = "numba"
     pairs_per_task = 1 << 23
     level_counter = staticmethod(ranking.level_counter)
+    neighbour_costs = staticmethod(neighbours.neighbour_costs)
     map = staticmethod(in_order)
     uncompiled = staticmethod(compiler.uncompiled)
 
@@ -72,6 +73,7 @@ class NumbaBackend:
         self.bands(matrix)(0, 1, 0, 2)
         self.bracket_counter(matrix, 0.0, 1.0)(0, 1)
         self.cost_table(states, states, "euclidean")
+        finish(self.neighbour_costs(states, states, "euclidean", 1))
         signals = Unembedded([(states, states)], 1, 1, "euclidean")
         self.level_counter(signals, radius_levels(limits), 2)(range(1))
 

@@ -43,7 +43,7 @@ def _costs(lanes: int) -> Any:
     return inlined(costs)
 
 
-_one_cost, _sixteen_costs, _costs_from_one = _costs(1), _costs(16), _costs(LANES)
+_one_cost, _sixteen_costs, costs_from_one = _costs(1), _costs(16), _costs(LANES)
 
 
 @inlined
@@ -68,7 +68,7 @@ def _cost_table(first: Floats, second: Floats, norm: int, table: Floats) -> None
     for i in range(first.shape[1]):
         a, out = at(address(first), i), at(address(table), i * count)
         for j in range(0, whole, LANES):
-            store(out, j, _costs_from_one(a, a_step, at(b, j), b_step, dim, norm))
+            store(out, j, costs_from_one(a, a_step, at(b, j), b_step, dim, norm))
         for j in range(whole, count):
             store(out, j, _one_cost(a, a_step, at(b, j), b_step, dim, norm))
 

@@ -17,10 +17,10 @@ from engine.recurrence.backends.numba.runs import (
     Shorts,
     make_buffers,
 )
-from engine.recurrence.backends.numba.threads import thread_count, together
 from engine.recurrence.backends.numba.thresholding import Thresholder
 from engine.recurrence.backends.numba.tiles import PIECES, Plan
 from engine.recurrence.backends.numba.vectors import Pointer, address, at
+from engine.recurrence.backends.threads import thread_count, together
 from engine.recurrence.matrix import LineCounts, RecurrenceMatrix
 from engine.steps import Steps
 

@@ -14,6 +14,7 @@ from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+POOL_NAME = "heartloop-rqa"
 
 
 def thread_count() -> int:
@@ -36,7 +37,7 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 @cache
 def _shared_pool(threads: int, process: int, priority: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, "heartloop-rqa")
+    return ThreadPoolExecutor(threads, POOL_NAME)
 
 
 def together(work: Callable[[int], object], count: int) -> None:
