@@ -17,6 +17,7 @@ from dashboard.tabs.common.recurrence.axis import Axis, axes_of
 from dashboard.tabs.common.recurrence.brush import Highlight, highlight_steps
 from dashboard.tabs.common.recurrence.quality import WindowQuality, quality_steps
 from dashboard.tabs.common.recurrence.recipe import measures_recipe
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.tabs.common.recurrence.summary import describe, headline_tiles
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls, Field
@@ -67,6 +68,7 @@ class RecurrenceTab(RecurrenceView):
         self._figure.resize(self._side_px())
         self._tiles, self._summary, self._brushed = Tiles(), Text(), Text(_HOW_TO_BRUSH)
         self._overlay, self._noise = Overlay(), Text()
+        self._saturation = SaturationNote(self.chosen)
         self._delay = ChoiceCurves(
             "delay", "Delay (samples)", "nats; r", ("Mutual information", "Autocorrelation")
         )
@@ -82,6 +84,7 @@ class RecurrenceTab(RecurrenceView):
                 stack(
                     self._tiles,
                     self._noise,
+                    self._saturation,
                     card(
                         "",
                         self._brushed,
@@ -138,6 +141,7 @@ class RecurrenceTab(RecurrenceView):
             self._draw_highlight(result.highlight, view, result.analysis.signals.kind)
         self.form.show(result.analysis)
         self._tiles.show(headline_tiles(result.measures))
+        self._saturation.show(result.measures.rr, result.measures.det)
         estimate = (
             "" if result.image.exact else " Colours are estimates from a sample of the pairs."
         )

@@ -18,6 +18,7 @@ from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analys
 from dashboard.tabs.common.recurrence.axis import axes_of
 from dashboard.tabs.common.recurrence.quality import WindowQuality, quality_steps
 from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card
@@ -81,14 +82,14 @@ class WindowsView(RecurrenceView):
             plot.on_event(Tap, lambda event: self._open(self._nearest(event.x)))
             plot.on_event(RangesUpdate, self._draw_signal)
         self._noise = EpisodeShading("windowed-rqa", *self._figures)
-        self._caption = Text()
+        self._caption, self._saturation = Text(), SaturationNote(self.chosen)
         self._table = Table("Windows", on_select=self._open, max_height=260, digits=4)
         show = Button("Show its recurrence plot", self._show_plot, "Go to the Recurrence tab.")
         measures = [Field(name, half=True) for name in ("measure", "second_measure")]
         self._controls = Controls(self._settings, [*measures, "step_s", show])
         self.arrange(
             [self._controls, self.form.controls],
-            card("", self._caption, *self._figures),
+            card("", self._caption, self._saturation, *self._figures),
             card("", self._table),
         )
         self.follow(self._settings, "step_s", "measure", "second_measure")
@@ -134,6 +135,9 @@ class WindowsView(RecurrenceView):
             "second": measures[keys[1]],
         }
         self._window.update(left=self.session.start_s, right=self.session.end_s)
+        self._saturation.show(
+            *(float(np.median(np.nan_to_num(measures[key]))) for key in ("rr", "det"))
+        )
         count = len(result.starts_s)
         hollow = f"Hollow points ({noisy.sum():,}) are windows that are noisy."
         self._caption.show(

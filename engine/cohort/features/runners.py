@@ -5,7 +5,6 @@ Each keeps only a few tasks under way, and yields their outcomes as they finish.
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from engine.cohort.features.tasks import Outcome, Task
 from engine.errors import InputError
+from engine.recurrence.backends.processes import serve_parent
 
 Work = Callable[[Task], Outcome]
 Outcomes = Generator[Outcome, None, None]
@@ -55,7 +55,7 @@ def _until_broken(
     """Work through `waiting`. If a worker dies, stop and return the tasks that were under way."""
     # A fork would copy the journal's lock, and is unsafe beside threads.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(workers, len(waiting)), context, _serve_parent)
+    pool = ProcessPoolExecutor(min(workers, len(waiting)), context, serve_parent)
     running: dict[Future[Outcome], Task] = {}
     try:
         while waiting or running:
@@ -73,18 +73,6 @@ def _until_broken(
             process.terminate()
         pool.shutdown(cancel_futures=True)
     return list(running.values())
-
-
-def _serve_parent() -> None:
-    """Leave Ctrl+C to the parent, and end with it even if it is killed outright."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow, daemon=True).start()
 
 
 def on_cluster(
