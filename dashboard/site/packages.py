@@ -24,6 +24,7 @@ _LEFT_OUT = re.compile(
     | ^panel/dist/(?!css/|bundled/theme/)
     | ^bokeh/server/static/(?!js/bokeh(-gl|-widgets|-tables|-api)?\.min\.js)
     | ^holoviews/examples/ | ^numpy/f2py/src/
+    | ^ecgdatakit/(processing/|plotting/|anonymize/|cli\.py) | ^bioread/runners/
     | ^pydicom/data/(test|charset)_files/ | ^sklearn/datasets/(data|images)/.*\.(csv|gz|jpg)$
     """,
     re.VERBOSE,

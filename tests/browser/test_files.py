@@ -14,6 +14,9 @@ import wfdb
 import engine
 from tests.browser.browsing import leads, sent, show
 from tests.browser.uploads import FS, ROWS, TIMES_S, WAVE
+from tests.engine.io.clinical.machines import MACHINES
+from tests.engine.io.laboratory import programs
+from tests.engine.io.laboratory.programs import PROGRAMS
 from tests.engine.io.tabular.test_workbooks import saved
 from tests.engine.io.tabular.writing import RR_MS, START
 
@@ -84,6 +87,24 @@ def test_other_files(app, tmp_path, name):
     app.set("Length (s)", 4)
     times_s, (values,) = sent(app)
     assert times_s == pytest.approx(TIMES_S) and values == pytest.approx(WAVE, abs=1e-5)
+
+
+def test_the_formats_of_machines_and_lab_programs(app, tmp_path):
+    counts = np.round(200 * WAVE).astype(int)
+    records = {name: write(tmp_path / name, counts) for name, write in PROGRAMS.items()}
+    for name, write in MACHINES.items():
+        records[name] = programs.saved(tmp_path / name, write({"II": counts}))
+    for name, files in records.items():
+        add(app, *files)
+        assert app.control("Record").input_value() == name
+        app.set("Length (s)", 4)
+        times_s, (values,) = sent(app)
+        assert times_s == pytest.approx(TIMES_S), name
+        assert values == pytest.approx(counts / 200, abs=1e-5), name
+    add(app, *programs.saved(tmp_path / "run.fit", programs.fit(RR_MS.reshape(-1, 5).tolist())))
+    assert app.text("200 intervals between beats").count()
+    add(app, *programs.saved(tmp_path / "kardia.atc", b"ALIVE" + bytes(99)))
+    assert alerts(app, "it is a Kardia") == 1
 
 
 def test_annotations_alone_open_as_intervals_and_are_exported(app, tmp_path):

@@ -159,6 +159,6 @@ MACHINES = {
     "aecg.xml": aecg,
     "philips.xml": philips,
     "rest.scp": scp,
-    "rest.mwf": mfer,
+    "monitor.mwf": mfer,
     "holter.ecg": ishne,
 }

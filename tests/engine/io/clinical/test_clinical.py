@@ -55,7 +55,7 @@ def test_any_two_limb_leads_do(opened):
     assert_allclose(record.samples(), MV[:, :7], atol=1e-12)
 
 
-@pytest.mark.parametrize("name", ["aecg.xml", "rest.scp", "rest.mwf"])
+@pytest.mark.parametrize("name", ["aecg.xml", "rest.scp", "monitor.mwf"])
 def test_inverted_avr_is_turned_over(opened, name):
     record = opened(name, MACHINES[name]({"II": COUNTS["II"], "-aVR": -COUNTS["aVR"]}))
     assert_allclose(record.signal("aVR"), MV[:, 3], atol=1e-12)

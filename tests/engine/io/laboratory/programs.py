@@ -155,12 +155,12 @@ PROGRAMS = {
     "lab.vhdr": lambda path, counts: brainvision(
         path, counts.astype("<i2").tobytes(), markers=["Stimulus,S  1,251,1,0"]
     ),
-    "lab.acq": lambda path, counts: saved(
+    "biopac.acq": lambda path, counts: saved(
         path, biopac([("ECG", "mV", counts, 0.005, 1)], [(250, "rest")])
     ),
-    "lab.xdf": _xdf_file,
-    "lab.h5": hdf5,
-    "lab.mat": lambda path, counts: mat73(
+    "streams.xdf": _xdf_file,
+    "plain.h5": hdf5,
+    "v73.mat": lambda path, counts: mat73(
         path, {"data": counts / 200, "fs": 250, "labels": ["II"], "units": "mV"}
     ),
 }
