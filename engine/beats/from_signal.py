@@ -42,6 +42,7 @@ def signal_table_steps(
     evidence: list[Rows] = []
     episodes: list[Episode] = []
     lead_noise: list[Episode] = []
+    motion: list[Episode] = []
     for stretch in stretches(lambda a, b: record.samples(a, b, leads), fs, start, stop, 1):
         done, goal = (0.9 * (at - start) / max(stop - start, 1) for at in stretch.span)
         ecg = whole = clean(stretch.table, fs)
@@ -51,6 +52,7 @@ def signal_table_steps(
             judged = judge(whole)
             ecg, here, in_lead = judged.ecg, judged.episodes, judged.lead_noise
             standard = judged.standard
+            motion += stretch.own_episodes(judged.motion, fs)
             yield done
             r_peak, times_s, serving = detect_in_best_lead(ecg, whole)
             earlier = found[-1][0].r_peak if found else r_peak[:0]
@@ -84,6 +86,7 @@ def signal_table_steps(
         flattened(episodes, *window_s),
         Beats.joined([each[0] for each in found]),
         lead_noise=flattened(lead_noise, *window_s),
+        motion=flattened(motion, *window_s),
     )
     steps = interpret_steps(
         table,

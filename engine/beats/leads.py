@@ -43,6 +43,7 @@ class JudgedEcg:
     ecg: CleanEcg
     episodes: list[Episode]
     lead_noise: list[Episode]
+    motion: list[Episode]
     standard: StandardLeads
 
 
@@ -63,9 +64,9 @@ def judge(ecg: CleanEcg) -> JudgedEcg:
     lost = where(GAP, ~ecg.recorded.any(axis=1) & ~vf)
     episodes = lost + where(VF, vf) + where(NOISE, np.asarray(~good.any(axis=1)))
     lead_noise = where(GAP, ~ecg.recorded[:, 0]) + where(NOISE, ~good[:, 0] & ~vf)
-    return JudgedEcg(
-        replace(ecg, recorded=good & ~vf[:, None]), episodes, lead_noise, quality.leads
-    )
+    motion = episodes_of(NOISE, runs(quality.motion[0]) * quality.step_s)
+    readable = replace(ecg, recorded=good & ~vf[:, None])
+    return JudgedEcg(readable, episodes, lead_noise, motion, quality.leads)
 
 
 def one_lead(ecg: CleanEcg, lead: int) -> CleanEcg:
@@ -85,6 +86,9 @@ def detect_in_best_lead(judged: CleanEcg, whole: CleanEcg) -> tuple[Ints, Floats
             continue
         ecg = one_lead(whole, 0) if lead < 0 else one_lead(judged, lead)
         found = detect(ecg)
+        if not len(found) and 0 <= lead < judged.table.shape[1] - 1:
+            others = judged.recorded & (np.arange(judged.table.shape[1]) != lead)
+            return detect_in_best_lead(replace(judged, recorded=others), whole)
         found_s = fine_times_s(ecg, found)
         away_s = _from_nearest(times_s, found_s)
         same = np.abs(away_s) < _SAME_BEAT_S

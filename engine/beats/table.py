@@ -13,6 +13,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.beats.analysis import Beats
 from engine.beats.timeline import (
     AF,
+    EXCLUDED,
     GAP,
     NO_INTERVALS,
     NOISE,
@@ -50,7 +51,8 @@ class BeatTable(AnalysisResult):
     beat, and `trusted` says whether it may count as normal-to-normal. `rr_ms` and `nn_ms` are what
     measures take. `waves` holds the marks of each beat, unless the record has no waveform.
     `labelled` is true if the beats come from annotations. `lead_noise` says where the chosen lead
-    cannot be read, whether or not another lead stood in for it. `stray_edits_s` are the times of
+    cannot be read, whether or not another lead stood in for it. `motion` is the part of that in
+    which its beats still show. `stray_edits_s` are the times of
     edits that name no beat.
     """
 
@@ -64,6 +66,7 @@ class BeatTable(AnalysisResult):
     waves: Beats | None = field(default=None, repr=False)
     labelled: bool = False
     lead_noise: tuple[Episode, ...] = field(default=(), repr=False)
+    motion: tuple[Episode, ...] = field(default=(), repr=False)
     stray_edits_s: tuple[float, ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
@@ -130,18 +133,22 @@ class BeatTable(AnalysisResult):
             window_s=(start_s, end_s),
             episodes=flattened(self.episodes, start_s, end_s),
             lead_noise=flattened(self.lead_noise, start_s, end_s),
+            motion=flattened(self.motion, start_s, end_s),
             stray_edits_s=tuple(at for at in self.stray_edits_s if start_s <= at <= end_s),
         )
 
     def readable(self) -> "BeatTable":
         """The table without what was detected where there is no ECG to read.
 
-        Most peaks in a burst of noise are beats, so they stay, with their origin unknown. Those of
-        a loose lead, or of a signal that is no ECG, are not.
+        Most peaks in a burst of noise or in `motion` are beats, so they stay, with their origin
+        unknown. Those of a loose lead, or of a signal that is no ECG, are not.
         """
         longest_s = min(_LONGEST_BURST_S, 0.999 * (self.window_s[1] - self.window_s[0]))
-        unread = (replace(e, kind=NOISE) for e in self.episodes if e.kind in UNREADABLE)
-        lost = [e for e in flattened(unread, *self.window_s) if e.end_s - e.start_s > longest_s]
+        unread = [replace(e, kind=NOISE) for e in self.episodes if e.kind in UNREADABLE]
+        # An excluded stretch holds over noise, and so cuts the motion out of it.
+        unread += [replace(e, kind=EXCLUDED) for e in self.motion]
+        cut = flattened(unread, *self.window_s)
+        lost = [e for e in cut if e.kind == NOISE and e.end_s - e.start_s > longest_s]
         lost += [e for e in self.episodes if e.kind != NOISE]
         marked = replace(self, origin=np.where(self.beats_in([NOISE]), UNKNOWN, self.origin))
         return marked.select(~overlapping(lost, (GAP, NOISE, VF), self.times_s, self.times_s))
@@ -166,6 +173,7 @@ def joined(tables: Sequence[BeatTable]) -> BeatTable:
         window_s=window_s,
         episodes=flattened((e for each in tables for e in each.episodes), *window_s),
         lead_noise=flattened((e for each in tables for e in each.lead_noise), *window_s),
+        motion=flattened((e for each in tables for e in each.motion), *window_s),
         waves=Beats.joined(waves) if waves else None,
         **columns,
     )

@@ -120,7 +120,7 @@ def report(examples: list[AfExample], with_ecg: bool) -> None:
 
 
 def main() -> None:
-    chosen = options(__doc__, steps=1500)
+    chosen = options(__doc__, steps=2200)
     examples = make_examples(AF_MAKERS, chosen.seed, chosen.cache)
     examples = [each for each in examples if len(each.times_s) > 4]
     rng = np.random.default_rng(chosen.seed)
@@ -128,7 +128,7 @@ def main() -> None:
     for name, with_ecg in (("af", True), ("af_intervals", False)):
         model = AfModel(with_ecg)
         usable = [pair for pair in training if pair[0].atrial is not None or not with_ecg]
-        fit(model, partial(batch_loss, model, usable, rng), chosen.steps, rate=8e-3, decay=0.2)
+        fit(model, partial(batch_loss, model, usable, rng), chosen.steps, rate=8e-3, decay=1.0)
         print(save_weights(name, folded_weights(model)))
         if chosen.choose:
             report([each for each in examples if each.for_choices], with_ecg)

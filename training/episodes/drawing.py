@@ -141,6 +141,25 @@ def knocks(rng: Generator, n: int, fs: float) -> Floats:
     return x[int(0.4 * fs) :][:n]
 
 
+def pulse_wave(rng: Generator, n: int, fs: float) -> Floats:
+    """Blood pressure or a plethysmogram: each ejection runs off, rings and is reflected."""
+    u, mean_s = rng.uniform, rng.uniform(0.45, 1.3)
+    padded = n + int(4 * fs)
+    rr_s = sinus_intervals_s(rng, int(padded / fs / mean_s * 1.5) + 5, mean_s)
+    at_s = np.cumsum(rr_s)[rng.random(len(rr_s)) > rng.choice([0, 0.08])]
+    eject_s = u(0.22, 0.36) * mean_s**0.5
+    lag_s = np.arange(int(1.25 * eject_s * fs)) / fs
+    flow = np.sin(np.pi * np.minimum(lag_s / eject_s, 1) ** u(0.5, 1))
+    flow -= u(0, 0.4) * np.exp(-(((lag_s - eject_s) / 0.02) ** 2))
+    s = 2j * np.pi * np.fft.rfftfreq(padded, 1 / fs)
+    ring = s / (2 * np.pi * log_uniform(rng, 2.8, 12))
+    response = 1 + log_uniform(rng, 0.5, 25) / (s + u(0.6, 4))
+    response *= (1 + u(0, 0.45) * np.exp(-s * u(0.08, 0.36))) / (1 + u(0.4, 1.8) * ring + ring**2)
+    beats = np.bincount((at_s * fs).astype(int), 1 + u(0, 0.1) * np.sin(at_s * u(1, 2)), padded)
+    bins = np.fft.rfft(beats[:padded]) * np.fft.rfft(flow, padded) * response
+    return np.fft.irfft(bins, padded)[-n - int(fs) : -int(fs)]
+
+
 def loose_lead(rng: Generator, n: int, fs: float) -> Floats:
     hum = mains(rng, n, fs) * (1 + rng.random() ** 3 * coloured(rng, n, 2))
     x = rng.choice([0, 1, 1, 1, 1]) * knocks(rng, n, fs) + log_uniform(rng, 0.05, 1.5) * hum
@@ -193,12 +212,7 @@ def no_ecg(rng: Generator, n: int, fs: float) -> Floats:
         hz = rng.choice([u(0.15, 0.6), u(0.6, 2.2), u(9, 30), 0])
         x = narrowband(rng, n, fs, hz, hz * u(0.1, 0.7) or u(1, 14))
     elif kind < 9:
-        mean_s = u(0.45, 1.3)
-        at_s = np.cumsum(sinus_intervals_s(rng, int(n / fs / mean_s * 1.5) + 5, mean_s)) - 2
-        rise_s = u(0.055, 0.13) * mean_s**0.5
-        pulse = [(0, rise_s, 1), (u(2, 3.8) * rise_s, u(1, 2) * rise_s, u(0.15, 0.65))]
-        pulse.append((1.3 * rise_s, 1.3 * rise_s, u(0, 0.5)))
-        x = humps(n, fs, at_s, pulse, bell=True) + u(0, 0.3) * np.sin(times_s * u(1, 2))
+        x = pulse_wave(rng, n, fs)
     elif kind == 9:
         x = random_noise(rng, rng.choice(["em", "em", "ma", "bw"]), fs, n)
     else:

@@ -1,4 +1,4 @@
-"""Train weights/signal.npz, which tells noise and VF from a readable ECG.
+"""Train weights/signal.npz, which tells noise, motion and VF from a readable ECG.
 
 It reads mitdb, svdb, cudb, nstdb, cinc2017, cpsc2021, ptbxl and aftdb under HEARTLOOP_DATA.
 """
@@ -18,6 +18,7 @@ from training.episodes.signal_examples import SIGNAL_MAKERS, SignalExample
 
 _BATCH_STEPS = 3072
 _WIDTH = 32
+_LOSS_WEIGHTS = np.array([3, 3, 1.5], "f")
 
 
 class SignalModel(nn.Module):
@@ -32,7 +33,7 @@ class SignalModel(nn.Module):
         self.context = nn.ModuleDict(
             {f"context{i}": Conv(_WIDTH, _WIDTH, 3, dilation=d) for i, d in enumerate(DILATIONS)}
         )
-        self.odds = Conv(_WIDTH, 2, 1, norm=False)
+        self.odds = Conv(_WIDTH, 3, 1, norm=False)
 
     def forward(self, wave: Tensor, cues: Tensor) -> Tensor:
         x = functional.max_pool2d(self.wave1(wave), (1, 2)).relu()
@@ -48,7 +49,7 @@ def batch_loss(
 ) -> Tensor:
     """Examples are laid end to end, with a gap between them."""
     cells, cues = np.zeros((_BATCH_STEPS, STEP), "f"), np.zeros((_BATCH_STEPS, CUES), "f")
-    labels, at, strips = np.full((_BATCH_STEPS, 2), np.nan, "f"), MARGIN_STEPS, []
+    labels, at, strips = np.full((_BATCH_STEPS, 3), np.nan, "f"), MARGIN_STEPS, []
     while at + len((example := examples[rng.integers(len(examples))]).cues) < _BATCH_STEPS:
         rows = slice(at, at + len(example.cues))
         cells[rows], cues[rows], labels[rows] = example.cells, example.cues, example.labels
@@ -57,7 +58,7 @@ def batch_loss(
             strips.append((rows, example.strip))
         at = rows.stop + MARGIN_STEPS + rng.integers(8)
     odds = model(as_row(cells.reshape(-1, 1)), as_row(cues))
-    weights = np.isfinite(labels).astype("f")
+    weights = np.isfinite(labels) * _LOSS_WEIGHTS
     for rows, label in strips:
         # A strip's label speaks for most of it. The model chooses which part to leave aside.
         rank = odds[rows, 0].detach().numpy().argsort().argsort() / (rows.stop - rows.start)
@@ -65,11 +66,11 @@ def batch_loss(
             np.where(rank > 0.3, 1.3, 0) if label == "~" else np.where(rank < 0.7, 1, 0.05)
         )
     targets, weight = torch.from_numpy(np.nan_to_num(labels)), torch.from_numpy(weights)
-    return functional.binary_cross_entropy_with_logits(odds, targets, weight) * 2
+    return functional.binary_cross_entropy_with_logits(odds, targets, weight)
 
 
 def report(examples: list[SignalExample]) -> None:
-    """The shares of steps called noise and VF, by their label."""
+    """The shares of steps called noise, VF and motion, by their label."""
     called = defaultdict(list)
     for example in examples:
         odds = signal_odds(
@@ -80,15 +81,15 @@ def report(examples: list[SignalExample]) -> None:
         steps = np.vstack(parts)
         shares = [
             f"{kind} {label}: {steps[rows, column].mean(dtype=float):.3f}"
-            for column, kind in enumerate(("noise", "vf"))
+            for column, kind in enumerate(("noise", "vf", "motion"))
             for label in (0, 1)
-            if (rows := steps[:, column + 2] == label).any()
+            if (rows := steps[:, column + 3] == label).any()
         ]
         print(group, *shares, sep="  ")
 
 
 def main() -> None:
-    chosen = options(__doc__, steps=4000)
+    chosen = options(__doc__, steps=9000)
     examples = make_examples(SIGNAL_MAKERS, chosen.seed, chosen.cache)
     training = [each for each in examples if not (chosen.choose and each.for_choices)]
     model, rng = SignalModel(), np.random.default_rng(chosen.seed)

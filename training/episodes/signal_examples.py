@@ -1,10 +1,12 @@
-"""Pieces of one lead, with a label of noise and of VF for each step.
+"""Pieces of one lead, with three labels for each step: noise, VF and motion.
 
-Added noise counts as noise where it makes the detector miss, invent or move a beat.
+Added noise counts as noise where it makes the detector miss, invent or move a beat. It counts as
+motion by its size alone.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -14,6 +16,7 @@ from engine.beats.cleaning import clean
 from engine.beats.detection.r_peaks import detect
 from engine.beats.episodes.leads import RATE_HZ, standard_leads
 from engine.beats.episodes.signal_network import STEP_S, signal_inputs
+from engine.signal.spectrum import band_gain
 from training import common
 from training.episodes import drawing
 from training.episodes.sources import (
@@ -26,12 +29,13 @@ from training.episodes.sources import (
 )
 
 _SAME_BEAT_S, _JITTER_S, _ERROR_REACH_S = 0.15, 0.013, 2.0
+_MOTION_DB = (8, 11)  # Between them the label is left open.
 _RATES_HZ = (100, 128, 200, 250, 360, 500)
 
 
 @dataclass(frozen=True, eq=False)
 class SignalExample:
-    """`labels` is (steps, 2), NaN where unknown. `strip` is CinC's label for the whole, if any."""
+    """`labels` is (steps, 3), NaN where unknown. `strip` is CinC's label for the whole, if any."""
 
     cells: Floats
     cues: Floats
@@ -41,7 +45,7 @@ class SignalExample:
     strip: str = ""
 
 
-Labeller = Callable[[Floats], tuple[object, object]]
+Labeller = Callable[[Floats], tuple[object, object, object]]
 
 
 def _holters() -> list[Source]:
@@ -63,14 +67,17 @@ def _strips(rng: Generator) -> Iterator[SignalExample]:
 
 def _drawn_vf(rng: Generator) -> SignalExample:
     fs = float(rng.choice(_RATES_HZ))
-    return _example(drawing.drawn_vf(rng, int(15 * fs), fs), fs, lambda _: (np.nan, 1), "vf")
+    return _example(
+        drawing.drawn_vf(rng, int(15 * fs), fs), fs, lambda _: (np.nan, 1, np.nan), "vf"
+    )
 
 
 SIGNAL_MAKERS = {
     "drawn": lambda rng: (_drawn(rng) for _ in range(2800)),
     "drawn_vf": lambda rng: (_drawn_vf(rng) for _ in range(120)),
     "varied_vf": lambda rng: (_varied_vf(rng) for _ in range(700)),
-    "no_ecg": lambda rng: (_no_ecg(rng) for _ in range(2600)),
+    "no_ecg": lambda rng: (_no_ecg(rng, drawing.no_ecg) for _ in range(2800)),
+    "pulse": lambda rng: (_no_ecg(rng, drawing.pulse_wave) for _ in range(700)),
     "part_no_ecg": lambda rng: (_interrupted(rng, "part no ecg") for _ in range(500)),
     "pause": lambda rng: (_interrupted(rng, "pause") for _ in range(900)),
     "blocked": lambda rng: (_interrupted(rng, "blocked") for _ in range(800)),
@@ -89,8 +96,8 @@ def _example(
     ecg = clean(x[:, None].astype(np.float64), fs)
     leads = standard_leads(ecg)
     cells, cues = signal_inputs(leads, 0, ecg.recorded_at(RATE_HZ, leads.waves.shape[1])[0])
-    labels = np.empty((len(cues), 2), np.float16)
-    labels[:, 0], labels[:, 1] = label((np.arange(len(cues)) + 0.5) * STEP_S)
+    labels = np.empty((len(cues), 3), np.float16)
+    labels[:, 0], labels[:, 1], labels[:, 2] = label((np.arange(len(cues)) + 0.5) * STEP_S)
     labels[cues[:, 0] < 0.5] = np.nan
     chosen = source is not None and source.for_choices
     return SignalExample(
@@ -112,18 +119,40 @@ def _errors_s(found_s: Floats, true_s: Floats, tolerance_s: float, end_s: float)
     return errors_s[(errors_s > 0.3) & (errors_s < end_s - 0.3)]
 
 
-def _disturbed(rng: Generator, x: Floats, fs: float, size: float) -> tuple[Floats, Bools]:
-    """The signal with noise throughout or in a part, and where the noise is."""
+def _disturbed(rng: Generator, x: Floats, fs: float, size: float) -> tuple[Floats, Bools, float]:
+    """The signal with noise throughout or in a part, where that is, and its label of motion."""
     times_s, active = np.arange(len(x)) / fs, np.ones(len(x))
     if rng.random() < 0.5:
         reach_s = drawing.log_uniform(rng, 0.6, 15)
         active = np.clip((reach_s - np.abs(times_s - rng.uniform(0, times_s[-1]))) / 0.2, 0, 1)
     snr_db = rng.uniform(-4, 16) if rng.random() < 0.8 else rng.uniform(-25, -4)
-    mixed = x + size * active * disturbance(rng, len(x), fs, snr_db)
+    added = disturbance(rng, len(x), fs, snr_db)
+    mixed = x + size * active * added
+    motion_db = _as_motion_db(added, fs)
+    motion = 1.0 if motion_db < _MOTION_DB[0] else 0.0 if motion_db > _MOTION_DB[1] else np.nan
     if rng.random() < 0.15:
         rail = size * rng.uniform(1, 3)
         mixed = np.clip(mixed, np.nanmedian(x) - rail, np.nanmedian(x) + rail)
-    return mixed, active > 0
+    return mixed, active > 0, motion
+
+
+def _band_size(x: Floats, fs: float) -> float:
+    """The usual size over two seconds of what lies in the band of the ECG's waves."""
+    gain = band_gain(np.fft.rfftfreq(len(x), 1 / fs), 2, 20)
+    band, width = np.fft.irfft(np.fft.rfft(x) * gain, len(x)), min(int(2 * fs), len(x))
+    return float(np.median(band[: len(x) // width * width].reshape(-1, width).std(axis=1)))
+
+
+@cache
+def _motion_size() -> float:
+    channels = common.noise_record("em", common.NOISE_FS).T
+    return float(np.mean([_band_size(each, common.NOISE_FS) for each in channels]))
+
+
+def _as_motion_db(added: Floats, fs: float) -> float:
+    """The signal-to-noise ratio at which electrode motion would be as large in that band."""
+    at_0_db = common.noise_gain(1.0, 0) * _motion_size()
+    return float(20 * np.log10(at_0_db / (_band_size(added, fs) + 1e-9)))
 
 
 def _noise_labels(
@@ -158,13 +187,13 @@ def _labelled(rng: Generator, source: Source, group: str, mix: bool) -> SignalEx
     own_s = _errors_s(clean_s, beats / fs, _SAME_BEAT_S, end_s)
     x = with_harmless_noise(rng, x, fs * speed, size)
     if mix:
-        x, active = _disturbed(rng, x, fs, size)
+        x, active, motion = _disturbed(rng, x, fs, size)
         found_s = _beats_s(x, fs)
     if rng.random() < 0.06:
         first = rng.integers(len(x))
         x[first : first + int(drawing.log_uniform(rng, 0.2, 8) * fs)] = np.nan
 
-    def label(at_s: Floats) -> tuple[Floats, Floats]:
+    def label(at_s: Floats) -> tuple[Floats, Floats, Floats]:
         at_s = at_s * speed
         near = (np.abs(at_s[:, None] - own_s) < 2.5).sum(axis=1)
         # Through cudb's tachycardias the detector also errs on a clean signal.
@@ -175,9 +204,12 @@ def _labelled(rng: Generator, source: Source, group: str, mix: bool) -> SignalEx
         spans = source.episodes["vf"]
         vf = common.within(at_s + start_s, spans).astype(np.float64)
         noise[common.within(at_s + start_s, spans, 1)] = np.nan
+        moving = np.where((noise == 0) & (group != "cudb"), 0, np.nan)
         if mix:
-            vf[(vf == 1) & (_distance_s(at_s, np.flatnonzero(active)[::10] / fs) < 1)] = np.nan
-        return noise, vf
+            away_s = _distance_s(at_s, np.flatnonzero(active)[::10] / fs)
+            vf[(vf == 1) & (away_s < 1)] = np.nan
+            moving[away_s < 0.2] = motion
+        return noise, vf, moving
 
     return _example(x, fs * speed, label, f"{group} mixed" if mix else group, source)
 
@@ -189,7 +221,7 @@ def _strip(rng: Generator, source: Source, label: str, *, varied: bool) -> Signa
         fs *= float(np.exp(rng.uniform(-0.25, 0.25)))
         x = with_harmless_noise(rng, x, fs, 4 * x.std())
     group = "cinc varied" if varied else "cinc"
-    return _example(x, fs, lambda _: (label == "~", 0), group, source, label)
+    return _example(x, fs, lambda _: (label == "~", 0, np.nan), group, source, label)
 
 
 def _drawn(rng: Generator) -> SignalExample:
@@ -197,16 +229,20 @@ def _drawn(rng: Generator) -> SignalExample:
     n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 22))
     x, _ = drawing.drawn_ecg(rng, n, fs, af=rng.random() < 0.12)
     if rng.random() < 0.8:
-        return _example(with_harmless_noise(rng, x, fs, 1), fs, lambda _: (0, 0), "drawn")
-    mixed, active = _disturbed(rng, x, fs, 1.2)
+        return _example(with_harmless_noise(rng, x, fs, 1), fs, lambda _: (0, 0, 0), "drawn")
+    mixed, active, _ = _disturbed(rng, x, fs, 1.2)
     marks = _beats_s(mixed, fs), _beats_s(x, fs)
-    return _example(mixed, fs, lambda at: (_noise_labels(at, fs, active, *marks), 0), "drawn mixed")
+    return _example(
+        mixed, fs, lambda at: (_noise_labels(at, fs, active, *marks), 0, np.nan), "drawn mixed"
+    )
 
 
-def _no_ecg(rng: Generator) -> SignalExample:
+def _no_ecg(rng: Generator, draw: Callable[[Generator, int, float], Floats]) -> SignalExample:
     fs = float(rng.choice(_RATES_HZ))
-    n = int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 18))
-    return _example(drawing.no_ecg(rng, n, fs), fs, lambda _: (1, 0), "no ecg")
+    x = draw(rng, int(fs * (rng.uniform(3, 10) if rng.random() < 0.3 else 18)), fs)
+    if rng.random() < 0.3:
+        x = x + x.std() * drawing.log_uniform(rng, 0.003, 0.04) * rng.normal(size=len(x))
+    return _example(x, fs, lambda _: (1, 0, np.nan), "no ecg")
 
 
 def _host(rng: Generator) -> tuple[Floats, Ints, float, Source | None]:
@@ -245,7 +281,9 @@ def _interrupted(rng: Generator, group: str) -> SignalExample:
     if rng.random() < 0.3:
         x += drawing.log_uniform(rng, 0.02, 0.25) * drawing.narrowband(rng, len(x), fs, 0, 0.25)
     spans = [] if group == "pause" else [(at / fs - 0.2, (at + n) / fs + 0.2)]
-    return _example(x, fs, lambda at_s: (common.within(at_s, spans), 0), group, source)
+    return _example(
+        x, fs, lambda at_s: (common.within(at_s, spans), 0, np.nan if spans else 0), group, source
+    )
 
 
 def _varied_vf(rng: Generator) -> SignalExample:
@@ -262,4 +300,4 @@ def _varied_vf(rng: Generator) -> SignalExample:
         x += np.sqrt(8) * x.std() * disturbance(rng, n, fs, rng.uniform(8, 24))
     fs *= float(np.exp(rng.uniform(-0.2, 0.3)))
     x = with_harmless_noise(rng, x, fs, 2 * x.std())
-    return _example(x, fs, lambda _: (np.nan, 1), "varied vf", source)
+    return _example(x, fs, lambda _: (np.nan, 1, np.nan), "varied vf", source)

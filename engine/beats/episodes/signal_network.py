@@ -1,4 +1,4 @@
-"""The network that reads one lead and gives the odds of noise and of VF, three times a second."""
+"""The network that reads one lead and gives the odds of noise, VF and motion."""
 
 import numpy as np
 
@@ -65,7 +65,7 @@ def signal_inputs(leads: StandardLeads, lead: int, recorded: Bools) -> tuple[Sin
 
 
 def signal_odds(network: Network, cells: Singles, cues: Singles) -> Singles:
-    """The log odds of noise and of VF at each step, in shape (steps, 2)."""
+    """The log odds of noise, VF and motion at each step, in shape (steps, 3)."""
     margin = ((MARGIN_STEPS, MARGIN_STEPS), (0, 0))
     x = relu(max_pool(network.conv("wave1", np.pad(cells, margin).reshape(-1, 1), stride=2)))
     x = relu(network.conv("wave2", x, stride=2))
