@@ -29,6 +29,8 @@ def test_a_row_holds_what_the_single_analyses_give():
     assert row["rr_mean_ms"] == pytest.approx(1000, rel=0.01)
     rhythm = engine.analyse_rhythm(record)
     assert row["pp_rqa_rr"] == engine.tachogram_rqa(rhythm.pp_ms).measures["rr"]
+    assert row["nn_hf_ms2"] == rhythm.hrv["nn"].hf_ms2 and np.isnan(row["nn_lf_ms2"])
+    assert row["rr_hr_bpm"] == pytest.approx(60, rel=0.01)
 
 
 def test_line_lengths_do_not_depend_on_the_sampling_rate():
