@@ -1,165 +1,85 @@
-"""HDF5, and so MAT 7.3. Its datasets and attributes are read as a MAT file's variables are.
+"""HDF5, and so MAT 7.3. Its datasets and attributes are read as a MAT file's variables are."""
 
-h5py is compiled, so the browser uses pyfive, which has the same interface in pure Python.
-"""
-
-import io
-import math
+import pickle
 import re
-from collections.abc import Iterator
+import subprocess
+import sys
+import tempfile
+import time
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.io.damage import reading_as
+from engine.io.laboratory.hdf5_variables import Variables, load_variables
 from engine.io.laboratory.opensignals import opensignals_record
 from engine.io.matrices import record_from_arrays
 from engine.record import limits
 from engine.record.questions import Answers
 from engine.record.record import Record
 from engine.record.units import millivolts_per, seconds_per
+from engine.steps import Steps
 
-_MOST_OBJECTS = 20_000
-_NO_ADDRESS = 2**64 - 1
 _SCALING = re.compile(r"conversion|scal(e|ing)(_?factor)?|gain|lsb", re.IGNORECASE)
+_ALLOWED_S, _SLOWEST_BYTES_PER_S = 60.0, 2_000_000
+_CHILD = """
+import sys
+sys.path[:] = sys.argv[4:]
+from engine.io.laboratory.hdf5_variables import save_variables
+save_variables(*sys.argv[1:4])
+"""
 
 
-def read_hdf5(path: Path, answers: Answers) -> Record:
+def read_hdf5(path: Path, answers: Answers) -> Steps[Record]:
     limits.require_loadable(path)
-    with reading_as("HDF5"), path.open("rb") as raw, _opened(raw) as file:
-        walk = _Walk(file)
-        file.visititems(walk.visit)
+    variables = load_variables(path) if limits.IN_BROWSER else (yield from _loaded_apart(path))
     with reading_as("an OpenSignals file"):
-        if record := opensignals_record(path.stem, walk.variables, answers):
+        if record := opensignals_record(path.stem, variables, answers):
             return record
-    if walk.largest_stack > max(map(np.size, walk.variables.values()), default=0):
-        raise InputError(
-            "its largest array has three or more dimensions, as a stack of recordings does; "
-            "save one of them as samples by channels"
-        )
-    return record_from_arrays(path.stem, walk.with_units(), answers)
+    return record_from_arrays(path.stem, _with_units(variables), answers)
 
 
-def _opened(raw: BinaryIO) -> Any:
-    if limits.IN_BROWSER:
-        import pyfive
+def _loaded_apart(path: Path) -> Steps[Variables]:
+    """One wrong byte can send the HDF5 library into an endless loop that stops every thread.
 
-        # It would open a real file again by its name, and forget the header of a MAT file.
-        return pyfive.File(io.BytesIO(raw.read()))
-    import h5py
-
-    return h5py.File(raw, "r")
-
-
-class _Walk:
-    """Gathers `variables`, named `group.dataset` and `group.dataset.attribute`.
-
-    `visititems` follows no link to another file, and a dataset stored in one is refused.
+    So it runs in a process of its own, and a server goes on.
     """
-
-    def __init__(self, file: Any) -> None:
-        self._file, self._n_objects, self._n_values, self._n_bytes = file, 0, 0, 0
-        self.variables = dict(_attributes(file, ""))
-        self.largest_stack = 0
-
-    def visit(self, path: str, item: Any) -> None:
-        self._n_objects += 1
-        limits.require_at_most(self._n_objects, _MOST_OBJECTS, "or more groups and datasets")
-        if path.lstrip("/").startswith("#"):  # MATLAB's own, and what its cell arrays point to.
-            return
-        key = path.strip("/").replace(".", "_").replace("/", ".")
-        self.variables.update(_attributes(item, f"{key}."))
-        if getattr(item, "shape", None) is None:
-            return
-        if sum(length > 1 for length in item.shape) > 2:
-            self.largest_stack = max(self.largest_stack, math.prod(item.shape))
-            return
-        array = self._array(item)
-        for field in array.dtype.names or ():
-            self.variables[f"{key}.{field}"] = array[field]
-        self.variables[key] = array
-
-    def with_units(self) -> dict[str, NDArray[Any]]:
-        """A dataset's unit holds for it alone, so it goes into its name, as in `ecg (mV)`."""
-        variables = dict(self.variables)
-        scaled = {
-            key.rpartition(".")[0]
-            for key, value in variables.items()
-            if _SCALING.fullmatch(key.rpartition(".")[2]) and np.any(value != 1)
-        }
-        for key, value in self.variables.items():
-            owner, _, name = key.rpartition(".")
-            if name.lower() in ("unit", "units") and owner in variables and value.size == 1:
-                unit = str(variables.pop(key).item())
-                # Programs disagree on whether to multiply or divide, so the user is asked.
-                if owner not in scaled and (millivolts_per(unit) or seconds_per(unit)):
-                    variables[f"{owner} ({unit.replace('.', ',')})"] = variables.pop(owner)
-        return variables
-
-    def _array(self, dataset: Any, depth: int = 0) -> NDArray[Any]:
-        if getattr(dataset, "external", None) or getattr(dataset, "is_virtual", False):
-            raise InputError("it keeps samples in other files, which are not followed")
-        kind = _plain(dataset.attrs.get("MATLAB_class", "")).item()
-        # pyfive would give zeros for samples that are stored elsewhere.
-        absent = getattr(dataset.id, "data_offset", 0) == _NO_ADDRESS
-        if absent or "MATLAB_empty" in dataset.attrs or not math.prod(dataset.shape):
-            return np.array("")
-        n_values = max(math.prod(dataset.shape), math.prod(dataset.chunks or ()))
-        self._n_values += n_values
-        self._n_bytes += n_values * getattr(dataset.dtype, "itemsize", 8)
-        limits.require_at_most(self._n_values, limits.MAX_VALUES, "or more values")
-        limits.require_at_most(self._n_bytes, limits.MAX_LOADED_BYTES, "bytes when unpacked")
-        if kind == "cell":
-            return self._cells(dataset, depth)
-        array = _plain(dataset[()])
-        if kind == "char":  # MATLAB's arrays lie transposed.
-            rows = np.atleast_2d(array)[:100, : limits.MAX_CHANNELS].T
-            return np.array(["".join(map(chr, row)) for row in rows.tolist()])
-        return array
-
-    def _cells(self, dataset: Any, depth: int) -> NDArray[Any]:
-        """A cell array of texts, or what a single cell holds."""
-        if depth or math.prod(dataset.shape) > limits.MAX_CHANNELS:
-            return np.array("")
-        items = [self._file[reference] for reference in self._references(dataset)]
-        cells = [self._array(each, depth + 1) for each in items if hasattr(each, "shape")]
-        if len(cells) == 1:
-            return cells[0]
-        return np.array([each.flat[0] if each.dtype.kind == "U" else "" for each in cells])
-
-    def _references(self, dataset: Any) -> list[Any]:
-        if not limits.IN_BROWSER:
-            return list(np.ravel(dataset[()]))
-        # pyfive does not find these in a MAT file, where they all point into one group.
-        paths = {at: f"#refs#/{name}" for name, at in self._file["#refs#"]._links.items()}
-        if hasattr(dataset.id, "data_offset"):
-            self._file._fh.seek(dataset.id.data_offset)
-            raw = self._file._fh.read(8 * math.prod(dataset.shape))
-        else:
-            raw = getattr(dataset.id, "_data", b"")
-        return [paths[address] for address in np.frombuffer(raw, "<u8").tolist()]
+    allowed_s = _ALLOWED_S + path.stat().st_size / _SLOWEST_BYTES_PER_S
+    places = [*sys.path, str(Path(__file__).parents[3])]
+    with tempfile.TemporaryDirectory(prefix="heartloop-") as folder:
+        target, quiet = Path(folder, "variables"), subprocess.DEVNULL
+        command = [sys.executable, "-c", _CHILD, str(path), str(target), str(allowed_s), *places]
+        with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as child:
+            try:
+                start_s = time.monotonic()
+                while child.poll() is None:
+                    time.sleep(0.02)
+                    yield min((time.monotonic() - start_s) / allowed_s, 1)
+            finally:
+                child.kill()
+        if child.returncode:
+            raise InputError("the HDF5 library stalled or crashed on it, so it may be damaged")
+        with target.open("rb") as file:
+            outcome: Variables | InputError = pickle.load(file)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
 
 
-def _attributes(item: Any, prefix: str) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Numbers and texts. They describe the samples, and so must never pass for them."""
-    for name in item.attrs:
-        try:
-            value = _plain(item.attrs[name])
-        except (OSError, TypeError):  # A type that NumPy has no match for.
-            continue
-        if value.dtype.kind in "iufU" and not name.startswith("MATLAB_"):
-            listed = value.size > 1 and value.dtype.kind != "U"
-            yield prefix + name.replace(".", "_"), value.astype(object) if listed else value
-
-
-def _plain(value: Any) -> NDArray[Any]:
-    """An array, with bytes as text."""
-    array = np.asarray(value)
-    is_text = array.dtype.kind in "SO" and 0 < array.size <= limits.MAX_CHANNELS
-    if is_text and all(isinstance(each, bytes | str) for each in array.flat):
-        texts = [v.decode(errors="replace") if isinstance(v, bytes) else v for v in array.flat]
-        return np.array([each[:100] for each in texts]).reshape(array.shape)
-    return array
+def _with_units(stored: Variables) -> Variables:
+    """A dataset's unit holds for it alone, so it goes into its name, as in `ecg (mV)`."""
+    variables = dict(stored)
+    scaled = {
+        key.rpartition(".")[0]
+        for key, value in variables.items()
+        if _SCALING.fullmatch(key.rpartition(".")[2]) and np.any(value != 1)
+    }
+    for key, value in stored.items():
+        owner, _, name = key.rpartition(".")
+        if name.lower() in ("unit", "units") and owner in variables and value.size == 1:
+            unit = str(variables.pop(key).item())
+            # Programs disagree on whether to multiply or divide, so the user is asked.
+            if owner not in scaled and (millivolts_per(unit) or seconds_per(unit)):
+                variables[f"{owner} ({unit.replace('.', ',')})"] = variables.pop(owner)
+    return variables

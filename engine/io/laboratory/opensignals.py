@@ -1,20 +1,18 @@
 """The HDF5 files of OpenSignals, which records from biosignalsplux and BITalino devices."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
+from engine.io.laboratory.hdf5_variables import Variables
 from engine.io.traces import Trace, record_from_traces
 from engine.record import limits
 from engine.record.channel_names import names_ecg
 from engine.record.questions import Answers
 from engine.record.record import Record
-
-Variables = Mapping[str, NDArray[Any]]
 
 _CHANNEL = re.compile(r"(.+)\.raw\.channel_(\d{1,3})")
 # The converter's range at the electrodes, from the ECG sensors' data sheets: supply over gain.

@@ -120,7 +120,8 @@ def test_a_file_is_read_by_window_or_refused_past_the_limit(tmp_path, monkeypatc
 def test_a_file_cut_anywhere_gives_a_record_or_a_message(tmp_path, name):
     path = written(tmp_path / name)[0]
     whole, messages = path.read_bytes(), 0
-    for size in np.unique(np.geomspace(1, len(whole) - 1, 20).astype(int)):
+    n_cuts = 3 if path.suffix in (".h5", ".mat") else 20  # Each of those starts a process.
+    for size in np.unique(np.geomspace(1, len(whole) - 1, n_cuts).astype(int)):
         path.write_bytes(whole[:size])
         try:
             record = read(path, fs=250)

@@ -6,7 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from engine import InputError, read
+from engine.io.laboratory import hdf5
 from engine.record import limits
+from tests.engine.io.laboratory import programs
 from tests.engine.io.laboratory.programs import mat73
 from tests.engine.io.tabular.writing import RR_MS, A, B, N
 
@@ -116,3 +118,14 @@ def test_no_other_file_is_read_through_it(path):
             add(file)
         with pytest.raises(InputError):
             read(path, fs=250)
+
+
+def test_damage_on_which_the_hdf5_library_never_returns(tmp_path, monkeypatch):
+    monkeypatch.setattr(hdf5, "_ALLOWED_S", 2)
+    (path,) = programs.hdf5(tmp_path / "r.h5", A)
+    content = bytearray(path.read_bytes())
+    heap = content.find(b"GCOL")
+    content[heap + 24 : heap + 64] = bytes(40)  # Its texts have no length, and so no end.
+    path.write_bytes(content)
+    with pytest.raises(InputError, match="stalled or crashed"):
+        read(path)
