@@ -17,12 +17,12 @@ import pyxdf
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.damage import reading_as, unlogged
+from engine.io.laboratory.arrival_times import sample_places
 from engine.io.tabular.intervals import interval_list
-from engine.io.tabular.timing import Timing, find_timing
 from engine.io.traces import Trace, distinct_names, record_from_traces, with_markers
 from engine.record import limits
 from engine.record.channel_names import names_ecg, names_interval, names_lead
-from engine.record.questions import AmbiguousInput, Answers, Question
+from engine.record.questions import Answers, Question
 from engine.record.record import Channel, Record
 from engine.record.units import seconds_per
 
@@ -33,6 +33,8 @@ _CLOCK_OFFSET_BYTES = 22
 _VALUE_BYTES = {"int8": 1, "int16": 2, "string": 2, "int32": 4, "float32": 4}
 # A device's clock and the computer's agree this well. Beyond it, the nominal rate is wrong.
 _SAME_RATE = 0.002
+_CLOCK_RESET_S = 5.0
+_FASTEST_INTERVALS_HZ = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,13 @@ class _Stream:
     @property
     def interval_column(self) -> int | None:
         found = (index for index, name in enumerate(self.names) if names_interval(name))
-        return None if any(map(names_lead, self.names)) else next(found, None)
+        sampled = self.nominal_hz > _FASTEST_INTERVALS_HZ or any(map(names_lead, self.names))
+        return None if sampled else next(found, None)
+
+    @property
+    def is_recording(self) -> bool:
+        named = self.interval_column is not None or names_lead(self.lead)
+        return len(self.times_s) > 1 and (self.nominal_hz > 0 or named)
 
     @property
     def lead(self) -> str:
@@ -62,15 +70,14 @@ def read_xdf(path: Path, answers: Answers) -> Record:
         loaded, notices = _load(path.read_bytes())
         streams = [_stream(each) for each in loaded if len(each["time_stamps"])]
     texts = [each for each in streams if isinstance(each.values, list)]
-    usable = [each for each in streams if each not in texts and len(each.times_s) > 1]
-    usable = [each for each in usable if each.nominal_hz > 0 or each.interval_column is not None]
+    usable = [each for each in streams if each not in texts and each.is_recording]
     if not usable:
         raise InputError("none of its streams is a signal or a list of intervals")
     names = iter(distinct_names(name for each in usable for name in each.names))
     usable = [replace(each, names=[next(names) for _ in each.names]) for each in usable]
     stream = max(usable, key=lambda each: _merit(each, answers))
     with np.errstate(all="ignore"):
-        if stream.interval_column is None or answers.kind == "signal":
+        if stream.interval_column is None:
             record = _signal(path.stem, stream, texts, answers)
         else:
             record = _intervals(path.stem, stream, stream.interval_column, answers)
@@ -99,21 +106,26 @@ def _merit(stream: _Stream, answers: Answers) -> tuple[float, ...]:
 
 
 def _signal(name: str, stream: _Stream, texts: Sequence[_Stream], answers: Answers) -> Record:
-    try:
-        timing = find_timing(stream.times_s)
-    except AmbiguousInput:
-        if stream.nominal_hz <= 0 and not answers.fs:
-            raise
-        uneven = "Its time stamps are uneven, so its samples are read in turn at the stated rate."
-        timing = Timing(stream.nominal_hz or answers.fs or 0, None, [uneven])
-    fs, notices = timing.fs, timing.notices
-    if abs(fs - stream.nominal_hz) <= _SAME_RATE * fs:
+    notices = []
+    if np.diff(stream.times_s).min() < -_CLOCK_RESET_S and stream.nominal_hz > 0:
+        places, fs = np.arange(len(stream.times_s), dtype=np.float64), stream.nominal_hz
+        notices.append("Its time stamps jump back, so they show no gaps.")
+    else:
+        places, fs = sample_places(stream.times_s)
+    n_samples, n_held = places[-1] + 1, len(places)
+    limit = min(limits.MAX_VALUES, len(stream.names) * (100 * n_held + 100_000))
+    limits.require_at_most(n_samples * len(stream.names), limit, "values with its gaps")
+    if n_samples > n_held:
+        notices.append(f"Its times skip {n_samples - n_held:,.0f} samples, which are kept as gaps.")
+    if abs(limits.require_rate(fs) - stream.nominal_hz) <= _SAME_RATE * fs:
         fs = stream.nominal_hz
-    elif stream.nominal_hz:
-        notices.append(f"It states {stream.nominal_hz:g} Hz, but its times give {fs:g} Hz (--fs).")
-    places = np.arange(len(stream.times_s)) if timing.places is None else timing.places
-    limits.require_at_most((int(places[-1]) + 1) * len(stream.names), limits.MAX_VALUES, "values")
-    table = np.full((len(stream.names), int(places[-1]) + 1), np.nan)
+    else:
+        fs, stated = (
+            float(f"{fs:.6g}"),
+            f"{stream.nominal_hz:g} Hz" if stream.nominal_hz else "no rate",
+        )
+        notices.append(f"It states {stated}, and is read at the {fs:g} Hz of its times (--fs).")
+    table = np.full((len(stream.names), int(n_samples)), np.nan)
     table[:, places.astype(np.intp)] = stream.values.T
     traces = [
         Trace(title, unit, fs, values)

@@ -182,14 +182,19 @@ def test_xdf_takes_the_ecg_among_its_streams_and_offers_the_others(tmp_path):
         assert_array_equal(read(path, **answers).signal(), np.r_[RR_MS[:50], np.nan, RR_MS[60:]])
 
 
-def test_xdf_jitter_moves_no_sample_and_a_dropout_is_a_gap(tmp_path):
-    times_s = TIMES_S + np.random.default_rng(0).uniform(0, 0.001, N)
-    kept = np.r_[:600, 700:N]
-    record = read(
-        *saved(tmp_path / "r.xdf", xdf(xdf_stream(1, "ECG", 250, times_s[kept], A[kept])))
-    )
-    assert record.fs == 250
-    assert_allclose(record.signal(), np.r_[A[:600], [np.nan] * 100, A[700:]], atol=1e-6)
+@pytest.mark.parametrize(("packet", "late_s"), [(1, 0), (1, 0.003), (10, 0.03), (73, 0.08)])
+@pytest.mark.parametrize("counted_back", [True, False], ids=["own stamps", "the packet's stamp"])
+def test_xdf_jitter_moves_no_sample_and_a_dropout_is_a_gap(tmp_path, packet, late_s, counted_back):
+    numbers, values = np.arange(4 * N), np.tile(A, 4)
+    delays_s = np.random.default_rng(0).uniform(0, late_s, len(numbers))[numbers // packet]
+    times_s = delays_s + (numbers if counted_back else numbers // packet * packet) / 250
+    kept = np.r_[:2190, 2920 : len(numbers)]
+    content = xdf(xdf_stream(1, "ECG", 250, times_s[kept], values[kept]))
+    record = read(*saved(tmp_path / "r.xdf", content))
+    gap = np.isnan(record.signal())
+    assert_allclose(record.signal()[~gap], values[kept], atol=1e-6)
+    assert np.flatnonzero(np.diff(gap)) == pytest.approx([2189, 2919], abs=250 * late_s + 1)
+    assert record.fs == pytest.approx(250, rel=0.003)
 
 
 def test_xdf_with_a_wrong_rate_or_no_end(tmp_path):
