@@ -44,9 +44,13 @@ class RecordList(Viewer):
 
         def done(listings: list[Listing]) -> None:
             entries = upload_entries(listings, folder)
-            added = {_without_suffix(path) for path in paths}
+            exact, added = set(paths), {_without_suffix(path) for path in paths}
             new = [
-                (bool(listing.problem), place)
+                (
+                    exact.isdisjoint([listing.path, *listing.path.parents]),
+                    bool(listing.problem),
+                    place,
+                )
                 for place, listing in enumerate(listings)
                 if added & {_without_suffix(each) for each in (listing.path, *listing.path.parents)}
             ]
@@ -60,7 +64,7 @@ class RecordList(Viewer):
                 )
                 return
             # Where no record is listed, trying to open a file is what tells the user why not.
-            session.open(entries[min(new)[1]] if new else unlisted_entry(paths[0], folder))
+            session.open(entries[min(new)[-1]] if new else unlisted_entry(paths[0], folder))
 
         session.jobs.start(folder, catalog_steps([folder]), done, session.report, "Listing records")
 

@@ -158,7 +158,7 @@ PROGRAMS = {
     "biopac.acq": lambda path, counts: saved(
         path, biopac([("ECG", "mV", counts, 0.005, 1)], [(250, "rest")])
     ),
-    "streams.xdf": _xdf_file,
+    "lab.xdf": _xdf_file,  # Uploaded after lab.vhdr, it must be the one that opens.
     "plain.h5": hdf5,
     "v73.mat": lambda path, counts: mat73(
         path, {"data": counts / 200, "fs": 250, "labels": ["II"], "units": "mV"}
