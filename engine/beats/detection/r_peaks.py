@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg, as_ecg, clean
+from engine.beats.detection.racing import with_racing_beats
 from engine.beats.detection.sequence import PAUSE_COST, Peaks, likeliest_sequence
+from engine.beats.detection.t_waves import peaked_t_waves
 from engine.beats.detection.tachycardia import periods_s
 from engine.beats.stretches import stretches
 from engine.signal.spectrum import Spectrum, band_gain
@@ -53,6 +55,10 @@ class _Candidates:
     period_s: Floats
     evidence: Floats
 
+    def select(self, which: Bools) -> "_Candidates":
+        columns = (self.height, self.noise, self.period_s, self.evidence)
+        return _Candidates(self.lead_gains, self.at[which], *(each[which] for each in columns))
+
 
 def find_r_peaks(x: ArrayLike, fs: float) -> Ints:
     """The sample of each beat's main deflection, in an ECG of shape (n,) or (n, leads).
@@ -80,11 +86,13 @@ def detect(ecg: CleanEcg) -> Ints:
     rate = spectrum.rate
     qrs_gain, wave_gain = _gains(len(spectrum.hz), float(spectrum.hz[1]))
     band = spectrum.filtered(qrs_gain)
-    found = _candidates(band, ecg, rate)
-    if found is None:
-        return np.empty(0, np.int64)
-    waves = spectrum.filtered(wave_gain) * found.lead_gains
-    peaks = main_deflections(waves, _choose(found, waves, rate), rate) * (ecg.fs / rate)
+    envelopes = np.sqrt(smooth(band**2, _ENVELOPE_SIGMA_S * rate))
+    waves, beats = spectrum.filtered(wave_gain), np.empty(0, np.int64)
+    if found := _candidates(band, envelopes, ecg, rate):
+        waves *= found.lead_gains
+        beats = _choose(found, waves, rate, ecg)
+    beats = with_racing_beats(beats, envelopes, rate, ecg)
+    peaks = main_deflections(waves, beats, rate) * (ecg.fs / rate)
     r_peak = np.clip(np.round(peaks), 0, len(ecg.table) - 1).astype(np.int64)
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
 
@@ -129,9 +137,8 @@ def _scales(
     return _Scales(at, level, floor / level, running_quantile(top / floor, 3), period_s)
 
 
-def _candidates(bands: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None:
+def _candidates(bands: Floats, envelopes: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None:
     """Merge the leads, each weighted by how clean it is at the time, and score the peaks."""
-    envelopes = np.sqrt(smooth(bands**2, _ENVELOPE_SIGMA_S * rate))
     recorded = ecg.recorded_at(rate, envelopes.shape[1])
     leads, gains = dict[int, _Scales](), np.zeros((len(envelopes), 1))
     for lead, glimpse in enumerate(ecg.table[::17].T):
@@ -154,11 +161,8 @@ def _candidates(bands: Floats, ecg: CleanEcg, rate: float) -> _Candidates | None
     evidence = np.minimum(np.log(merged[at] / threshold), 1.5)
     evidence -= 3 * np.maximum(_LEAST_CONTRAST - contrast, 0)
     hope = evidence > -PAUSE_COST
-    if not hope.any():
-        return None
-    return _Candidates(
-        gains, at[hope], merged[at[hope]], noise[hope], period_s[hope], evidence[hope]
-    )
+    found = _Candidates(gains, at, merged[at], noise, period_s, evidence)
+    return found.select(hope) if hope.any() else None
 
 
 def _merged(envelopes: Floats, recorded: Bools, leads: dict[int, _Scales]) -> Floats:
@@ -183,11 +187,13 @@ def _peaks(envelope: Floats, reach: int) -> Ints:
     return np.asarray(at[envelope[at] >= cut(envelope, at, -reach, reach + 1).max(axis=1)])
 
 
-def _choose(found: _Candidates, waves: Floats, rate: float) -> Ints:
+def _choose(found: _Candidates, waves: Floats, rate: float, ecg: CleanEcg) -> Ints:
     reach = round(0.1 * rate)
     shapes = cut(waves, found.at, -reach, reach + 1)
     size = np.sqrt(shapes.var(axis=2).sum(axis=0))
     sharpness = np.sqrt(np.diff(shapes).var(axis=2).sum(axis=0)) / size
+    kept = ~peaked_t_waves(found.at / rate, found.height, sharpness, ecg)
+    found, size, sharpness = found.select(kept), size[kept], sharpness[kept]
     times_s = found.at / rate
     # A candidate with a larger one a PR interval behind it is probably a tall P wave.
     led = (
