@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.beat_labels import match
 from engine.arrays import Bools, Floats, Ints
+from engine.beats.building import beat_table
 from engine.beats.cleaning import clean
 from engine.beats.detection.r_peaks import detect
 from engine.beats.detection.timing import fine_times_s
@@ -16,13 +18,18 @@ from engine.beats.leads import one_lead
 from engine.beats.network import Singles
 from engine.beats.origins import beat_shapes
 from engine.beats.table import Letters
+from engine.beats.timeline import AF, runs
+from engine.reading import read
+from engine.signal.filters import band_pass
 from training import common
 from training.origins import hearts, rhythms
 from training.origins.rhythms import Rng, log_uniform
+from training.origins.strips import FS, UNSURE, strips
 
 _SECTION_S = 602
 _MISTIMED_S = 0.04
-UNSURE = "?"
+_STRIP_COPIES = {"narrow": 2, "wide": 12, "ventricular": 10, "paced": 25}
+_LONGEST_RUN = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +47,8 @@ class Example:
     origin: Letters
     whole: Bools
     in_af: Bools
-    start_s: float = 0.0
     plain: bool = False
+    start_s: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +69,19 @@ def read_truth(path: Path, fs: float) -> Truth:
     samples, symbols = common.read_beats(path)
     origin, spans = origins_of_symbols(symbols), common.read_episodes(path)
     in_af = common.within(samples / fs, spans["af"] + spans["flutter"])
+    if path.parent.name == "svdb":  # It has AF, but no labels of rhythm.
+        in_af = common.within(samples / fs, _found_af_s(path)) & (origin != "S")
+    # Within a long supraventricular run, as in AF, nothing shows that a beat is not the usual one.
+    for first, stop in runs(origin == "S").tolist():
+        in_af[first + _LONGEST_RUN : stop] = True
     return Truth(samples / fs, np.where(origin == "X", UNSURE, origin), in_af)
+
+
+@cache
+def _found_af_s(path: Path) -> list[tuple[float, float]]:
+    # With labels for beats the table runs no classifier of origins, whose weights may be stale.
+    episodes = beat_table(read(path.with_suffix(".hea")), annotations="atr").episodes
+    return [(each.start_s, each.end_s) for each in episodes if each.kind == AF]
 
 
 def recorded_examples(rng: Rng, copies: int) -> Iterator[Example]:
@@ -71,11 +90,11 @@ def recorded_examples(rng: Rng, copies: int) -> Iterator[Example]:
         signal, fs = common.read_signal(path)
         truth, length = read_truth(path, fs), round(_SECTION_S * fs)
         for start in range(0, len(signal), length):
-            x, start_s = signal[start : start + length], start / fs
-            here = replace(truth, times_s=truth.times_s - start_s)
+            x = signal[start : start + length]
+            here = replace(truth, times_s=truth.times_s - start / fs)
             if (both := _detected("recorded", patient, x, fs, here)) and both.shapes is not None:
-                yield replace(both, start_s=start_s, plain=True)
-                yield replace(both, shapes=both.shapes[:, :1], start_s=start_s, plain=True)
+                yield replace(both, plain=True, start_s=start / fs)
+                yield replace(both, shapes=both.shapes[:, :1], plain=True, start_s=start / fs)
             for _ in range(copies):
                 span = min(round(log_uniform(rng, 100, 600) * fs), len(x))
                 first = int(rng.integers(len(x) - span + 1))
@@ -92,11 +111,11 @@ def recorded_examples(rng: Rng, copies: int) -> Iterator[Example]:
 
 
 def strip_examples(rng: Rng) -> Iterator[Example]:
-    """PTB-XL's strips, and more copies of the few that are paced or blocked."""
-    for strip in hearts.strips():
+    """PTB-XL's strips, and more copies of the few that are paced, blocked or ectopic."""
+    for strip in strips():
         n = len(strip.r_peak)
-        truth = Truth(strip.r_peak / 500, np.full(n, strip.origin), np.full(n, strip.in_af))
-        for _ in range(30 if strip.origin == "P" else 12 if strip.wide else 2):
+        truth = Truth(strip.r_peak / 500, strip.origin, np.full(n, strip.in_af))
+        for _ in range(_STRIP_COPIES[strip.kind]):
             x = strip.x[:, rng.choice(12, 2, replace=False)].astype(np.float64)
             yield from _varied(rng, "strip", strip.name, x, 500, truth)
 
@@ -105,7 +124,7 @@ def made_up_examples(rng: Rng, count: int) -> Iterator[Example]:
     for _ in range(count):
         x, times_s, origin, in_af = hearts.made_up_ecg(rng, int(log_uniform(rng, 10, 300)))
         truth = Truth(times_s, origin, np.full(len(origin), in_af))
-        yield from _varied(rng, "made up", "", x, hearts.FS, truth)
+        yield from _varied(rng, "made up", "", x, FS, truth)
 
 
 def interval_examples(rng: Rng, copies: int, count: int) -> Iterator[Example]:
@@ -135,7 +154,13 @@ def _strapped(rng: Rng, source: str, patient: str, truth: Truth) -> Example:
 def _varied(
     rng: Rng, source: str, patient: str, x: Floats, fs: float, truth: Truth
 ) -> Iterator[Example]:
-    """As another device might record it: faster or slower, at another rate, with noise."""
+    """As another device might record it: faster or slower, at another rate, filtered or noisy."""
+    if rng.random() < 0.25:  # A change of posture turns the heart's axis for a while.
+        turn = np.clip(
+            rng.uniform(2, 30) * np.sin(np.linspace(*rng.uniform(0, 7, 2), len(x))), 0, 1
+        )
+        x = x / x.std(axis=0)
+        x = x + turn[:, None] * (x @ rng.normal(0, 0.7, (2, 2)))
     x = x[:, : rng.integers(1, 3)].copy()
     inside = truth.times_s[(truth.times_s >= 0) & (truth.times_s < len(x) / fs)]
     if len(inside) < 3:
@@ -146,6 +171,8 @@ def _varied(
             noise = common.random_noise(rng, str(rng.choice(["em", "ma", "bw"])), fs, len(x))
             bursts = np.sin(np.arange(len(x)) / fs / rng.uniform(1, 15) + rng.uniform(0, 7))
             lead += noise * np.maximum(bursts, 0.15) * common.noise_gain(size, rng.uniform(4, 24))
+    if rng.random() < 0.15:
+        x = band_pass(x, fs, log_uniform(rng, 0.3, 4), log_uniform(rng, 15, 60))
     if fs > 128 and rng.random() < 0.3:
         x, fs = common.resampled(x, fs, 128), 128
     speed = log_uniform(rng, 0.87, 1.15)

@@ -10,8 +10,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from engine.beats.origins.classifier import CLASSES, DILATIONS, lead_features
-from engine.beats.origins.features import timing_features
-from training.origins.examples import UNSURE, Example
+from engine.beats.origins.features import WAVE_FEATURES, timing_features
+from training.origins.examples import Example
+from training.origins.strips import UNSURE
 
 _CROP_BEATS, _CROPS = 40, 20
 _VIEW = 32
@@ -105,10 +106,13 @@ def fit(
     steps: int,
     without: Sequence[str] = (),
     seed: int = 0,
-    decay: float = 0.1,
     waves: float = 1.0,
 ) -> dict[str, Any]:
-    """The weights after `steps` batches, in which each source of examples has its share."""
+    """The weights after `steps` batches, in which each source of examples has its share.
+
+    Only a share `waves` of the examples show their waves, since a network that leans on them
+    learns the patients by heart. The patients named `without` are left out.
+    """
     torch.manual_seed(seed)
     rng, network = np.random.default_rng(seed), OriginNetwork(beats, width)
     free = ~np.isin(beats.patient, without)
@@ -119,13 +123,13 @@ def fit(
     odds[:-_CROP_BEATS] *= free[_CROP_BEATS:]
     odds[-_CROP_BEATS:] = 0
     firsts = torch.from_numpy(rng.choice(len(odds), (steps, _CROPS, 1), p=odds / odds.sum()))
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=decay, fused=True)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.1, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, steps, pct_start=0.1)
     for first in firsts:
         rows = first + torch.arange(_CROP_BEATS)
         leads = None if beats.leads is None else beats.leads[rows]
-        if leads is not None and waves < 1:
-            leads[..., -112:] *= torch.rand(_CROPS, 1, 1, 1) < waves
+        if leads is not None:
+            leads[..., -WAVE_FEATURES:] *= torch.rand(_CROPS, 1, 1, 1) < waves
         scores = network(beats.timing[rows], leads, beats.shown[rows])
         classes, normal = scores[..., :-1], beats.normal[rows]
         right = classes.masked_fill(~beats.allowed[rows], -1e4)
@@ -140,5 +144,5 @@ def fit(
         schedule.step()
     weights = {name: each.numpy() for name, each in network.state_dict().items()}
     if waves == 0:
-        weights["lead.weight"][:, -112:] = 0
+        weights["lead.weight"][:, -WAVE_FEATURES:] = 0
     return weights

@@ -17,7 +17,7 @@ def log_uniform(rng: Rng, low: float, high: float) -> float:
 
 def sinus_cycles_s(rng: Rng, n: int) -> Floats:
     """Breathing, slower waves, drift and jitter, all smaller in a fast heart."""
-    cycle_s = rng.uniform(0.55, 1.3) if rng.random() < 0.85 else log_uniform(rng, 0.22, 1.8)
+    cycle_s = rng.uniform(0.55, 1.3) if rng.random() < 0.78 else log_uniform(rng, 0.18, 1.9)
     depth = min(cycle_s / 0.9, 1) ** 2
 
     def wander(beats: float) -> Floats:
@@ -33,18 +33,24 @@ def sinus_cycles_s(rng: Rng, n: int) -> Floats:
     swing = log_uniform(rng, 0.005, 0.18) * breathing * np.exp(unsteady * wander(12))
     swing += log_uniform(rng, 0.003, 0.06) * wander(7) + log_uniform(rng, 0.003, 0.12) * wander(70)
     swing += log_uniform(rng, 0.001, 0.045) * rng.normal(size=n)
-    return np.asarray(cycle_s * np.exp(depth * swing))
+    jitter = log_uniform(rng, 0.001, 0.012) * rng.normal(size=n)
+    return np.asarray(cycle_s * np.exp(depth * swing + jitter))
 
 
 def fibrillating_cycles_s(rng: Rng, n: int) -> Floats:
     return rng.uniform(0.5, 1.1) * (0.55 + rng.gamma(3, 0.15, n))
 
 
-def with_ectopy(rng: Rng, cycles_s: Floats, usual: str = "N") -> tuple[Floats, Letters]:
-    """Times and origins, after early beats, patterns, runs and escapes have broken in."""
+def with_ectopy(
+    rng: Rng, cycles_s: Floats, usual: str = "N", latest: float = 0.84
+) -> tuple[Floats, Letters]:
+    """Times and origins, after early beats, patterns, runs and escapes have broken in.
+
+    An S beat comes at `latest` after that share of the cycle.
+    """
     rates = {kind: log_uniform(rng, 0.005, 0.3) * (rng.random() < 0.55) for kind in "SV"}
     rates["S"] *= usual == "N"
-    coupling = {"S": rng.uniform(0.5, 0.82), "V": rng.uniform(0.48, 0.85)}
+    coupling = {"S": rng.uniform(0.5, latest), "V": rng.uniform(0.48, latest)}
     spread, runs = log_uniform(rng, 0.01, 0.1), rng.choice([0, 0.05, 0.3])
     period, persistence = rng.integers(1, 4), rng.choice([0, 0, 0.8, 0.98])
     beats, due, kind = [(0.0, usual)], 0, ""
@@ -55,7 +61,7 @@ def with_ectopy(rng: Rng, cycles_s: Floats, usual: str = "N") -> tuple[Floats, L
         if due > 0 or not kind or cycle_s < 0.42:
             beats.append((now_s + cycle_s, usual))
             continue
-        early_s = max(cycle_s * min(coupling[kind] + spread * rng.normal(), 0.9), 0.29)
+        early_s = max(cycle_s * min(coupling[kind] + spread * rng.normal(), latest + 0.03), 0.29)
         count = 1 if rng.random() >= runs else int(log_uniform(rng, 2, 20))
         if kind == "V" and rng.random() < 0.03:
             early_s, count = cycle_s * rng.uniform(0.95, 1.6), 1

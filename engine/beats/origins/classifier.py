@@ -1,5 +1,6 @@
 """Run the networks that tell each beat's origin, and decide which intervals to trust."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,18 @@ from numpy.typing import NDArray
 from engine.arrays import Bools, Floats
 from engine.beats.network import Network, Singles, load_network, relu, sigmoid
 from engine.beats.origins.features import shape_features, timing_features
+from engine.beats.origins.likeness import Likeness
+from engine.beats.origins.shapes import QRS, SPIKE
 from engine.signal.windows import running_quantile
 from engine.steps import Steps
 
 CLASSES = "NSVPX"
 DILATIONS = (1, 2, 1, 4, 8)
+SHAPE_NETWORKS, TIMING_NETWORK = ("origins_waves", "origins_summary"), "origins_timing"
+_N, _S, _V, _P, _X = range(len(CLASSES))
 _BLOCK_BEATS, _MARGIN_BEATS = 1200, 60
+_PACED_DOUBT, _PACED_REACH = 1.0, 15
+_LEAST_CHANCE, _MOST_HARM = 0.12, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +44,39 @@ def classify_origins_steps(
     odd beat comes from, so without `shapes` it is X.
     """
     n = len(times_s)
-    network = load_network("origins_timing" if shapes is None else "origins")
+    networks = list(map(load_network, [TIMING_NETWORK] if shapes is None else SHAPE_NETWORKS))
     scores = np.empty((n, len(CLASSES) + 1), np.float32)
     blocks = -(-n // _BLOCK_BEATS)
     for block in range(blocks):
         yield block / blocks
         start, stop = n * block // blocks, n * (block + 1) // blocks
         wide = slice(max(start - _MARGIN_BEATS, 0), stop + _MARGIN_BEATS)
-        timing = timing_features(times_s[wide], broken[wide])
-        leads = None if shapes is None else lead_features(shapes[wide], timing)
-        scores[start:stop] = run_network(network, timing, leads)[start - wide.start :][
-            : stop - start
-        ]
+        known = None if shapes is None else shapes[wide]
+        found = beat_scores(networks, times_s[wide], known, broken[wide])
+        scores[start:stop] = found[start - wide.start : stop - wide.start]
     return decide(scores, times_s, broken, in_af, timing_only=shapes is None)
+
+
+def beat_scores(
+    networks: Sequence[Network], times_s: Floats, shapes: Singles | None, broken: Bools
+) -> Singles:
+    """For each beat a logit of each class, and last the logit that its interval is truly N-N."""
+    timing = timing_features(times_s, broken)
+    leads = None if shapes is None else lead_features(shapes, timing)
+    scores: Singles = np.mean([_run(each, timing, leads) for each in networks], axis=0)
+    if shapes is None:
+        return scores
+    # Beats of one shape have one origin, so each is moved halfway to its kind's odds of V.
+    conducted = np.logaddexp(scores[:, _N], scores[:, _S])
+    odds = scores[:, [_V]] - conducted[:, None]
+    qrs = np.nan_to_num(shapes[:, :, QRS] - shapes[:, :, QRS].mean(axis=2, keepdims=True))
+    qrs /= np.abs(qrs).mean(axis=(0, 2), keepdims=True) + np.float32(1e-30)
+    scores[:, [_V]] += (Likeness(qrs.reshape(len(qrs), -1)).mean(odds) - odds) / 2
+    # Without a spike, pacing looks much like a bundle branch block. It must be sure, and last.
+    paced = (scores[:, _P] - conducted).astype(np.float64)
+    lasting = np.minimum(paced, running_quantile(paced, _PACED_REACH)) - _PACED_DOUBT
+    scores[:, _P] = conducted + np.where((shapes[:, :, SPIKE] > 0).any(axis=1), paced, lasting)
+    return scores
 
 
 def lead_features(shapes: Singles, timing: Singles) -> tuple[Singles, Bools]:
@@ -67,8 +94,7 @@ def lead_features(shapes: Singles, timing: Singles) -> tuple[Singles, Bools]:
     return features, shown
 
 
-def run_network(network: Network, timing: Singles, leads: tuple[Singles, Bools] | None) -> Singles:
-    """For each beat a logit of each class, and last the logit that its interval is truly N-N."""
+def _run(network: Network, timing: Singles, leads: tuple[Singles, Bools] | None) -> Singles:
     state = network.dense("timing", timing)
     if leads is not None:
         features, shown = leads
@@ -90,27 +116,23 @@ def decide(
     """The likeliest origins, and the intervals that are unlikely to spoil a measure."""
     chances = np.exp(scores[:, :-1] - scores[:, :-1].max(axis=1, keepdims=True), dtype=np.float64)
     chances /= chances.sum(axis=1, keepdims=True)
-    chances[in_af, 0] += chances[in_af, 1]  # In AF no beat is early, since none is due.
-    chances[in_af, 1] = 0
     if timing_only:
-        chances[:, -1] = np.where(in_af, 0, 1 - chances[:, 0])
-        chances[:, 1:-1] = 0
-        chances[:, 0] = 1 - chances[:, -1]
+        chances[:, _X] = np.where(in_af, 0, 1 - chances[:, _N])
+        chances[:, _N], chances[:, _S:_X] = 1 - chances[:, _X], 0
+    chances[in_af, _N] += chances[in_af, _S]  # In AF no beat is early, since none is due.
+    chances[in_af, _S] = 0
     origin = np.array(list(CLASSES))[chances.argmax(axis=1)]
     trusted = _trusted(sigmoid(scores[:, -1]), times_s, origin == "N", broken)
-    return Origins(origin, 1 - chances.max(axis=1), trusted)
-
-
-LEAST, HARM = 0.3, 3.0
+    return Origins(origin, np.maximum(1 - chances.max(axis=1), 0), trusted)
 
 
 def _trusted(chance: Singles, times_s: Floats, normal: Bools, broken: Bools) -> Bools:
     """A doubtful interval is kept if it is like its neighbours, since it can then do no harm."""
-    trusted = ~broken & (chance > LEAST)
+    trusted = ~broken & (chance > _LEAST_CHANCE)
     kept = np.flatnonzero(trusted[1:] & normal[1:] & normal[:-1]) + 1
     if len(kept) > 4:
         rr_s = times_s[kept] - times_s[kept - 1]
         usual_s = running_quantile(np.abs(np.diff(rr_s, prepend=rr_s[1])), 40, 0.7) + 0.004
         swing = np.abs(rr_s - running_quantile(rr_s, 2)) / usual_s
-        trusted[kept] = (1 - chance[kept]) * swing**2 < HARM
+        trusted[kept] = (1 - chance[kept]) * swing**2 < _MOST_HARM
     return trusted

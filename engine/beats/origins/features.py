@@ -6,14 +6,24 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.beats.network import Singles
-from engine.beats.origins.shapes import BASELINE, P_WAVE, QRS, ROUGHNESS, SPIKE, T_WAVE, WAVE
+from engine.beats.origins.likeness import TINY, Likeness, centred, energy, unlikeness
+from engine.beats.origins.shapes import (
+    BASELINE,
+    LATE_P_WAVE,
+    P_WAVE,
+    QRS,
+    ROUGHNESS,
+    SPIKE,
+    T_WAVE,
+    WAVE,
+)
 from engine.signal.windows import running_quantile
 
 Real = TypeVar("Real", Floats, Singles)
-_TINY = 1e-6
+WAVE_FEATURES = 2 * WAVE.stop
 _NEARBY_BEATS = 16
 # The columns of `timing_features` that are also averaged over beats of like shape.
-_EARLINESS, _PAUSE, _RATE, _UNREST = range(4)
+_LATENESS, _PAUSE, _RATE, _UNREST = range(4)
 
 
 def timing_features(times_s: Floats, broken: Bools) -> Singles:
@@ -54,20 +64,23 @@ def timing_features(times_s: Floats, broken: Bools) -> Singles:
 
 
 def shape_features(shapes: Singles, timing: Singles) -> Singles:
-    """A row for each beat of one lead, which depends on neither its gain nor its polarity."""
+    """A row for each beat of one lead, which depends on neither its gain nor its polarity.
+
+    It ends with `WAVE_FEATURES` values of the wave itself, and of its misfit to the usual one.
+    """
     size = np.median(np.ptp(shapes[:, QRS], axis=1)) + np.float32(1e-30)
     waves = (shapes[:, WAVE] - shapes[:, BASELINE].mean(axis=1, keepdims=True)) / size
-    qrs = _centred(waves[:, QRS])
-    sharpness = np.log((_energy(np.diff(qrs)) + _TINY) / (_energy(qrs) + _TINY)) / 2
-    like, scatter = _likeness(qrs)
-    own = np.column_stack([timing[:, :4], timing[:, _RATE] ** 2, sharpness, shapes[:, SPIKE]])
-    crowd = like.sum(axis=1)
-    kin = like @ own / crowd[:, None]
+    qrs = centred(waves[:, QRS])
+    sharpness = np.log((energy(np.diff(qrs)) + TINY) / (energy(qrs) + TINY)) / 2
+    like = Likeness(qrs)
+    crowd, scatter = like.crowd, like.scatter
+    own = [sharpness, shapes[:, SPIKE], timing[:, _RATE] ** 2, timing[:, : _UNREST + 1]]
+    kin, kin_qrs = like.mean(np.column_stack(own)), like.mean(qrs)
+    kin_sharpness, kin_lateness = kin[:, 0], kin[:, 3 + _LATENESS]
     # The usual beat is of a shape that is common, narrow and not early.
-    merit = np.log(crowd) + 1.2 * np.minimum(kin[:, _EARLINESS], 0.3) + 2 * kin[:, 5]
-    leaders = like[merit.argmax()]
-    unlike = _unlikeness(qrs, (leaders @ qrs / leaders.sum())[None])
-    weights = (1 + unlike / scatter) ** -3 * np.where(timing[:, _EARLINESS] > -0.7, 1, 0.1)
+    merit = np.log(crowd) + 2 * kin_sharpness + 1.2 * np.minimum(kin_lateness, 0.3)
+    unlike = unlikeness(qrs, kin_qrs[None, merit.argmax()])
+    weights = (1 + unlike / scatter) ** -3 * np.where(timing[:, _LATENESS] > -0.7, 1, 0.1)
     weights = (weights / weights.max()).astype(np.float32)
     usual = weights @ waves / weights.sum()
     scale = np.copysign(np.ptp(usual[QRS]) + 0.01, (usual[QRS] ** 3).sum())
@@ -76,7 +89,6 @@ def shape_features(shapes: Singles, timing: Singles) -> Singles:
     local = _nearby(weighted, others=True) + 0.001 * usual
     local /= _nearby(weights, others=True)[:, None] + 0.001
     roughness = np.log(shapes[:, ROUGHNESS] / (size * abs(scale)) + 0.002)
-    kin_waves = like @ waves / crowd[:, None]
     usual_sharpness = weights @ sharpness / weights.sum()
     columns = [
         *kin.T,
@@ -85,32 +97,33 @@ def shape_features(shapes: Singles, timing: Singles) -> Singles:
         *(np.full(len(waves), each) for each in (np.log(scatter), usual_sharpness, weights.mean())),
         sharpness,
         3 * (sharpness - usual_sharpness),
-        3 * (kin[:, 5] - usual_sharpness),
+        3 * (kin_sharpness - usual_sharpness),
         shapes[:, SPIKE],
         roughness + 4,
         roughness - np.median(roughness),
         np.log(unlike + 0.002) / 2,
-        *_compared(_centred(kin_waves[:, QRS]), _centred(usual[None, QRS]), weights)[:3],
+        *_compared(kin_qrs / scale, centred(usual[None, QRS]), weights)[:3],
     ]
-    for part, level in ((P_WAVE, _detrended), (QRS, _centred), (T_WAVE, _centred)):
+    for part, level in ((P_WAVE, _detrended), (QRS, centred), (T_WAVE, centred)):
         beat, model = level(waves[:, part]), level(local[:, part])
         columns += _compared(beat, model, weights)
-        columns.append(np.log(_energy(model) + 1e-4) / 3)
-        columns += [np.log(_unlikeness(beat, _shifted(beat, k)) + 0.002) / 2 for k in (1, 2)]
-    p_waves = _detrended(waves[:, P_WAVE])
-    like_p = _likeness(p_waves)[0]
-    crowd_p = like_p.sum(axis=1)
-    columns += [*(like_p @ timing[:, :3]).T / crowd_p, np.log(crowd_p / crowd_p.max()) / 2]
+        columns.append(np.log(energy(model) + 1e-4) / 3)
+        columns.append(_surprise(beat - model, weights))
+        columns += [np.log(unlikeness(beat, _shifted(beat, k)) + 0.002) / 2 for k in (1, 2)]
+    p_waves = _detrended(waves[:, LATE_P_WAVE])
+    columns += _compared(p_waves, _detrended(local[:, LATE_P_WAVE]), weights)
+    like = Likeness(p_waves)
+    columns += [*like.mean(timing[:, :_UNREST]).T, np.log(like.crowd / like.crowd.max()) / 2]
     summary = np.array(columns, np.float32).T
     return np.hstack([summary, np.arcsinh(4 * waves), np.arcsinh(6 * (waves - local))])
 
 
 def _compared(beat: Singles, model: Singles, weights: Singles) -> list[Singles]:
     """Correlation, relative size, and the misfit: as it is, and beside that of usual beats."""
-    own, other = _energy(beat) + _TINY, _energy(model) + _TINY
+    own, other = energy(beat) + TINY, energy(model) + TINY
     correlation = (beat * model).sum(axis=1) / np.sqrt(own * other)
-    misfit = np.log(_energy(beat - model) / other + 0.002) / 2
-    nearby = (_nearby(weights * misfit) + _TINY * misfit) / (_nearby(weights) + _TINY)
+    misfit = np.log(energy(beat - model) / other + 0.002) / 2
+    nearby = (_nearby(weights * misfit) + TINY * misfit) / (_nearby(weights) + TINY)
     return [
         np.log(1.003 - correlation) / 2,
         np.arcsinh(np.log(own / other)),
@@ -120,35 +133,21 @@ def _compared(beat: Singles, model: Singles, weights: Singles) -> list[Singles]:
     ]
 
 
-def _likeness(rows: Singles) -> tuple[Singles, np.float32]:
-    """From 0 to 1 for each pair of rows, and the unlikeness that beats of one shape show."""
-    nearest = np.minimum(*(_unlikeness(rows, _shifted(rows, k)) for k in (1, 2)))
-    scatter = np.float32(min(0.015 + 1.5 * np.median(nearest), 0.3))
-    energy = _energy(rows) + _TINY
-    like = rows @ (rows.T * (2 / scatter))
-    like /= energy[:, None] + energy
-    like -= 1 / scatter
-    np.exp(np.maximum(like, -20, out=like), out=like)
-    np.fill_diagonal(like, 1)
-    return like, scatter
-
-
-def _unlikeness(a: Singles, b: Singles) -> Singles:
-    """0 for equal rows, 1 for unrelated ones and 2 for opposite ones."""
-    return _energy(a - b) / (_energy(a) + _energy(b) + _TINY)
-
-
-def _energy(rows: Singles) -> Singles:
-    return np.asarray(np.einsum("ij,ij->i", rows, rows))
-
-
-def _centred(rows: Singles) -> Singles:
-    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
+def _surprise(residuals: Singles, weights: Singles) -> Singles:
+    """The log of Mahalanobis's distance, in which the ways that usual beats vary count little."""
+    sizes = energy(residuals)
+    typical = np.median(sizes) + TINY
+    calm = weights / (1 + sizes / typical)
+    spread = (residuals.T * calm) @ residuals / calm.sum()
+    floor = (0.05 + 10 / len(residuals)) * typical / len(spread)
+    whitened = residuals @ np.linalg.inv(spread + floor * np.eye(len(spread))).astype(np.float32)
+    distance = np.log(np.abs((whitened * residuals).sum(axis=1)) + 0.1)
+    return np.asarray(distance - weights @ distance / weights.sum())
 
 
 def _detrended(rows: Singles) -> Singles:
     ramp = np.linspace(-1, 1, rows.shape[1], dtype=np.float32)
-    return _centred(rows - np.outer(rows @ ramp / (ramp @ ramp), ramp))
+    return centred(rows - np.outer(rows @ ramp / (ramp @ ramp), ramp))
 
 
 def _shifted(values: Real, by: int) -> Real:

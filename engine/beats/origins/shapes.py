@@ -8,7 +8,7 @@ from engine.beats.detection.timing import lined_up
 from engine.beats.network import Singles
 from engine.signal.spectrum import Spectrum, band_gain
 
-_RATE_HZ = 200
+_LEAST_HZ, _RATE_HZ = 120, 200
 _BAND_HZ = (0.7, 36)
 _OFFSETS_S = -0.34 + 0.008 * np.arange(97)
 # How many of those offsets make one value: the P and T waves need less detail than the QRS.
@@ -17,7 +17,7 @@ _POOLING = (np.repeat(np.eye(len(_POOLS)), _POOLS, axis=0) / _POOLS).astype(np.f
 _SPIKE_LEADS_BY_S = (-0.03, 0.16)
 
 P_WAVE, QRS, T_WAVE, WAVE = slice(3, 20), slice(17, 43), slice(43, 56), slice(0, 56)
-BASELINE = slice(14, 18)
+LATE_P_WAVE, BASELINE = slice(7, 21), slice(14, 18)
 ROUGHNESS, SPIKE, COLUMNS = 56, 57, 58
 
 
@@ -30,11 +30,15 @@ def beat_shapes(ecg: CleanEcg, r_peak: Ints) -> Singles:
     shapes = np.empty((len(r_peak), ecg.table.shape[1], COLUMNS), np.float32)
     if not len(r_peak):
         return shapes
-    spectrum = Spectrum(ecg.table, ecg.fs, 1.0, _RATE_HZ)
+    # Averaging a few samples at a time costs far less than transforming them all.
+    step = min(max(int(ecg.fs / _LEAST_HZ), 1), len(ecg.table))
+    length = len(ecg.table) // step * step
+    table = np.mean([ecg.table[first:length:step] for first in range(step)], axis=0)
+    spectrum = Spectrum(table, ecg.fs / step, 1.0, _RATE_HZ)
     rate, (low_hz, high_hz) = spectrum.rate, _BAND_HZ
     gain = band_gain(spectrum.hz, low_hz, None) * band_gain(spectrum.hz, None, high_hz, 3)
     waves = spectrum.filtered(gain)
-    readable, centres = ecg.recorded[r_peak], r_peak * (rate / ecg.fs)
+    readable, centres = ecg.recorded[r_peak], (r_peak - (step - 1) / 2) * (rate / ecg.fs)
     serving = readable.argmax(axis=1)
     for lead in np.unique(serving):
         centres[serving == lead] = lined_up(waves[lead], centres[serving == lead], rate)

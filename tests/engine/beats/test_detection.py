@@ -4,7 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from engine import InputError, find_beats, find_r_peaks
+from engine import InputError, Record, analyse_rhythm, find_beats, find_r_peaks
+from engine.beats.cleaning import clean
+from engine.beats.detection.r_peaks import detect
+from engine.beats.detection.timing import fine_times_s
 from tests.engine.beats import drawn
 from tests.engine.beats.drawn import PEAKS_S
 
@@ -76,6 +79,49 @@ def test_a_smooth_ventricular_beat_as_early_as_a_t_wave():
 
 def test_a_t_wave_taller_than_the_r_wave_is_no_beat():
     assert_finds(drawn.noise(drawn.ecg(waves=[*drawn.P, *drawn.QRS, (0.16, 0.34, 1.6)])), 360)
+
+
+@pytest.mark.parametrize("fs", [128, 500])
+@pytest.mark.parametrize("height", [2.5, -2.5, 4])
+def test_a_tall_narrow_t_wave_is_no_beat(fs, height):
+    assert_finds(drawn.noise(drawn.ecg(fs, waves=[*drawn.P, *drawn.QRS, (0.2, 0.32, height)])), fs)
+
+
+def test_tightly_coupled_bigeminy_is_not_taken_for_t_waves():
+    sinus_s = 0.5 + 1.3 * np.arange(20)
+    x = drawn.ecg(360, sinus_s, duration_s=26.5)
+    x += drawn.ecg(360, sinus_s + 0.38, drawn.VENTRICULAR, 26.5)
+    assert_finds(drawn.noise(x), 360, np.sort([*sinus_s, *(sinus_s + 0.38)]), 0.015)
+
+
+def racing(bpm, fs, seconds=12):
+    """A small heart, whose waves shrink with its cycle."""
+    cycle_s = 60 / bpm
+    jitter = 1 + 0.01 * np.random.default_rng(0).normal(size=int(seconds / cycle_s))
+    peaks_s = 0.3 + np.cumsum(cycle_s * jitter)
+    waves = [(0.7 * a, 0.7 * b, size) for a, b, size in drawn.QRS]
+    waves += [(-0.38 * cycle_s, -0.22 * cycle_s, 0.15), (0.28 * cycle_s, 0.58 * cycle_s, 0.3)]
+    return drawn.noise(drawn.ecg(fs, peaks_s, waves)), peaks_s
+
+
+@pytest.mark.parametrize("fs", [250, 1000])
+@pytest.mark.parametrize("bpm", [250, 300, 400])
+def test_narrow_complexes_are_followed_however_they_race(bpm, fs):
+    x, peaks_s = racing(bpm, fs)
+    assert_finds(x, fs, peaks_s)
+
+
+@pytest.mark.parametrize("bpm", [250, 295, 330, 450])
+def test_past_300_a_minute_a_notice_says_so(bpm):
+    notices = analyse_rhythm(Record.from_array(racing(bpm, 500)[0], 500)).notices
+    assert any("over 300 a minute" in each for each in notices) == (bpm > 300)
+
+
+@pytest.mark.parametrize("waves", [drawn.QRS, [(-0.04, 0.01, 1), (-0.005, 0.045, 1)]])
+def test_times_are_steady_between_samples_and_between_twin_peaks(waves):
+    peaks_s = 0.5 + np.cumsum(np.random.default_rng(0).uniform(0.78, 0.82, 60))
+    ecg = clean(drawn.noise(drawn.ecg(130, peaks_s, drawn.P + waves + drawn.T))[:, None], 130)
+    assert np.std(fine_times_s(ecg, detect(ecg)) - peaks_s) < 0.1 / 130
 
 
 def test_p_waves_in_a_pause_are_no_beats():
