@@ -1,4 +1,4 @@
-"""Remake the weights, in about six minutes of one core. `--cross-validate` scores and saves none."""
+"""Remake the weights, in about six minutes. `--cross-validate` scores them and saves none."""
 
 import sys
 from collections.abc import Sequence
