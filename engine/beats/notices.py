@@ -4,8 +4,10 @@ import numpy as np
 
 from engine.beats.table import NORMAL, PACED, BeatTable
 from engine.beats.timeline import AF, EPISODE_KINDS, NO_INTERVALS, NOISE, UNREADABLE, VF, covered_s
+from engine.signal.windows import running_quantile
 
 _WORTH_SAYING = 0.05
+_FASTEST_MS = 197  # 300 a minute, and a little for jitter.
 
 
 def percent(share: float) -> str:
@@ -29,7 +31,8 @@ def table_notices(table: BeatTable) -> tuple[str, ...]:
     if table.noise_share > 0.999 and table.share([NOISE]):
         return (
             "No ECG can be read here: the signal is noise, or is no ECG. It has no intervals and "
-            "gets no verdict on its rhythm.",
+            "gets no verdict on its rhythm. A heart too fast to follow, at over 300 a minute, "
+            "can look the same.",
         )
     notices = []
     if stray_s := table.stray_edits_s:
@@ -48,6 +51,13 @@ def table_notices(table: BeatTable) -> tuple[str, ...]:
         )
     if len(table) < 2:
         return (*notices, f"An interval needs two beats, and the window has {len(table)}.")
+    usual_ms = running_quantile(np.nan_to_num(table.rr_ms, nan=np.inf), 8)
+    if racing := int(np.sum(usual_ms < _FASTEST_MS)):
+        notices.append(
+            f"For {racing:,} beats the rate is over 300 a minute, too fast to follow for sure. "
+            "Beats may be missed there, and their origins and waves may be wrong. Check the "
+            "sampling rate."
+        )
     if table.noise_share >= _WORTH_SAYING:
         notices.append(
             f"Noise and gaps hide {percent(table.noise_share)} of the window. "

@@ -10,6 +10,7 @@ from engine.signal.windows import running_quantile
 # Costs share the evidence's unit: the natural log of a candidate's height over its threshold.
 PAUSE_COST = 0.6
 _REFRACTORY_S = 0.19
+_LATEST_T_WAVE_S = 0.55
 _MOST_SKIPPED = 8
 
 
@@ -63,7 +64,9 @@ def _t_wave_cost(
     peaks: Peaks, earlier: Ints, later: Ints, gap_s: Floats, usual_s: Floats
 ) -> Floats:
     """What follows a beat within its QT interval, lower and blunter than it, is its T wave."""
-    soon = np.clip((0.45 * np.sqrt(usual_s) + 0.05 - gap_s) / 0.1, 0, 1)
+    # In bigeminy the usual interval may be that of every other beat, and far too long.
+    latest_s = np.minimum(0.45 * np.sqrt(usual_s) + 0.05, _LATEST_T_WAVE_S)
+    soon = np.clip((latest_s - gap_s) / 0.1, 0, 1)
     blunter = np.clip((0.8 - peaks.sharpness[later] / peaks.sharpness[earlier]) / 0.2, 0, 1)
     lower = np.clip((0.8 - peaks.height[later] / peaks.height[earlier]) / 0.3, 0, 1)
     too_large = peaks.bulk[later] * (peaks.size[later] > peaks.size[earlier])

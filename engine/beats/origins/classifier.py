@@ -75,6 +75,8 @@ def beat_scores(
     # Without a spike, pacing looks much like a bundle branch block. It must be sure, and last.
     paced = (scores[:, _P] - conducted).astype(np.float64)
     lasting = np.minimum(paced, running_quantile(paced, _PACED_REACH)) - _PACED_DOUBT
+    if len(paced) < 4 * _PACED_REACH:
+        lasting = np.minimum(lasting, -_PACED_DOUBT)
     scores[:, _P] = conducted + np.where((shapes[:, :, SPIKE] > 0).any(axis=1), paced, lasting)
     return scores
 

@@ -144,7 +144,7 @@ def held_out(data):
     return [(truth, scoring.table_of(x, fs)) for truth, x, fs in scoring.labelled_records()]
 
 
-@pytest.mark.parametrize(("origin", "floor"), [("V", 0.85), ("S", 0.65)])
+@pytest.mark.parametrize(("origin", "floor"), [("V", 0.91), ("S", 0.72), ("P", 0.9)])
 def test_origins_of_patients_held_out_of_training(held_out, origin, floor):
     assert scoring.f1(*sum(scoring.counts(*each, origin) for each in held_out)) >= floor
 
@@ -152,8 +152,8 @@ def test_origins_of_patients_held_out_of_training(held_out, origin, floor):
 def test_rmssd_of_patients_held_out_of_training(held_out):
     scores = [scoring.nn_score(a, b.times_s, b.nn_ms) for a, b in held_out if a.in_sinus]
     errors, kept, true = np.abs(np.array(scores).T)
-    assert np.mean(errors <= 0.2) >= 0.6
-    assert kept.sum() >= 0.9 * true.sum()
+    assert np.mean(errors <= 0.2) >= 0.5 and np.mean(errors > 0.5) <= 0.2
+    assert kept.sum() >= 0.93 * true.sum()
 
 
 def test_the_doubtful_tenth_holds_most_mistakes(held_out):
