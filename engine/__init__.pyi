@@ -54,8 +54,10 @@ from .record.record import Channel as Channel
 from .record.record import Record as Record
 from .recurrence.analysis import rqa as rqa
 from .recurrence.measures import RQA as RQA
+from .recurrence.network import RecurrenceNetwork as RecurrenceNetwork
 from .recurrence.plot import RecurrencePlot as RecurrencePlot
 from .recurrence.plot import recurrence_plot as recurrence_plot
+from .recurrence.profile import DiagonalProfile as DiagonalProfile
 from .recurrence.series import Series as Series
 from .recurrence.settings import RQASettings as RQASettings
 from .recurrence.surrogates import SurrogateTest as SurrogateTest

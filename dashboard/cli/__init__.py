@@ -26,6 +26,7 @@ _COMMANDS = {
     "classify": "train and score a classifier on a feature table",
     "build": "write the app as a static site",
 }
+_WITHOUT_FIGURE = ("serve", "build", "export")
 
 
 def _accept_any_character() -> None:
@@ -46,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         print(f"heartloop {version('heartloop')}")
         return 0
+    from dashboard.cli.figure import add_figure_options, check_figure_options
+
     parser = argparse.ArgumentParser(
         prog="heartloop",
         description="Nonlinear analysis of the heart's signals. "
@@ -59,8 +62,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if name == words[0]:  # Importing only the chosen one keeps the start quick.
             module = import_module(f"dashboard.cli.{name}")
             module.configure(command)
+            if name not in _WITHOUT_FIGURE:
+                add_figure_options(command)
             command.set_defaults(run=module.run, usage_error=command.error)
     args = parser.parse_args(words)
+    if "figure" in args:
+        check_figure_options(args)
     try:
         return int(args.run(args))
     except KeyboardInterrupt:

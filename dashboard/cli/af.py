@@ -4,11 +4,12 @@ import argparse
 import os
 from typing import Any
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import key_value_table, with_progress
 from dashboard.cli.rhythm import add_annotations_option
-from engine.af.pairs import PAPER_RATE_HZ, Profile, pair_up, profile, which_terminates
+from engine.af.pairs import Profile, pair_up, profile, which_terminates
 from engine.af.termination import CANCELLATIONS, af_termination_steps
 from engine.af.thresholding import WAVELETS, as_wavelet
 from engine.errors import InputError
@@ -16,6 +17,7 @@ from engine.io.catalog import catalog
 from engine.wavelets.families import Wavelet
 
 _KEYS = ("opf_hz", "pff_hz", "pfl_hz", "published", "published_path", "predicted", "probability_t")
+_INTERVALS = ("rr_mean_ms", "rr_mean_samples_128hz", "rr_skewness")
 _CONTEXT = ("predictors", "cancellation", "wavelet", "leads", "notices")
 
 
@@ -108,11 +110,8 @@ def _analyse(
     found = with_progress(steps, record.name)
     shape = profile(found)
     return {
-        **{key: getattr(found, key) for key in _KEYS},
-        "rr_mean_ms": shape.rr_mean_ms,
-        "rr_mean_samples_128hz": shape.rr_mean_ms * PAPER_RATE_HZ / 1000,
-        "rr_skewness": shape.rr_skewness,
-        **{key: getattr(found, key) for key in _CONTEXT},
+        **{key: getattr(found, key) for key in (*_KEYS, *_INTERVALS, *_CONTEXT)},
+        **drawing(found, unit=record.channels[record.channel_index(found.leads[0])].unit),
     }, shape
 
 

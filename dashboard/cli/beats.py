@@ -1,10 +1,12 @@
 """`heartloop beats`: R peaks, wave boundaries and beat types."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table, with_progress
@@ -47,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
             with args.save_annotations.open("xb") as file:  # Never over a database's own labels.
                 file.write(annotation_file(record, found))
         if found.waves is None:
-            return {"beats_s": found.times_s, "origin": found.origin, "notices": notices}
+            result = {"beats_s": found.times_s, "origin": found.origin, "notices": notices}
+            return result | drawing(found)
         if found.lead_is_off and not args.all_leads:
             found = found.select(slice(0))
         beats = found.require_waves()
@@ -67,6 +70,7 @@ def run(args: argparse.Namespace) -> int:
             "origin": found.origin.tolist(),
             "episodes": found.episodes,
             "notices": notices,
+            **drawing(replace(found, waves=beats), record=record, channel=args.channel),
         }
 
     return each_record(args, analyse, _render)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record, open_record
 from dashboard.cli.options import add_input_options, fraction, natural_float, positive_float
 from dashboard.cli.output import table, with_progress
@@ -87,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
         found = with_progress(steps, record.name)
         keys = ("cells", "measure", "reference_s", "threshold", "peaks_s", "events", "times_s")
         more = ("distance", "noise_share", "event_noise_share", "notices")
-        return {"mesh": args.mesh} | {key: getattr(found, key) for key in (*keys, *more)}
+        return {key: getattr(found, key) for key in ("mesh", *keys, *more)} | drawing(found)
 
     return each_record(args, analyse, _render)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from dashboard.cli.classify_text import render_applied, render_record, render_study
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_file
 from dashboard.cli.options import add_reader_options, answers_from, natural_int, positive_int
 from dashboard.cli.output import with_progress
@@ -118,7 +119,9 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
     groups = choose_groups(table, args.positive, args.negative, shuffle=shuffle)
     models = list(MODELS) if args.model == "all" else [args.model or DEFAULT_MODEL]
     splits = ["record", "patient"] if args.split == "record" else ["patient"]
-    results = [_validated(groups, model, split, args) for model in models for split in splits]
+    scored = [_validated(groups, model, split, args) for model in models for split in splits]
+    results = [result for result, _ in scored]
+    curves = [result["learning_curve"] for result in results if result["learning_curve"]]
     steps = comparison_steps(groups, args.features or "all", splits[0])
     # Chapter VII's components are those of the six RQA measures.
     of_components = model_features(groups, "lda" if "lda" in models else models[0], args.features)
@@ -135,6 +138,7 @@ def _study(table: FeatureTable, args: argparse.Namespace) -> Result:
             raise InputError(f"cannot write {args.save}: {error.strerror or error}") from error
     return {
         **results[0],
+        **drawing([[found for _, found in scored], *curves]),
         "positive": groups.positive,
         "negative": groups.negative,
         "records": groups.record_counts,
@@ -163,7 +167,9 @@ def _beats(groups: Groups, classifier: Classifier) -> Result:
     return {"median_beats": beats, "reliance": reliance, "places": places}
 
 
-def _validated(groups: Groups, model: str, split: str, args: argparse.Namespace) -> Result:
+def _validated(
+    groups: Groups, model: str, split: str, args: argparse.Namespace
+) -> tuple[Result, Performance]:
     asked, label = (groups, model, args.features, split), f"{model} by {split}"
     found = with_progress(validation_steps(*asked, args.folds, args.seed), label)
     curve = None
@@ -173,7 +179,7 @@ def _validated(groups: Groups, model: str, split: str, args: argparse.Namespace)
         **_figures(found),
         **_subgroups(subgroup_scores(groups, found)),
         "learning_curve": curve,
-    }
+    }, found
 
 
 def _apply(table: FeatureTable, args: argparse.Namespace) -> Result:
@@ -200,6 +206,7 @@ def _apply(table: FeatureTable, args: argparse.Namespace) -> Result:
         "warnings": warnings,
         "use": NOT_FOR_DIAGNOSIS,
         "predictions": predictions,
+        **drawing(found),
     }
 
 

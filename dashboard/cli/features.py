@@ -5,7 +5,8 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from dashboard.cli.inputs import report_failure
+from dashboard.cli.figure import FIGURE, drawing
+from dashboard.cli.inputs import report_failure, save_drawing
 from dashboard.cli.options import (
     add_input_options,
     answers_from,
@@ -17,6 +18,7 @@ from dashboard.cli.output import print_json, table, with_progress
 from dashboard.cli.vcg import add_source_options
 from engine.cohort.features.batch import table_steps
 from engine.cohort.features.settings import FeatureSettings
+from engine.cohort.features.table import read_feature_table
 from engine.cohort.features.tasks import Outcome, one_line
 from engine.errors import InputError
 
@@ -109,6 +111,10 @@ def run(args: argparse.Namespace) -> int:
     else:
         counts = {"rows": done.rows, "resumed": done.resumed, "skipped": len(done.failed)}
         print(f"{args.out}\n{table(counts.items())}")
+    if args.figure and save_drawing(
+        drawing(lambda: read_feature_table(args.out))[FIGURE], args.figure, args
+    ):
+        return 1
     return 1 if done.failed else 0
 
 

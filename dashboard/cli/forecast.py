@@ -2,6 +2,7 @@
 
 import argparse
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options, natural_float, natural_int, positive_int
 from dashboard.cli.output import table, with_progress
@@ -73,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
             "forecasts": len(found.origins),
             "local": found.local,
             "rmse": found.rmse,
+            **drawing(found, unit=unit),
         }
 
     return each_file(args, analyse, _render)

@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options
 from dashboard.cli.output import table
@@ -16,7 +17,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return each_record(args, lambda record: _describe(chosen_part(record, args)), _render)
+    def analyse(record: Record) -> Result:
+        window = {"channel": args.channel, "start_s": args.start, "duration_s": args.duration}
+        return {**_describe(chosen_part(record, args)), **drawing(record, **window)}
+
+    return each_record(args, analyse, _render)
 
 
 def chosen_part(record: Record, args: argparse.Namespace) -> Record:

@@ -3,8 +3,10 @@
 import argparse
 import sys
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+from dashboard.cli.figure import FIGURE, Drawer, figure_paths
 from dashboard.cli.options import answers_from, filters_from
 from dashboard.cli.output import key_value_table, print_json, with_progress
 from engine.errors import InputError
@@ -40,18 +42,35 @@ def each_file(
 ) -> int:
     """Like `each_record`, for subcommands that open their inputs themselves."""
     status = 0
-    for file in args.files:
+    out = getattr(args, "figure", None)
+    figures = figure_paths(out, args.files) if out else []
+    for index, file in enumerate(args.files):
         try:
-            result = analyse(file)
+            result = dict(analyse(file))
         except Exception as error:  # One input must not stop the others, whatever went wrong.
             status = 1
             report_failure(file, error, as_json=args.json)
             continue
+        draw = result.pop(FIGURE, None)
         if args.json:
             print_json({"file": file, **result})
         else:
             print(f"{file}\n{render(result)}\n", flush=True)
+        if figures:
+            status |= save_drawing(draw, figures[index], args)
     return status
+
+
+def save_drawing(draw: Drawer | None, path: Path, args: argparse.Namespace) -> int:
+    """After the numbers are out, so that a figure that fails does not cost them."""
+    try:
+        if draw is None:
+            raise InputError("this result has no figure")
+        draw(path, args)
+    except Exception as error:
+        report_failure(str(path), error, as_json=False)
+        return 1
+    return 0
 
 
 def report_failure(file: str, error: Exception, *, as_json: bool) -> None:

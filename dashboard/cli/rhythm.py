@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, positive_float
 from dashboard.cli.output import table, with_progress
@@ -126,6 +127,7 @@ def _analyse(args: argparse.Namespace, record: Record) -> Result:
         "rqa": with_progress(comparison_steps(found.hrv, settings), "RQA"),
         **result,
         "notices": found.notices,
+        **drawing(parts.get("stretches") or parts.get("windows") or found, series=args.series),
     }
 
 

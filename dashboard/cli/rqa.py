@@ -2,11 +2,13 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record, open_record
 from dashboard.cli.output import table, with_progress
 from dashboard.cli.rqa_options import add_options, settings_from
@@ -22,7 +24,7 @@ from engine.recurrence.analysis import measure_steps
 from engine.recurrence.backends.choice import get_backend
 from engine.recurrence.guidelines import SPARSE_RATES, saturation
 from engine.recurrence.measures import MEASURES, RQA
-from engine.recurrence.plot import plot_steps
+from engine.recurrence.plot import plot_steps, recurrence_plot
 from engine.recurrence.series import Series
 from engine.recurrence.settings import RQASettings
 from engine.recurrence.signals import Signals
@@ -56,13 +58,21 @@ def _analyse(record: Record, args: argparse.Namespace, settings: RQASettings) ->
         if other.fs != series.fs:
             rates = " and ".join(f"{x.fs:g} Hz" if x.fs else "intervals" for x in (series, other))
             raise InputError(f"the two signals must be sampled alike, and these are {rates}")
-        cross, joint = (None, other.values) if args.cross is None else (other.values, None)
+        cross, joint = (None, other) if args.cross is None else (other, None)
         result["other_signal"] = other.name
     signals = Signals.of(series.values, cross, joint)
     settings = signals.resolve(settings)
     _compile_once(settings.backend)
     result |= {"kind": signals.kind, "dim": settings.dim, "delay": settings.delay}
-    result |= yield from _measure(series, signals, settings, args)
+    measures, found = yield from _measure(series, signals, settings, args)
+
+    def with_plot() -> list[object]:
+        return [recurrence_plot(series, settings, cross=cross, joint=joint), *found]
+
+    result |= measures
+    result |= drawing(
+        with_plot if isinstance(found, list) else found, unit=series.unit, fs=series.fs
+    )
     result |= yield from _basis(record, series, args, result.get("start_s"))
     if args.embedding_curves:
         x = signals.tables[0]
@@ -119,24 +129,24 @@ def _other_series(record: Record, args: argparse.Namespace) -> Steps[Series]:
 
 def _measure(
     series: Series, signals: Signals, settings: RQASettings, args: argparse.Namespace
-) -> Steps[dict[str, Any]]:
+) -> Steps[tuple[dict[str, Any], Any]]:
+    """What to print, and what to draw: a result, or a list of those to go under the plot."""
     if args.window is not None:
         spans = time_spans(series, args.window, args.step, signals.shared_samples)
         along = yield from windows_steps(signals, settings, spans)
-        columns = {"start_s": series.times_s[along.starts], "n": along.n, "radius": along.radius}
-        return {"window_s": args.window} | columns | along.measures
+        along = replace(along, start_s=series.times_s[along.starts], window_s=args.window)
+        columns = {key: getattr(along, key) for key in ("window_s", "start_s", "n", "radius")}
+        return columns | along.measures, along
     if radii := args.radii or args.sweep:
         sweep = yield from sweep_steps(signals, settings, radii, all_measures=args.all_measures)
-        return {
-            "n": sweep.n,
-            "radius": sweep.radii,
-            "guidelines": sweep.guidelines,
-        } | sweep.measures
+        columns = {key: getattr(sweep, key) for key in ("n", "radius", "guidelines")}
+        return columns | sweep.measures, sweep
     if args.surrogates is not None:
         count = args.surrogate_count or DEFAULT_COUNT
         test = yield from surrogate_steps(signals, settings, args.surrogates, count, args.seed)
         summary = {key: getattr(test, key) for key in ("method", "count", "seed", *_BAND, "values")}
-        return _single(test.observed, signals.kind) | {"surrogates": summary}
+        return _single(test.observed, signals.kind) | {"surrogates": summary}, test
+    extras: list[object] = []
     if not (args.network or args.profile):
         found = yield from measure_steps(signals, settings)
         result = _single(found, signals.kind)
@@ -147,14 +157,17 @@ def _measure(
         if args.profile:
             profile = yield from part(plot.profile_steps(), 0.2, 0.3)
             result |= {"profile_lags": profile.lags, "profile": profile.rate}
+            extras.append(profile)
         if args.network:
             network = yield from part(plot.network_steps(), 0.3, 1)
             result |= {"transitivity": network.transitivity, "clustering": network.clustering}
+            extras.append(network)
     if saturated := saturation(found.rr, found.det):
         result["saturation"] = f"{saturated} Try --rate {SPARSE_RATES[1]}."
     if args.histograms:
         result["histograms"] = {name: getattr(found, f"{name}_histogram") for name in _LINES}
-    return result
+        extras.append(found)
+    return result, extras
 
 
 def _single(found: RQA, kind: str) -> dict[str, Any]:

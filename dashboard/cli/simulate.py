@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_file, open_record
 from dashboard.cli.options import add_input_options, natural_float, natural_int, positive_int
 from dashboard.cli.output import with_progress
@@ -98,6 +99,7 @@ def run(args: argparse.Namespace) -> int:
             "simulated_rr_mean_ms": simulation.rr_ms.mean() if len(simulation.rr_ms) else None,
             "beats": len(simulation.r_peak),
             "written": [str(path) for path in written],
+            **drawing(simulation),
             **(_compared(file, simulation.record, args) if args.compare else {}),
         }
 
@@ -136,7 +138,7 @@ def _fit(file: str, args: argparse.Namespace) -> EcgModel:
 def _compared(file: str, simulated: Record, args: argparse.Namespace) -> Result:
     record = open_record(file, args)
     found = compare_simulation(record, simulated, channel=args.channel, start_s=args.start)
-    return {
+    return drawing(found) | {
         f"{name}_{key}": getattr(side.rqa, key)
         for key in ("rr", "det", "l", "lmax", "entr", "lam", "tt")
         for name, side in (("real", found.real), ("simulated", found.simulated))

@@ -2,14 +2,19 @@
 
 import argparse
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import table, with_progress
 from engine.record.record import Record
+from engine.steps import finish
 from engine.vcg.features import vcg_features_steps
 from engine.vcg.leads import TRANSFORMS
 from engine.vcg.reference import about
 from engine.vcg.source import SOURCES, requested_source
+from engine.vcg.trajectory import VcgTrajectory, trajectory_steps
+
+_LOOP_S = 10.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +52,15 @@ def run(args: argparse.Namespace) -> int:
         source = requested_source(record, args.source, args.channel, args.delay, args.start)
         steps = vcg_features_steps(record, source, start_s=args.start, duration_s=args.duration)
         found = with_progress(steps, record.name)
+
+        def loop() -> VcgTrajectory:
+            length_s = min(args.duration or _LOOP_S, _LOOP_S)
+            return finish(trajectory_steps(record, source, start_s=args.start, duration_s=length_s))
+
         return {
+            **drawing(
+                loop, unit="mV" if source.anatomical else record.channels[source.channels[0]].unit
+            ),
             "source": found.source,
             "description": source.description,
             "features": found.features,

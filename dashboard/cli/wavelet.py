@@ -4,6 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
+from dashboard.cli.figure import drawing
 from dashboard.cli.inputs import Result, each_record
 from dashboard.cli.options import add_input_options, positive_int
 from dashboard.cli.output import table, with_progress
@@ -65,12 +66,9 @@ def run(args: argparse.Namespace) -> int:
         if args.out:
             args.out.write_text(match.wavelet.as_csv(), encoding="utf-8")
         keys = ("degree", "moments", "entropy", "fit", "degrees", "entropy_by_degree")
-        return {key: getattr(match, key) for key in keys} | {
-            "section": match.placement,
-            "delay": match.attractor.delay,
-            "cycles": len(match.pattern.ensemble),
-            "variance_share": match.pattern.variance_share,
-        }
+        more = ("section", "delay", "cycles", "variance_share")
+        unit = record.channels[record.channel_index(args.channel)].unit
+        return {key: getattr(match, key) for key in (*keys, *more)} | drawing(match, unit=unit)
 
     return each_record(args, analyse, _render)
 

@@ -75,7 +75,7 @@ def prepare_program(python: Python, course: dict[str, bytes]) -> Program:
 
 def _copy_sources(work: Path) -> None:
     """Lay the packages out as a wheel does."""
-    skip = shutil.ignore_patterns("__pycache__", ".*", "static")
+    skip = shutil.ignore_patterns("__pycache__", ".*", "figures", "notebook.py", "static")
     shutil.copytree(Path(engine.__file__).parent, work / "engine", ignore=skip)
     shutil.copytree(Path(assets.__file__).parent, work / "dashboard", ignore=skip)
     shutil.copytree(assets.STATIC, work / "dashboard" / "static", ignore=skip)

@@ -42,7 +42,7 @@ _LONGEST_BURST_S = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class BeatTable(AnalysisResult):
+class BeatTable(AnalysisResult, columns=("times_s", "origin", "doubt", "trusted", "before_ms")):
     """The beats of a window in order of time, and its episodes.
 
     `times_s` count from the record's start, to a fraction of a sample. `origin` is N (normal or

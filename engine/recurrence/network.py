@@ -12,6 +12,7 @@ from engine.recurrence.backends.bits import bit_range
 from engine.recurrence.backends.choice import Backend
 from engine.recurrence.matrix import BAND, BLOCK, Layer, RecurrenceMatrix, Words, bands_in
 from engine.recurrence.ordering import whole_tree_order
+from engine.results import AnalysisResult
 from engine.steps import Steps, part
 
 # The links are held as bits: N² / 8 bytes.
@@ -20,7 +21,7 @@ _WORDS_A_STEP = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class RecurrenceNetwork:
+class RecurrenceNetwork(AnalysisResult, columns=()):
     """The network of Donner et al. (2010): the recurrence matrix less its diagonal.
 
     `transitivity` is the share of connected triples that are closed, and NaN without any.

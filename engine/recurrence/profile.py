@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.results import AnalysisResult
 from engine.arrays import Floats, Ints
 from engine.recurrence.backends.choice import Backend
 from engine.recurrence.histograms import points_by_lag
@@ -12,7 +13,7 @@ from engine.steps import Steps
 
 
 @dataclass(frozen=True, eq=False)
-class DiagonalProfile:
+class DiagonalProfile(AnalysisResult):
     """`rate` is the recurrence rate of the diagonal j − i = each of `lags`, in samples.
 
     Only a cross plot has negative lags: at a positive one, the second signal follows the first.
