@@ -13,6 +13,7 @@ _HERE = Path(__file__).parent
 STATIC = _HERE / "static" if (_HERE / "static").is_dir() else _HERE.parent / "static"
 
 _IMPORT = re.compile(r'^((?:import|export) (?:[^";]+ from )?")(\.[^"]+)(?=";$)', re.MULTILINE)
+_LATER = re.compile(r'(await import\(")(\.[^"]+)(?="\))')
 
 
 def _read(name: str) -> str:
@@ -23,11 +24,13 @@ def _resolved(importer: str, specifier: str) -> str:
     return posixpath.normpath(posixpath.join(posixpath.dirname(importer), specifier))
 
 
-def modules(*entries: str) -> list[str]:
-    """These modules and all that they import, by their paths in static/."""
+def modules(*entries: str, at_start: bool = False) -> list[str]:
+    """These modules and all that they import, or import `at_start`, by their paths in static/."""
     found = list(entries)
     for name in found:
-        imported = {_resolved(name, match[2]) for match in _IMPORT.finditer(_read(name))}
+        forms = (_IMPORT,) if at_start else (_IMPORT, _LATER)
+        matches = (match for form in forms for match in form.finditer(_read(name)))
+        imported = {_resolved(name, match[2]) for match in matches}
         found += sorted(imported - set(found))
     return found
 
@@ -61,8 +64,8 @@ def inline_modules() -> str:
 
 def _data_url(name: str) -> str:
     # Nothing is relative to a data URL, so its imports go by their names in the map.
-    text = _IMPORT.sub(
-        lambda match: f"{match[1]}heartloop/{_resolved(name, match[2])}", _read(name)
-    )
+    text = _read(name)
+    for form in (_IMPORT, _LATER):
+        text = form.sub(lambda match: f"{match[1]}heartloop/{_resolved(name, match[2])}", text)
     text += f"//# sourceURL=heartloop/{name}"
     return f"data:text/javascript;base64,{b64encode(text.encode()).decode()}"

@@ -14,6 +14,9 @@ PURPLE = "#c870a5"
 SKY = "#62b8e8"
 GREY = "#8791a0"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
+SIZED_IN_PYTHON = "sized-in-python"
+"""The first tag of a figure that cannot follow its box. While it is being saved, the page adds two:
+its width in pixels, and the file's pixels to one of those (static/figure/figures.js)."""
 # A toolbar that shrinks to its tools hides the last of them behind a menu, so it grows leftwards.
 TOOLBAR_STYLE = """
 :host { --button-color: var(--line); }
@@ -37,11 +40,11 @@ def new_figure(
 ) -> figure:
     """A figure as wide as its place, with pan, zoom, reset and save tools.
 
-    `name` is unique in the app and names the saved PNG. `zoom` is "both", "width" (time only) or
+    `name` is unique in the app and names the saved file. `zoom` is "both", "width" (time only) or
     "none". The wheel zooms with Ctrl held, so that it still scrolls the page. Axes, grid and
     legend take their colours and fonts from static/page/page.css.
     """
-    tools = [SaveTool(filename=name, description="Save as PNG")]
+    tools = [SaveTool(filename=name, description="Save as SVG or PNG")]
     if zoom != "none":
         wheel = WheelZoomTool(dimensions=zoom, modifiers="ctrl", description="Zoom (Ctrl + wheel)")
         tools = [PanTool(dimensions=zoom), BoxZoomTool(dimensions=zoom), wheel, ResetTool(), *tools]

@@ -26,7 +26,16 @@ from bokeh.models import (
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
-from dashboard.plots.base import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, TOOLBAR_STYLE
+from dashboard.plots.base import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SIZED_IN_PYTHON,
+    SKY,
+    TOOLBAR_STYLE,
+)
 from dashboard.plots.episodes import EpisodeShading
 from engine.arrays import Floats
 
@@ -37,6 +46,7 @@ TRACE_COLOURS = (BLUE, PURPLE, SKY)
 _STRIP_PX = 64
 _AXIS_PX = 48
 _GAP_PX = 4
+_MOST_PIXELS = 3000
 _SMALL_PX, _THIN_STRIP_PX = 280, 36
 MARGIN_PX = _AXIS_PX + _STRIP_PX + 2 * _GAP_PX
 """The room that a signal strip and its axis take beside the plot."""
@@ -106,6 +116,7 @@ class RecurrenceFigure:
         for each in (self._plot, *self._strips):
             each.on_event(RangesUpdate, zoomed)
             each.on_event(SelectionGeometry, selected)
+        self.layout.on_change("tags", lambda attr, old, new: on_zoom(self.visible))
         self._plot.on_event(Tap, lambda event: on_box(((event.x, event.x), (event.y, event.y))))
 
     def _build_plot(self) -> figure:
@@ -159,7 +170,7 @@ class RecurrenceFigure:
         for strip, line in zip(self._strips, reversed(lines), strict=True):
             strip.add_tools(CrosshairTool(overlay=line))
         # Saving from the grid's own toolbar takes the signals along.
-        save = SaveTool(filename="recurrence-plot", description="Save as PNG")
+        save = SaveTool(filename="recurrence-plot", description="Save as SVG or PNG")
         proxies = [ToolProxy(tools=[tool]) for tool in tools]
         toolbar = Toolbar(
             tools=[*proxies, save],
@@ -172,12 +183,22 @@ class RecurrenceFigure:
             toolbar=toolbar,
             toolbar_location="right",
             align="center",
+            tags=[SIZED_IN_PYTHON],
         )
 
     @property
     def visible(self) -> Box:
         x, y = self._ranges
         return (x.start, x.end), (y.start, y.end)
+
+    @property
+    def print_size(self) -> tuple[int, int] | None:
+        """While the figure is being saved: its side on the page, and in the file, in pixels."""
+        match self.layout.tags:
+            case [_, int() | float() as width, int() | float() as density]:
+                side = int(np.clip(width - MARGIN_PX, 120, _MOST_PIXELS))
+                return side, int(np.clip(side * density, 120, _MOST_PIXELS))
+        return None
 
     def resize(self, side_px: int) -> None:
         """A small plot takes part of its strips' room as well."""

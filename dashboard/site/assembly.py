@@ -120,7 +120,7 @@ def _add_page(assets: _Assets, packages: Path) -> dict[str, Any]:
     code = modules("main.js", "site/loader.js", "site/worker.js")
     return {
         "code": assets.add_folder("code", {name: STATIC / name for name in code}),
-        "modules": modules("main.js"),
+        "modules": modules("main.js", at_start=True),
         "scripts": [assets.add(script.name, script) for script in scripts],
     }
 

@@ -46,6 +46,7 @@ class _Extent:
     whole: Box
     visible: Box
     side_px: int
+    image_px: int
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,8 @@ class RecurrenceTab(RecurrenceView):
             whole = (x.extent, (-behind, y.extent[1] - y.extent[0]))
         kept = self._result is not None and self._result.view.whole == whole
         visible = self._figure.visible if kept else whole
-        return _Extent(x, y, relative, whole, visible, self._side_px())
+        sizes = self._figure.print_size or (self._side_px(), self._side_px())
+        return _Extent(x, y, relative, whole, visible, *sizes)
 
     def draw(self, result: _PlotResult) -> None:
         before, self._result, view = self._result, result, result.view
@@ -243,8 +245,8 @@ def _image_steps(plot: RecurrencePlot, view: _Extent, distances: bool) -> Steps[
     return plot.image_steps(
         view.x.states(view.visible[0]),
         lags if view.relative else view.y.states((low, high)),
-        width=view.side_px,
-        height=view.side_px,
+        width=view.image_px,
+        height=view.image_px,
         distances=distances,
         relative=view.relative,
     )

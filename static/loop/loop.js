@@ -94,8 +94,8 @@ export function createLoop(el) {
 
   const save = h(
     "button",
-    { class: "small", "aria-label": "Save the loop as PNG", onclick: () => drawing.savePicture("loop", picture) },
-    "PNG",
+    { class: "small", "aria-label": "Save the loop", onclick: () => drawing.savePicture("loop", picture) },
+    "Save…",
   );
   scene.box.append(h("div", { class: "tools" }, camera.buttons(), save));
   el.append(picture, h("div", { class: "transport" }, toggle, speed, scrubber, clock));

@@ -53,7 +53,7 @@ export function createOrbit(el) {
   const save = h(
     "button",
     { class: "small", onclick: () => drawing.savePicture(name.toLowerCase().replaceAll(" ", "-"), scene) },
-    "PNG",
+    "Save…",
   );
   const scene = h("div", { class: "scene" }, surface.canvas, h("div", { class: "tools" }, camera.buttons(), save));
   el.append(scene);
@@ -63,7 +63,7 @@ export function createOrbit(el) {
       name = title;
       scene.style.height = `${height}px`;
       surface.canvas.setAttribute("aria-label", title);
-      save.setAttribute("aria-label", `Save ${title} as PNG`);
+      save.setAttribute("aria-label", `Save ${title}`);
     },
     load(bulk) {
       if (!bulk.layers) return;

@@ -1,6 +1,6 @@
-// What the canvas components share: sharp canvases that follow their box and the theme, and PNGs.
+// What the canvas components share: sharp canvases that follow their box and the theme.
 
-import { h, save } from "./dom.js";
+import { h } from "./dom.js";
 import { colour } from "./theme.js";
 
 const THEME = [
@@ -21,6 +21,7 @@ const THEME = [
 export class Surface {
   constructor(attributes = {}) {
     this.canvas = h("canvas", attributes);
+    this.canvas.surface = this;
     this.pen = this.canvas.getContext("2d");
   }
 
@@ -90,17 +91,9 @@ export function repainter(el, draw) {
 
 export const theme = () => Object.fromEntries(THEME.map((name) => [name, colour(name)]));
 
-/** Save the canvases within `box`, as they lie on the page, as one picture. */
-export function savePicture(name, box) {
-  const frame = box.getBoundingClientRect();
-  const picture = new Surface();
-  picture.fit(frame.width, frame.height);
-  Object.assign(picture.pen, { fillStyle: colour("surface") }).fillRect(0, 0, frame.width, frame.height);
-  for (const canvas of box.querySelectorAll("canvas")) {
-    const { left, top, width, height } = canvas.getBoundingClientRect();
-    if (width && height) picture.pen.drawImage(canvas, left - frame.left, top - frame.top, width, height);
-  }
-  picture.canvas.toBlob((blob) => save(`${name}.png`, blob));
+/** Offer to save the canvases within `box` as one figure, which may be to scale at some width. */
+export function savePicture(name, box, toScaleMm) {
+  dispatchEvent(new CustomEvent("heartloop-save", { detail: [name, box, toScaleMm] }));
 }
 
 /** The smallest of 1, 2 or 5 times a power of ten that is at least `least`. */

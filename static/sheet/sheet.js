@@ -1,7 +1,7 @@
 // The 12-lead sheet of dashboard.plots.sheet: 3×4 with a rhythm strip, at 25 mm/s and 10 mm/mV.
 // Everything is laid out in millimetres of paper, so a small square is always 40 ms by 0.1 mV.
 
-import { h, save } from "../shared/dom.js";
+import { h } from "../shared/dom.js";
 import * as drawing from "../shared/drawing.js";
 
 export function createSheet(el) {
@@ -17,7 +17,6 @@ export function createSheet(el) {
     [-0.12, 0],
   ];
   const RHYTHM_LEAD = 1;
-  const PRINT_PX_PER_MM = 10;
 
   const surface = new drawing.Surface({
     role: "img",
@@ -108,13 +107,7 @@ export function createSheet(el) {
     });
   });
 
-  function savePng() {
-    const print = new drawing.Surface();
-    print.fit(PAPER.width * PRINT_PX_PER_MM, shown.height * PRINT_PX_PER_MM, 1);
-    draw(print, drawing.theme());
-    print.canvas.toBlob((blob) => save("12-lead-sheet.png", blob));
-  }
-
+  const save = () => drawing.savePicture("12-lead-sheet", paper, PAPER.width);
   const painter = drawing.repainter(el, (theme) => {
     calipers.fit();
     reading.textContent = "";
@@ -130,7 +123,7 @@ export function createSheet(el) {
       "div",
       { class: "tools" },
       reading,
-      h("button", { class: "small", "aria-label": "Save the sheet as PNG", onclick: savePng }, "PNG"),
+      h("button", { class: "small", "aria-label": "Save the sheet", onclick: save }, "Save…"),
     ),
   );
   el.append(paper);

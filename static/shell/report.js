@@ -9,6 +9,20 @@ import { settled } from "./settled.js";
 // By Python's HTML, so that a view goes in only once. They outlast a lost connection.
 const sections = new Map();
 
+/** Figures for print are light whatever the page is. */
+export async function inLight(action) {
+  const dark = document.documentElement.dataset.theme === "dark";
+  if (!dark) return action();
+  setTheme("light");
+  try {
+    await settled();
+    await frame();
+    return await action();
+  } finally {
+    setTheme("dark");
+  }
+}
+
 export function createReport(ask) {
   const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 
@@ -36,20 +50,6 @@ export function createReport(ask) {
       width: Math.round(right - left),
       alt: names.filter(Boolean).join(", ") || "Figure",
     });
-  }
-
-  /** Reports are printed, so their figures are light whatever the page is. */
-  async function inLight(action) {
-    const dark = document.documentElement.dataset.theme === "dark";
-    if (!dark) return action();
-    setTheme("light");
-    try {
-      await settled();
-      await frame();
-      return action();
-    } finally {
-      setTheme("dark");
-    }
   }
 
   async function add() {

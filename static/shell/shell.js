@@ -1,6 +1,7 @@
 // The header, the banner and the progress display of dashboard.shell.
 
 import { outage, outageEvents, recovered } from "../connection/outage.js";
+import { offerSaving } from "../figure/offer.js";
 import { frame, h } from "../shared/dom.js";
 import { EMBEDDED, screenHeight } from "../shared/screen.js";
 import { setTheme } from "../shared/theme.js";
@@ -26,6 +27,7 @@ export function createShell(el, send) {
   const life = new AbortController();
   const { signal } = life;
   pingThrough(send);
+  offerSaving();
   mendBokeh();
 
   const brand = h("h1");

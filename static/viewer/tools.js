@@ -132,7 +132,7 @@ export function createTools(el, act, reviewShortcuts) {
     h(
       "div",
       { class: "group end" },
-      button("PNG", "Save the leads as PNG", "Save the leads as a picture.", act.save),
+      button("Save…", "Save the leads", "Save the leads as SVG or PNG.", act.save),
       help,
     ),
   );

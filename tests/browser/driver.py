@@ -210,6 +210,15 @@ class App:
             self.button(label).click()
         return Path(started.value.path())
 
+    def save_figure(self, button, kind="PNG", **fields):
+        """Press a figure's save button, given as a label or a locator, and return the file."""
+        (self.button(button) if isinstance(button, str) else button).click()
+        for label, value in fields.items():
+            self.page.get_by_role("dialog").get_by_label(label).fill(str(value))
+        path = self.download(f"Save {kind}")
+        self.settle()
+        return path
+
     def upload(self, label, *paths):
         """Give files to the drop zone whose button has this label, and wait until they are in."""
         with self.page.expect_file_chooser() as chooser:

@@ -82,8 +82,8 @@ def test_a_sine_is_drawn_to_scale_and_the_callipers_measure_it(app):
     ms, per_minute, rise = map(float, re.findall(r"[\d.]+", app.tile("Callipers' reading")))
     assert (ms, per_minute, rise) == pytest.approx((1000, 60, 1), rel=0.02)
     assert window(app) == (0, 6)
-    saved = picture(app.download("Save the leads as PNG"))
-    assert saved.shape[1] == pytest.approx(paper["width"], abs=1) and saved[..., 0].std() > 5
+    saved = picture(app.save_figure("Save the leads"))
+    assert saved.shape[1] == round(170 / 25.4 * 300) and saved[..., 0].std() > 5
     press(app, "Escape")
 
 

@@ -85,9 +85,8 @@ def test_distances_against_lag_save_as_a_picture(app, record):
     app.set("Vertical axis", "Lag")
     shown = app.source("recurrence-image")
     assert shown["y"][0] < 0 and len(set(shown["image"][0])) > 100
-    with app.page.expect_download() as started:
-        app.page.get_by_title("Save as PNG").filter(visible=True).first.click()
-    assert started.value.path().read_bytes().startswith(b"\x89PNG")
+    button = app.page.get_by_title("Save as SVG or PNG").filter(visible=True).first
+    assert app.save_figure(button).read_bytes().startswith(b"\x89PNG")
     app.set("Colour", "Recurrence")
     app.set("Vertical axis", "Time")
 

@@ -21,7 +21,7 @@ def simulator(app):
 
 
 def test_the_sheet_has_each_lead_in_its_place_at_25_mm_a_second_and_10_mm_a_mv(simulator):
-    saved = picture(simulator.download("Save the sheet as PNG"))  # At 10 pixels a millimetre.
+    saved = picture(simulator.save_figure("Save the sheet", dpi=254))  # At 10 pixels a millimetre.
     ink = saved[..., :3].max(axis=2) < 110
     simulation = engine.simulate_ecg(
         engine.load_ecg_model("healthy"), duration_s=60, matrix="fitted"
@@ -76,7 +76,7 @@ def test_a_fit_shows_its_parts_and_compares_with_the_record(simulator):
     assert float(simulator.tile("R²")) == pytest.approx(model.r2, abs=1e-4)
     assert len(simulator.source("simulator-centres")["t"]) == 30
     assert len(simulator.source("simulator-ensemble")["x"]) == int(simulator.tile("Cycles")) > 5
-    scene = picture(simulator.download("Save Model in space as PNG"))
+    scene = picture(simulator.save_figure("Save Model in space"))
     assert (scene[..., 0] - scene[..., 2] > 150).sum() > 150  # The orange centres.
     simulator.set("View", "Real and simulated")
     rate = simulator.table("RQA of both loops")[0]

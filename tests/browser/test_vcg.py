@@ -84,7 +84,7 @@ def test_it_turns_and_zooms_and_keeps_the_view_when_recoloured(vcg):
 
 
 def test_the_picture_saves_with_the_loop_in_it(vcg):
-    saved = picture(vcg.download("Save the loop as PNG"))
+    saved = picture(vcg.save_figure("Save the loop"))
     assert (saved[..., 0] - saved[..., 2] > 120).sum() > 1000  # The fast, amber part.
 
 
