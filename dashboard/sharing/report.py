@@ -12,6 +12,7 @@ from dashboard.assets import STATIC
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.sharing.code import applied_filters, caveats, command_line, python_code
+from dashboard.sharing.references import cited_in
 from dashboard.sharing.screen import visible_parts
 from dashboard.tabs import TABS
 from dashboard.tabs.common.base import Tab
@@ -57,6 +58,8 @@ def section(session: Session, tab: Tab, record_hash: str | None) -> str:
             _tag("pre", command_line(session, recipe)),
             _tag("pre", python_code(session, recipe)),
         ]
+    if cited := cited_in("\n".join(blocks)):
+        blocks += [_tag("h3", "References"), *(_tag("p", each, "note") for each in cited)]
     return "<section>\n{}\n</section>".format("\n".join(blocks))
 
 
