@@ -66,7 +66,10 @@ def _beats(
     beats: engine.Beats, record: engine.Record | None = None, channel: str | int | None = None
 ) -> Drawing:
     """Each beat's width. With the `record`, also the marks on its first ten seconds of beats."""
-    times_s, width_ms = beats.r_peak / beats.fs, (beats.qrs_offset - beats.qrs_onset) / beats.fs * 1e3
+    times_s, width_ms = (
+        beats.r_peak / beats.fs,
+        (beats.qrs_offset - beats.qrs_onset) / beats.fs * 1e3,
+    )
     layers = [
         dots(times_s[which], width_ms[which], _COLOURS[kind], word)
         for kind, word in WIDTHS.items()

@@ -69,7 +69,10 @@ def _fit(fit: engine.ModelFit) -> Drawing:
     times_ms, beat = 1000 * fit.model.timing.times_s(phase), fit.model.basis(phase)
     panels = []
     for k, name in enumerate("XYZ"):
-        layers = [strands(times_ms, fit.ensemble[..., k], GREY), line(times_ms, beat[:, k], width=2)]
+        layers = [
+            strands(times_ms, fit.ensemble[..., k], GREY),
+            line(times_ms, beat[:, k], width=2),
+        ]
         panels.append(panel(layers, _FROM_R, axis(name, "mV"), SQUARE))
     return arranged(panels, 3)
 
@@ -88,7 +91,9 @@ def _comparison(found: engine.SimulationComparison) -> Drawing:
     sides = (("Real", found.real, BLUE), ("Simulated", found.simulated, ORANGE))
     limits = extent(found.real.lead_mv, found.simulated.lead_mv)
     leads = [
-        panel([line(s.times_s, s.lead_mv, colour)], TIME, axis(s.lead, "mV"), 2.4, name, ylim=limits)
+        panel(
+            [line(s.times_s, s.lead_mv, colour)], TIME, axis(s.lead, "mV"), 2.4, name, ylim=limits
+        )
         for name, s, colour in sides
     ]
     bounds, up = (0, 0, found.duration_s, found.duration_s), axis("Time of state j", "s")
