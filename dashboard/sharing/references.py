@@ -65,8 +65,9 @@ FURTHER = {
     r"Tarvainen": "Tarvainen MP, Ranta-aho PO, Karjalainen PA (2002). An advanced detrending "
     "method with application to HRV analysis. IEEE Transactions on Biomedical Engineering "
     "49(2):172–175.",
-    r"Yang\W+(s\W+)?2011": "Yang H (2011). Multiscale recurrence quantification analysis of spatial "
-    "vectorcardiogram (VCG) signals. IEEE Transactions on Biomedical Engineering 58(2):339–347.",
+    r"Yang\W+(s\W+)?2011": "Yang H (2011). Multiscale recurrence quantification analysis of "
+    "spatial vectorcardiogram (VCG) signals. IEEE Transactions on Biomedical Engineering "
+    "58(2):339–347.",
 }
 DATA = {
     r"Bousseljot|PTB(?!-XL)\b": "Bousseljot R, Kreiseler D, Schnabel A (1995). Nutzung der "

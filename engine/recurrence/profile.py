@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.results import AnalysisResult
 from engine.arrays import Floats, Ints
 from engine.recurrence.backends.choice import Backend
 from engine.recurrence.histograms import points_by_lag
 from engine.recurrence.matrix import RecurrenceMatrix
+from engine.results import AnalysisResult
 from engine.steps import Steps
 
 
