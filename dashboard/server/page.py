@@ -12,7 +12,7 @@ _PAGE = """
 {% set apple_icon, app_favicon = "", "" %}
 {% block preamble %}{{ modules | safe }}{% endblock %}
 {% block postamble %}
-<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="viewport" content="width=device-width, initial-scale=1, minimum-scale=1">
 <meta name="heartloop-server" data-user="{{ user | e }}" data-keep="{{ keep }}">
 {{ page_head | safe }}
 {% endblock %}

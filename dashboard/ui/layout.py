@@ -54,9 +54,8 @@ def _styles(gap: int, basis: int | None, grow: int) -> dict[str, str]:
 def stack(*items: Any, basis: int | None = None, grow: int = 1, gap: int = 10) -> pn.Column:
     """Items one above another. Inside a `flow`, give it the `basis` width that it needs."""
     styles = _styles(gap, basis, grow)
-    return _figure_first(
-        pn.Column(*_wrapped(items, gap), sizing_mode="stretch_width", styles=styles)
-    )
+    column = pn.Column(*_wrapped(items, gap), sizing_mode="stretch_width", styles=styles)
+    return _figure_first(column) if basis is None else column
 
 
 def card(title: str, *items: Any, basis: int | None = None, grow: int = 1) -> pn.Column:
@@ -77,14 +76,18 @@ def flow(*items: pn.Column) -> pn.Row:
 
 
 def _figure_first(layout: L) -> L:
-    """On a phone, lift the first figure above tables and notes. Controls and warnings go along."""
+    """On a phone, lift the first figure above tables and notes. Toolbars and warnings go along."""
     items = list(layout)
     first = next((index for index, item in enumerate(items) if _kinds(item) - _NO_FIGURES), 0)
-    before = [item for item in items[:first] if not _kinds(item) or _kinds(item) - _CAN_WAIT]
+    before = [item for item in items[:first] if not _can_wait(_kinds(item))]
     if len(before) < first:
         for item in (*before, items[first]):
             item.styles = item.styles | {"order": "var(--figure-order, 0)"}
     return layout
+
+
+def _can_wait(kinds: set[str]) -> bool:
+    return "table" in kinds or (bool(kinds) and kinds <= _CAN_WAIT)
 
 
 def _kinds(item: Any) -> set[str]:

@@ -3,7 +3,7 @@
 import { outage, outageEvents, recovered } from "../connection/outage.js";
 import { offerSaving } from "../figure/offer.js";
 import { frame, h } from "../shared/dom.js";
-import { EMBEDDED, screenHeight } from "../shared/screen.js";
+import { EMBEDDED, screenHeight, screenWidth } from "../shared/screen.js";
 import { setTheme } from "../shared/theme.js";
 import { createBanner } from "./banner.js";
 import { mendBokeh } from "./bokeh-mends.js";
@@ -116,7 +116,10 @@ export function createShell(el, send) {
 
   clickTab = (key) => home || nav.querySelector(`[data-key="${key}"]`).click();
 
-  const room = () => ({ viewport: [innerWidth, screenHeight() - lessons.dock.offsetHeight], sidebar: drawer.beside() });
+  const room = () => ({
+    viewport: [screenWidth(), screenHeight() - lessons.dock.offsetHeight],
+    sidebar: drawer.beside(),
+  });
   let greeted = false;
   const reportSize = () => greeted && !signal.aborted && send(room());
   let [resizing, width] = [0, innerWidth];

@@ -140,12 +140,12 @@ export function run(site, worker, early, startWorker) {
 
 /** Work need not wait for the page to draw itself, unless there is kept work to take up. */
 async function greeting() {
-  const [{ hasWork }, { screenHeight }, { sidebarAtStart }] = await Promise.all([
+  const [{ hasWork }, { screenHeight, screenWidth }, { sidebarAtStart }] = await Promise.all([
     import("../keeping/work.js"),
     import("../shared/screen.js"),
     import("../shell/drawer.js"),
   ]);
-  return { viewport: [innerWidth, screenHeight()], sidebar: sidebarAtStart(), resuming: await hasWork() };
+  return { viewport: [screenWidth(), screenHeight()], sidebar: sidebarAtStart(), resuming: await hasWork() };
 }
 
 function attendWorker(worker, early, { loaded, records, makeWay, stopped, running }) {

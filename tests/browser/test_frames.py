@@ -18,7 +18,7 @@ def course_page(browser, app_url, folder, body, before=lambda course: None):
     with hosted(folder) as url, closing(App(browser, url.replace("127.0.0.1", "localhost"))) as app:
         app.allowed_hosts.add(urlsplit(app_url).netloc)
         before(app)
-        app.page.goto(app.url)
+        app.page.goto(app.url, timeout=PATIENCE_MS)
         yield app
 
 

@@ -20,7 +20,7 @@ WIDTH, HEIGHT = 390, 844
 @pytest.fixture(scope="module")
 def phone(browser, served_url):
     with closing(App(browser, served_url, width=WIDTH, height=HEIGHT, touch=True)) as app:
-        yield app.visit("?record=sample:mitdb208&start=271")
+        yield app.visit("?record=sample:mitdb208&start=271&duration=4")
         assert not app.faults
 
 
@@ -43,7 +43,7 @@ def test_the_checks_can_fail(phone):
 
 
 def test_the_drawer_leaves_the_plot_in_sight_and_a_finger_brushes(phone):
-    assert not phone.control("Dimension").count()
+    assert not phone.control("Dimension").count() and not too_wide(phone)
     before = phone.tile("DET")
     phone.button("Settings").tap()
     assert phone.control("Dimension").bounding_box()["y"] > phone.point("recurrence", None, 271)[1]
