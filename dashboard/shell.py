@@ -191,10 +191,11 @@ class Shell:
     def _resume(self, work: dict[str, Any], answer: Answer) -> None:
         """`connect`, for a page with kept work. If that is damaged, the link alone is followed."""
 
-        def resumed() -> None:
-            self._resuming = False
-            self._show_tab()
-            answer()
+        def resumed(**error: str) -> None:
+            if self._resuming:
+                self._resuming = False
+                self._show_tab()
+                answer(**error)
 
         link, self._link, self._connected = self._link, {}, True
         try:
@@ -203,6 +204,9 @@ class Shell:
             self._link, self._resuming = link, False
             self.connect()
             raise
+        # A fault of ours must not lock the page, at this visit and at every later one.
+        self.when_idle(lambda: resumed(error="Your kept work could not be restored."))
+        self._show_jobs()
 
 
 def create_app(query: Mapping[str, str], library: Library | None = None) -> pn.Column:

@@ -26,7 +26,9 @@ export function announce(state, text = "", actions = {}) {
   banner.hidden = !state;
   banner.role = state === "lost" ? "alert" : "status";
   words.textContent = text;
-  buttons.replaceChildren(...Object.entries(all).map(([label, onclick]) => h("button", { onclick }, label)));
+  // The same buttons stay, or one could vanish under a click or from the keyboard's focus.
+  if (Object.keys(all).join("") !== buttons.textContent)
+    buttons.replaceChildren(...Object.entries(all).map(([label, onclick]) => h("button", { onclick }, label)));
   outageEvents.dispatchEvent(new Event("change"));
 }
 

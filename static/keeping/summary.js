@@ -1,7 +1,7 @@
 // What is kept on this computer, in words, with the buttons that act on it.
 import { h } from "../shared/dom.js";
 import { MOST_WORKS } from "./rules.js";
-import { currentWork, forget, keepAgain, keeps, openWork, otherWorks, partName, problem } from "./work.js";
+import { currentWork, forget, keepAgain, keeps, openWork, otherWorks, partName, problem, startAfresh } from "./work.js";
 
 const NOUNS = { pinned: "Pinned rows", edits: "Records with edited beats" };
 const STATES = {
@@ -65,10 +65,7 @@ export async function keptInFull(redraw, failed) {
             "Erase the work and the files of every page and visit from this browser.",
             forget,
           ),
-      keeps() &&
-        button("Start afresh", "Go to the defaults. This work stays in the list.", () =>
-          location.assign(`${location.pathname}?fresh`),
-        ),
+      keeps() && button("Start afresh", "Go to the defaults. This work stays in the list.", startAfresh),
     ),
   ].filter(Boolean);
 }

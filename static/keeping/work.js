@@ -199,6 +199,8 @@ export async function otherWorks() {
   return readable(works).filter((work) => work.id !== id && (changed || work.id !== source?.id));
 }
 
+export const startAfresh = () => location.assign(`${location.pathname}?fresh`);
+
 export function openWork(work) {
   noted = { id: work.id, own: false };
   noteOpen(false);

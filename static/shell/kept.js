@@ -1,7 +1,7 @@
 // Joins the page's kept work and its address to one Python.
 import { announce, outage, restartsWithoutView } from "../connection/outage.js";
 import { followView, travel } from "../keeping/address.js";
-import { hasWork, problem, resumeWork, takeSnapshot, workEvents } from "../keeping/work.js";
+import { hasWork, keeps, problem, resumeWork, startAfresh, takeSnapshot, workEvents } from "../keeping/work.js";
 import { createBanner } from "./banner.js";
 
 /** Safari refuses more than 100 changes of the address in 30 seconds. */
@@ -25,9 +25,10 @@ export function createKept({ ask, send, signal }) {
     warn();
     send({ ...greeting(), resuming });
     if (resuming) {
-      const words = "Restoring your work…";
-      const progress = (share) => void (share && announce("restoring", `${words} ${Math.round(100 * share)}%`));
-      announce("restoring", words);
+      const wayOut = keeps() ? { "Start afresh": startAfresh } : {};
+      const progress = (share) =>
+        announce("restoring", `Restoring your work…${share ? ` ${Math.round(100 * share)}%` : ""}`, wayOut);
+      progress(0);
       await resumeWork(ask, { progress, withoutView: restartsWithoutView() }).catch(failed);
     }
     if (signal.aborted) return;

@@ -90,6 +90,21 @@ def test_damaged_work_gives_an_error_and_the_link_still_opens(earlier):
     assert page.session.entry.key == "sample:sine" and page.tab.active
 
 
+def test_a_restoring_that_never_ends_does_not_lock_the_page(earlier, monkeypatch):
+    monkeypatch.setattr("dashboard.sharing.sessions.restore", lambda *_, **__: None)
+    page = Page("tab=records", earlier)
+    assert "could not be restored" in page.answer["error"] and page.tab.active
+
+
+def test_a_readers_flags_stay_off_the_screen():
+    page = Page(SMALL)
+    page.upload("bare.csv", b"\n".join(b"%d" % (800 + 50 * np.sin(i / 20)) for i in range(300)))
+    page.session.notify("Taken as milliseconds (--time-unit, --kind). Ask? Give --fs HZ.")
+    assert page._sent[-1] == {"notice": ["Taken as milliseconds. Ask?", "info"]}
+    (question,) = page.parts("question")
+    assert "--fs" in page.session.asking.question.text and "--" not in question["text"]
+
+
 def test_a_view_that_kills_python_can_be_left_out(earlier):
     page = Page("tab=records", earlier, withoutView=True)
     assert settings(page)[0] == "sample:mitdb208" and page.session.pinned == [{"label": "mine"}]
