@@ -8,11 +8,12 @@ import pytest
 
 import engine
 from dashboard.session.library import Library
-from dashboard.session.state import Session
+from dashboard.session.state import Asking, Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.simulator import SimulatorSettings
 from dashboard.sharing.view_state import capture
 from dashboard.shell import Shell
+from engine.record.questions import Question
 from tests.dashboard.shells import Driven
 
 SMALL = "record=sample:sine&duration=2"
@@ -97,12 +98,12 @@ def test_a_restoring_that_never_ends_does_not_lock_the_page(earlier, monkeypatch
 
 
 def test_a_readers_flags_stay_off_the_screen():
-    page = Page(SMALL)
-    page.upload("bare.csv", b"\n".join(b"%d" % (800 + 50 * np.sin(i / 20)) for i in range(300)))
-    page.session.notify("Taken as milliseconds (--time-unit, --kind). Ask? Give --fs HZ.")
-    assert page._sent[-1] == {"notice": ["Taken as milliseconds. Ask?", "info"]}
-    (question,) = page.parts("question")
-    assert "--fs" in page.session.asking.question.text and "--" not in question["text"]
+    page = Page(f"tab=records&{SMALL}")
+    asked = Question("kind", "It may need its rate (--fs), or be intervals.")
+    page.session.asking = Asking(page.session.entry, asked, "records")
+    assert page.parts("question")[0]["text"] == "It may need its rate, or be intervals."
+    page.session.notify(f"Too slow (--time-unit, --kind). {Question('fs', 'How fast?').hint}")
+    assert page._sent[-1] == {"notice": ["Too slow. How fast?", "info"]}
 
 
 def test_a_view_that_kills_python_can_be_left_out(earlier):
