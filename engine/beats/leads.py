@@ -18,6 +18,7 @@ _MOST_LEADS = 3
 _PREFERRED = ("II", "V1", "V5")
 _HANDOVER_S = 0.15
 _SAME_BEAT_S = 0.2
+_ONE_HEART = 0.9
 
 
 def ecg_leads(record: Record, channel: str | int | None = None) -> list[int]:
@@ -77,7 +78,7 @@ def detect_in_best_lead(judged: CleanEcg, whole: CleanEcg) -> tuple[Ints, Floats
     """Each beat's R peak, its time, and the first lead that can be read there.
 
     Where none can, the lead is −1 and the peaks are those of the first lead as it is in `whole`.
-    Leads are not merged, since a file's columns need not be of one heart.
+    Other leads add to a readable one only by `_unseen`.
     """
     serving = _serving(judged)
     r_peak, times_s, leads = np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64)
@@ -99,7 +100,34 @@ def detect_in_best_lead(judged: CleanEcg, whole: CleanEcg) -> tuple[Ints, Floats
         order = np.argsort(r_peak)
         leads = np.append(leads, np.full(own.sum(), lead))[order]
         r_peak, times_s = r_peak[order], times_s[order]
+    if judged.table.shape[1] >= _MOST_LEADS:
+        found, found_s, seen_in = _unseen(judged, times_s)
+        order = np.argsort(np.append(r_peak, found))
+        pairs = ((r_peak, found), (times_s, found_s), (leads, seen_in))
+        r_peak, times_s, leads = (np.append(*pair)[order] for pair in pairs)
     return r_peak, times_s, leads
+
+
+def _unseen(ecg: CleanEcg, known_s: Floats) -> tuple[Ints, Floats, Ints]:
+    """Beats whose axis lies across the first lead, and which both other leads show.
+
+    A file's columns need not be of one heart, so each must also show nearly all the known beats.
+    """
+    nothing = np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64)
+    found, found_s = nothing[:2]
+    for lead in (2, 1):
+        other, earlier_s = one_lead(ecg, lead), found_s
+        every = detect(other)
+        every_s = fine_times_s(other, every)
+        away_s = _from_nearest(every_s, known_s)
+        shared = np.abs(away_s) < _SAME_BEAT_S
+        new = np.abs(_from_nearest(known_s, every_s)) > _SAME_BEAT_S
+        if lead == 1:
+            new &= np.abs(_from_nearest(earlier_s, every_s)) < _SAME_BEAT_S / 2
+        if not new.any() or shared.sum() <= _ONE_HEART * len(known_s):
+            return nothing
+        found, found_s = every[new], every_s[new] + np.median(away_s[shared])
+    return found, found_s, np.ones(len(found), np.int64)
 
 
 def _serving(ecg: CleanEcg) -> Ints:

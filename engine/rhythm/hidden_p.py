@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from engine.arrays import Bools, Floats
 from engine.rhythm.p_waves import PWaves
 from engine.rhythm.sources import FilteredLeads
-from engine.signal.snippets import align, cut, moving_mean, span, summit, unit_shapes
+from engine.signal.snippets import align, cut, moving_mean, span, unit_shapes
+from engine.signal.windows import vertex
 from engine.steps import Steps
 
 REGION = 0.1
@@ -78,15 +79,15 @@ def recover_steps(
     counts = partners.sum(axis=1)
     means = partners / np.maximum(counts, 1)[:, None]
     places, sizes, averages = middles.copy(), np.zeros(len(beats_s)), np.zeros_like(complexes)
+    able = counts >= _FEWEST_PARTNERS
     for turn in range(_ROUNDS):
         bare = complexes - _placed(waves, places, len(offsets))
         typical = np.tensordot(means, bare, 1)
         variance = _variance(bare - typical, means, fs)
-        for i in np.flatnonzero(counts >= _FEWEST_PARTNERS).tolist():
-            fit = _search(complexes[i], typical[i], variance[i], placed, middles[i], reaches[i], fs)
-            places[i], sizes[i], averages[i] = fit
-            if i % 32 == 0:
-                yield (turn + i / len(beats_s)) / _ROUNDS
+        places[able], sizes[able], averages[able] = _search(
+            complexes[able], typical[able], variance[able], placed, middles[able], reaches[able], fs
+        )
+        yield (turn + 1) / _ROUNDS
     p_waves = _placed(waves, places, len(offsets))
     curves = np.stack([complexes[..., 0], averages[..., 0], p_waves[..., 0]], 1).astype(np.float32)
     searches = []
@@ -149,33 +150,53 @@ def _search(
     typical: Floats,
     variance: Floats,
     placed: Floats,
-    middle: float,
-    reach: float,
+    middle: Floats,
+    reach: Floats,
     fs: float,
-) -> tuple[float, float, Floats]:
-    """The likeliest place of the P wave, its size against the usual one, and the fitted complex.
+) -> tuple[Floats, Floats, Floats]:
+    """Each P wave's likeliest place, its size against the usual one, and the fitted complex.
 
-    At each place, the complex's size, shift and baseline are fitted by weighted least squares.
-    A Gaussian prior on the place leaves the midpoint standing where the signal says little.
+    The signals have shape (beats, times, leads), and `placed` (places, times, leads). At each
+    place, the complex's size, shift and baseline are fitted by weighted least squares. A Gaussian
+    prior on the place leaves the midpoint standing where the signal says little.
     """
-    index = np.arange(len(signal))
-    tried = np.flatnonzero(np.abs(index - middle) <= reach)
-    if len(tried) < 3:
-        return middle, 0.0, typical
-    weights = ((np.abs(index - middle) <= reach + 0.1 * fs)[:, None] / np.sqrt(variance)).T
-    line = np.broadcast_to(np.linspace(-1, 1, len(signal)), weights.shape)
-    terms = np.stack([typical.T, np.gradient(typical.T, axis=1), line, np.ones_like(line)], axis=2)
-    basis = terms * weights[..., None]
-    solve = np.linalg.pinv(basis)
-    # Per lead, the signal and then each trial P wave, less all that the complex can explain.
-    columns = np.concatenate([signal[None], placed[tried]]).T * weights[..., None]
-    amounts = solve @ columns
-    left = columns - basis @ amounts
-    match = (left[..., :1] * left[..., 1:]).sum(axis=(0, 1))
-    energy = (left[..., 1:] ** 2).sum(axis=(0, 1))
+    beats, length = np.arange(len(signal)), signal.shape[1]
+    away = np.abs(np.arange(length) - middle[:, None])
+    tried = away <= reach[:, None]
+    # From here on the leads come first. The last row is the signal, and the others are its terms.
+    rows = np.empty((signal.shape[2], len(beats), 5, length))
+    rows[:, :, 0], rows[:, :, 4] = typical.transpose(2, 0, 1), signal.transpose(2, 0, 1)
+    rows[:, :, 1] = np.gradient(rows[:, :, 0], axis=2)
+    rows[:, :, 2], rows[:, :, 3] = np.linspace(-1, 1, length), 1
+    weights = (away <= reach[:, None] + 0.1 * fs) / variance.transpose(2, 0, 1)
+    weighted, waves = rows * weights[:, :, None], np.ascontiguousarray(placed.T)
+    products = weighted[:, :, :4] @ rows.swapaxes(2, 3)
+    overlaps = (weighted.reshape(len(rows), 5 * len(beats), length) @ waves).reshape(rows.shape)
+    inverse = _inverse(products[..., :4])
+    own, each = inverse @ products[..., 4:], inverse @ overlaps[:, :, :4]
+    # The signal against each trial P wave, less all that the complex can explain of either.
+    match = (overlaps[:, :, 4] - (own * overlaps[:, :, :4]).sum(axis=2)).sum(axis=0)
+    energy = (weights @ waves**2 - (each * overlaps[:, :, :4]).sum(axis=2)).sum(axis=0)
     evidence = (match - energy / 2) / (_NOISE_MEMORY_S * fs)
-    score = evidence - 0.5 * ((tried - middle) / (reach / 3)) ** 2
-    best = int(score.argmax())
-    fitted = np.einsum("ltk,lk->tl", terms, amounts[..., 0] - amounts[..., best + 1])
-    size = match[best] / max(energy[best], 1e-300)
-    return float(tried[0] + summit(score[None])[0]), float(size), fitted
+    score = np.where(tried, evidence - 0.5 * (3 * away / reach[:, None]) ** 2, -np.inf)
+    best = score.argmax(axis=1)
+    triples = np.pad(score, ((0, 0), (1, 1)), constant_values=-np.inf)[
+        beats[:, None], best[:, None] + np.arange(3)
+    ]
+    place = best + vertex(np.where(np.isfinite(triples).all(axis=1, keepdims=True), triples, 0))
+    amounts = own[..., 0] - each.transpose(0, 2, 1, 3)[:, :, beats, best].swapaxes(1, 2)
+    fitted = np.einsum("lbkt,lbk->btl", rows[:, :, :4], amounts)
+    size = match[beats, best] / np.maximum(energy[beats, best], 1e-300)
+    room = tried.sum(axis=1) >= 3
+    return (
+        np.where(room, place, middle),
+        size * room,
+        np.where(room[:, None, None], fitted, typical),
+    )
+
+
+def _inverse(products: Floats) -> Floats:
+    """Of normal equations. A trace of ridge takes care of a flat lead."""
+    scale = np.sqrt(np.einsum("...kk->...k", products)) + 1e-150
+    scales = scale[..., None] * scale[..., None, :]
+    return np.asarray(np.linalg.inv(products / scales + 1e-12 * np.eye(4)) / scales)

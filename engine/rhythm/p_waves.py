@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Bools, Floats, Ints
 from engine.rhythm.sources import FilteredLeads
@@ -76,6 +77,17 @@ def _match(x: Floats, expected: Floats, offsets: Ints, average: Floats, fs: floa
     """Where near each expected place the average wave fits best."""
     shifts = span(-_SEARCH_S, _SEARCH_S, fs)
     whole = np.round(expected).astype(np.int64)
-    places = whole[:, None] + offsets
-    scores = [_likeness(_level(x.take(places + s, axis=0, mode="clip")), average) for s in shifts]
-    return np.asarray(whole + shifts[0] + summit(np.column_stack(scores)))
+    n, around = len(offsets), np.arange(offsets[0] + shifts[0], offsets[-1] + shifts[-1] + 1)
+    wide = x.T.take(whole[:, None] + around, axis=1, mode="clip")
+
+    def slid(kernel: Floats) -> Floats:
+        """A matrix whose columns hold the kernel at each shift."""
+        padded = np.pad(kernel, len(shifts) - 1)
+        return np.ascontiguousarray(sliding_window_view(padded, len(around))[::-1].T)
+
+    # This is `_likeness` of each levelled snippet, whose energy is what its line leaves of it.
+    ramp, box = np.linspace(-1, 1, n), slid(np.ones(n))
+    lines = (wide @ box) ** 2 / n + (wide @ slid(ramp)) ** 2 / (ramp @ ramp)
+    energy = (wide**2 @ box - lines).sum(axis=0) + (average**2).sum()
+    products = sum(lead @ slid(wave) for lead, wave in zip(wide, _level(average).T, strict=True))
+    return np.asarray(whole + shifts[0] + summit(2 * products / np.maximum(energy, 1e-300)))

@@ -6,6 +6,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.arrays import Floats, Ints
 from engine.signal.windows import vertex
 
+# From the powers of a fraction to the weights of the four samples around it.
+_CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
+
 
 def span(first_s: float, last_s: float, fs: float) -> Ints:
     """The offsets in samples from one time to another."""
@@ -19,11 +22,24 @@ def cut(x: Floats, centres: Floats | Ints, offsets: Floats | Ints) -> Floats:
     straight line would blunt a QRS complex by an amount that changes from beat to beat. Beyond
     the ends the signal is held.
     """
+    if offsets.dtype.kind == "i" and len(offsets) and (np.diff(offsets) == 1).all():
+        return _cut_evenly(x, centres + offsets[0], len(offsets))
     position = np.clip(centres[:, None] + offsets[None, :], 0, len(x) - 1)
     index = np.floor(position).astype(np.int64)
     u = (position - index)[..., None]
     a, b, c, d = (x.take(index + step, axis=0, mode="clip") for step in (-1, 0, 1, 2))
     curve = b + 0.5 * u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
+    return np.asarray(curve, dtype=np.float64)
+
+
+def _cut_evenly(x: Floats, starts: Floats | Ints, length: int) -> Floats:
+    """All of a snippet's samples lie equally far past a whole one, and share four weights."""
+    first = np.floor(starts).astype(np.int64)
+    weights = np.vander(starts - first, 4, increasing=True) @ _CATMULL_ROM
+    wide = x.take(first[:, None] + np.arange(-1, length + 2), axis=0, mode="clip")
+    curve = weights[:, 0, None, None] * wide[:, :length]
+    for step in (1, 2, 3):
+        curve += weights[:, step, None, None] * wide[:, step : step + length]
     return np.asarray(curve, dtype=np.float64)
 
 

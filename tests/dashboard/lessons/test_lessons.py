@@ -88,7 +88,7 @@ def test_a_lecturers_lesson_is_listed_and_played(tmp_path):
     shell = Driven("duration=1", Library(lessons=[FIXTURE, tmp_path / "reading.toml"]))
     before, listed = capture(shell.session), shell.ask("lesson")["lessons"]
     assert [each["key"] for each in listed[len(OWN) :]] == ["lesson-v1", "reading-2"]
-    assert "reading.toml is not a TOML file" in listed[5]["problem"]
+    assert "reading.toml is not a TOML file" in listed[-1]["problem"]
 
     chosen = shell.session.settings(RecurrenceSettings)
     shell.ask("lesson", key="lesson-v1", step=1)

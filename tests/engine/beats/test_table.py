@@ -81,3 +81,13 @@ def test_overlapping_episodes_give_way_by_rank():
     spans = [("af", 1, 2), ("noise", 2, 4), ("gap", 4, 6), ("af", 6, 12)]
     assert flat == tuple(Episode(*each) for each in spans)
     assert covered_s(flat, ["af"], np.array([0.0, 3.0]), np.array([7.0, 5.0])).tolist() == [2, 0]
+
+
+def test_a_beat_that_the_first_of_three_leads_does_not_show_is_found_in_the_others():
+    x, peaks_s, ectopic = drawn.with_ectopy(FS)
+    blind = drawn.ecg(FS, peaks_s[~ectopic], duration_s=len(x) / FS)
+    record = engine.Record.from_array(drawn.noise(np.column_stack([blind, x, -x])), FS)
+    assert engine.beat_table(record).times_s == pytest.approx(peaks_s, abs=0.03)
+    stranger = drawn.ecg(FS, 0.3 + 0.6 * np.arange(35), duration_s=len(x) / FS)
+    record = engine.Record.from_array(drawn.noise(np.column_stack([blind, stranger, stranger])), FS)
+    assert len(engine.beat_table(record)) == (~ectopic).sum()
