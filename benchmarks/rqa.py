@@ -18,7 +18,7 @@ from benchmarks import rqa_inputs
 from benchmarks.harness import best_time, hardware, peak_memory_mb, print_table
 from benchmarks.rqa_inputs import NAMES, RATE, Input
 from benchmarks.rqa_peak import multiply_adds_per_second
-from engine.recurrence.backends.threads import thread_count
+from engine.threads import thread_count
 
 _MOST_STATES_FOR_ALL = 25_000
 _REPEATS = {"numba": 15, "numpy": 3}

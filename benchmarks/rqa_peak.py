@@ -5,7 +5,7 @@ import numpy as np
 
 from benchmarks.harness import best_time
 from engine.recurrence.backends.numba.vectors import address, load, multiply_add, splat, store
-from engine.recurrence.backends.threads import thread_count, together
+from engine.threads import thread_count, together
 
 # Twelve registers, which hide the latency of two units.
 _WIDE = "+avx512f" in numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[2]

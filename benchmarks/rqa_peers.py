@@ -14,8 +14,8 @@ import numpy as np
 import engine
 from benchmarks.harness import data_folder, print_table
 from engine.arrays import Floats
-from engine.recurrence.backends.threads import thread_count
 from engine.recurrence.settings import NORMS
+from engine.threads import thread_count
 
 
 @cache

@@ -36,6 +36,7 @@ from engine.steps import Steps, part
 
 _LINES = ("diagonal", "vertical", "white")
 _BAND = ("low", "median", "high", "p")
+_LOADING_NUMBA_S = 0.8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,6 +62,8 @@ def _analyse(record: Record, args: argparse.Namespace, settings: RQASettings) ->
         cross, joint = (None, other) if args.cross is None else (other, None)
         result["other_signal"] = other.name
     signals = Signals.of(series.values, cross, joint)
+    if settings.backend == "auto" and _numpy_s(series, signals, settings, args) < _LOADING_NUMBA_S:
+        settings = replace(settings, backend="numpy")
     settings = signals.resolve(settings)
     _compile_once(settings.backend)
     result |= {"kind": signals.kind, "dim": settings.dim, "delay": settings.delay}
@@ -93,6 +96,23 @@ def _basis(
     start_s, end_s = window_s(record, args.start, args.duration)
     share = float(noise_shares(noise, np.array([start_s]), end_s - start_s)[0])
     return {"noise_share": share, "basis": noise_warning(share) or "The whole window is measured."}
+
+
+def _numpy_s(
+    series: Series, signals: Signals, settings: RQASettings, args: argparse.Namespace
+) -> float:
+    """Roughly how long the whole command would take NumPy. Both back ends give the same results."""
+    side = max(map(len, signals.tables))
+    runs = float(len(args.files))
+    if args.window is not None:
+        spans = time_spans(series, args.window, args.step, signals.shared_samples)
+        side, runs = int(np.diff(spans).max()), runs * len(spans)
+    elif args.sweep or args.radii:
+        runs *= args.sweep or len(args.radii)
+    elif args.surrogates is not None:
+        runs *= args.surrogate_count or DEFAULT_COUNT
+    slow = settings.neighbours is not None or settings.fraction_of == "mean"
+    return runs * (0.002 + side**2 * (1e-8 if slow else 2e-9))
 
 
 def _compile_once(name: str) -> None:

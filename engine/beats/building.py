@@ -25,6 +25,7 @@ from engine.beats.table import BeatTable, intervals_before_ms, joined
 from engine.record.edits_file import EditsSource, with_edits
 from engine.record.record import Record
 from engine.steps import Steps, finish, part
+from engine.threads import all_steps
 
 # A beat is judged beside the others of its section. A remote record costs a request a minute.
 _SECTION_S, _REMOTE_SECTION_S = 600.0, 120.0
@@ -129,11 +130,16 @@ def found_steps(
     given_s = None if labels is None else labelled_beats(labels)[0]
     # Noise just past the window's edge decides how long an episode within it is.
     sections = sections_of(record, start_s - _MARGIN_S, end_s + _MARGIN_S)
+    jobs = [
+        once(
+            record,
+            (leads[0], annotations, start),
+            partial(signal_table_steps, record, leads, first, last, given_s),
+        )
+        for start, _, first, last in sections
+    ]
     tables: list[BeatTable] = []
-    for index, (start, stop, first, last) in enumerate(sections):
-        make = partial(signal_table_steps, record, leads, first, last, given_s)
-        steps = once(record, (leads[0], annotations, start), make)
-        table = yield from part(steps, index / len(sections), (index + 1) / len(sections))
+    for (start, stop, _, _), table in zip(sections, (yield from all_steps(jobs)), strict=True):
         # Two sections may place one peak a little apart, and on either side of their seam.
         last_s = tables[-1].times_s.max(initial=-math.inf) if tables else -math.inf
         first_s = max(start / fs - _SEAM_S, last_s + (_SEAM_S if labels is None else 1e-9))

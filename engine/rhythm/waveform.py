@@ -15,6 +15,7 @@ from engine.rhythm.p_waves import time_p_waves
 from engine.rhythm.pp import PIntervals, p_intervals_steps
 from engine.rhythm.sources import read_stretch
 from engine.steps import Steps, part
+from engine.threads import all_steps
 
 _BLOCK_S = 300
 _OVERLAP = 8
@@ -35,20 +36,21 @@ def read_p_waves_steps(record: Record, leads: list[int], table: BeatTable) -> St
     count = max(round((table.window_s[1] - table.window_s[0]) / _BLOCK_S), 1)
     cuts = np.searchsorted(beats_s, np.linspace(*table.window_s, count + 1)[:-1])
     kept = yield from once(record, "P waves", _no_blocks)
-    earlier, blocks = dict(kept), {}
+    earlier, places, jobs = dict(kept), [], {}
     for start, stop in pairwise(np.unique([*cuts, len(beats_s)]).tolist()):
         near = np.searchsorted(beats_s, [beats_s[start] - 20, beats_s[stop - 1] + 20]).tolist()
         first, last = max(start - _OVERLAP, near[0]), min(stop + _OVERLAP, near[1])
         wide, rr_ms = slice(first, last), table.rr_ms[first : last - 1]
         columns = (np.array(leads), beats_s[wide], table.origin[wide], sinus[wide], rr_ms)
         key = b"".join(each.tobytes() for each in columns)
+        places.append((key, first, range(start, stop)))
         if key not in earlier:
-            steps = _block_steps(record, leads, table.select(wide), sinus[wide], rr_ms)
-            earlier[key] = yield from part(steps, start / len(beats_s), stop / len(beats_s))
-        blocks[key] = earlier[key]
-        whole.take(blocks[key], first, range(start, stop))
+            jobs[key] = _block_steps(record, leads, table.select(wide), sinus[wide], rr_ms)
+    earlier.update(zip(jobs, (yield from all_steps(list(jobs.values()))), strict=True))
+    for key, first, own in places:
+        whole.take(earlier[key], first, own)
     kept.clear()
-    kept.update(blocks)
+    kept.update({key: earlier[key] for key, _, _ in places})
     return whole
 
 

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import TypeVar
 
-from engine.recurrence.backends.threads import POOL_NAME, thread_count
+from engine.threads import POOL_NAME, thread_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -8,7 +8,6 @@ from engine.recurrence.backends.numba import compiler, exact, neighbours, rankin
 from engine.recurrence.backends.numba import thresholding as thresholder
 from engine.recurrence.backends.numba.rounding import aligned, make_thresholder
 from engine.recurrence.backends.numba.thresholding import GROUP, SPARE, Thresholder
-from engine.recurrence.backends.threads import in_order
 from engine.recurrence.levels import Unembedded, radius_levels
 from engine.recurrence.matrix import (
     BAND,
@@ -22,6 +21,7 @@ from engine.recurrence.matrix import (
 )
 from engine.recurrence.settings import NORMS
 from engine.steps import Steps, finish
+from engine.threads import in_order
 
 
 class NumbaBackend:

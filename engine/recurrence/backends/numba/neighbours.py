@@ -12,10 +12,10 @@ from engine.arrays import Floats
 from engine.recurrence.backends.numba.compiler import kernel, routine
 from engine.recurrence.backends.numba.exact import EUCLIDEAN, LANES, MAXIMUM, costs_from_one
 from engine.recurrence.backends.numba.vectors import Pointer, address, at, store
-from engine.recurrence.backends.threads import in_order
 from engine.recurrence.ordering import boxes, pad, whole_tree_order
 from engine.recurrence.settings import NORMS
 from engine.steps import Steps
+from engine.threads import in_order
 
 _PAIRS_PER_TASK = 1 << 23
 _ROOM, _GROWTH = 1.1, 1.3

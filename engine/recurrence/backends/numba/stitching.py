@@ -20,9 +20,9 @@ from engine.recurrence.backends.numba.runs import (
 from engine.recurrence.backends.numba.thresholding import Thresholder
 from engine.recurrence.backends.numba.tiles import PIECES, Plan
 from engine.recurrence.backends.numba.vectors import Pointer, address, at
-from engine.recurrence.backends.threads import thread_count, together
 from engine.recurrence.matrix import LineCounts, RecurrenceMatrix
 from engine.steps import Steps
+from engine.threads import thread_count, together
 
 # Each thread's share of a round, times the coordinates: a few hundredths of a second.
 _TILES_PER_ROUND = 160

@@ -1,24 +1,30 @@
-"""Run kernels on our own threads.
+"""Run work on our own threads.
 
 numba's threading layers may abort the process when two users call at once, or after a fork.
 Kernels that release the GIL need none of them.
 """
 
 import os
+import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
+from engine.steps import Steps, finish, part
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-POOL_NAME = "heartloop-rqa"
+POOL_NAME = "heartloop-engine"
+_MANY_JOBS = 3
 
 
 def thread_count() -> int:
     """The cores that this process may use, or `NUMBA_NUM_THREADS`."""
+    if sys.platform == "emscripten":
+        return 1
     wanted = os.environ.get("NUMBA_NUM_THREADS", "")
     if wanted.isdecimal() and int(wanted) > 0:
         return int(wanted)
@@ -50,6 +56,22 @@ def together(work: Callable[[int], object], count: int) -> None:
             work(index)
         else:
             future.result()
+
+
+def all_steps(jobs: Sequence[Steps[Result]]) -> Steps[list[Result]]:
+    """The results of independent jobs, none of which may use these threads itself.
+
+    Many are shared among the cores, and then each is one step.
+    """
+    results: list[Result] = []
+    if thread_count() == 1 or len(jobs) < _MANY_JOBS:
+        for done, job in enumerate(jobs):
+            results.append((yield from part(job, done / len(jobs), (done + 1) / len(jobs))))
+        return results
+    for result in in_order(finish, jobs):
+        results.append(result)
+        yield len(results) / len(jobs)
+    return results
 
 
 def in_order(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:

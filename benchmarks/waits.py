@@ -1,0 +1,90 @@
+"""What users wait for: the rhythm of long records, fixed neighbours, and windows on both cores.
+
+python -m benchmarks.waits [--hours 5 48]
+"""
+
+import argparse
+import os
+import time
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+
+import engine
+from benchmarks import rqa_inputs
+from benchmarks.harness import best_time, data_folder, hardware, peak_memory_mb, print_table
+
+_ECTOPIC = ("119", "106", "223", "208", "215")
+
+
+def holter(hours: float) -> engine.Record:
+    """Two leads of MIT-BIH records that are rich in ectopy, one after another and over again."""
+    parts = [engine.read(data_folder() / "mitdb" / name) for name in _ECTOPIC]
+    each = parts[0].n_samples
+
+    def fetch(start: int, stop: int, channels: list[int]) -> np.ndarray:
+        pieces = range(start // each, (stop - 1) // each + 1)
+        return np.vstack(
+            [
+                parts[k % len(parts)].samples(start - k * each, stop - k * each, channels)
+                for k in pieces
+            ]
+        )
+
+    return engine.Record("holter", 360, round(hours * 3600 * 360), parts[0].channels, fetch)
+
+
+def rhythm(lengths_h: list[float]) -> None:
+    from sleepecg import detect_heartbeats
+
+    x, rows = holter(5).signal(), []
+    engine.analyse_rhythm(holter(0.1))
+    peer_s_per_h = best_time(partial(detect_heartbeats, x, 360)) / 5
+    for hours in lengths_h:
+        began = time.perf_counter()
+        code = f"from benchmarks.waits import *\nengine.analyse_rhythm(holter({hours}))"
+        peak_mb = peak_memory_mb(code)
+        own_s = time.perf_counter() - began
+        if hours <= 5:  # Without the process's start, as the peer is timed.
+            own_s = best_time(partial(engine.analyse_rhythm, holter(hours)), 2)
+        rows.append(
+            [f"{hours:g}", f"{own_s:.1f}", f"{own_s / hours / peer_s_per_h:.0f}×", f"{peak_mb:.0f}"]
+        )
+    print_table(["Hours", "analyse_rhythm (s)", "Against SleepECG's R peaks", "Peak (MB)"], rows)
+
+
+def neighbours() -> None:
+    rows = []
+    for name in rqa_inputs.NAMES:
+        given = rqa_inputs.load(name, 20_000)
+        run = partial(engine.rqa, given.x, dim=given.dim, delay=given.delay)
+        fixed_s = best_time(partial(run, radius=given.radius), 15)
+        fans_s = [best_time(partial(run, neighbours=share), 4) for share in (0.05, 0.1)]
+        rows.append([name, f"{fixed_s:.3f}", *(f"{s:.2f} ({s / fixed_s:.1f}×)" for s in fans_s)])
+    print_table(["N = 20,000", "Fixed radius (s)", "FAN 0.05 (s)", "FAN 0.1 (s)"], rows)
+
+
+def windows() -> None:
+    series, rows = engine.rqa_series(engine.read(data_folder() / "mitdb/100")), []
+    for rule in ({"radius": 0.1}, {"rate": 0.05}, {"neighbours": 0.1}):
+        run = partial(engine.rqa_windows, series, dim=5, delay=4, window=6, **rule)
+        all_s = best_time(run)
+        with patch.dict(os.environ, NUMBA_NUM_THREADS="1"):
+            one_s = best_time(run)
+        rows.append([*rule, f"{one_s:.2f}", f"{all_s:.2f}", f"{one_s / all_s:.2f}×"])
+    print_table(["300 windows of 6 s", "One core (s)", "All cores (s)", "Gain"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, nargs="*", default=[5, 48])
+    lengths_h = parser.parse_args().hours
+    print(hardware())
+    neighbours()
+    windows()
+    rhythm(lengths_h)
+
+
+if __name__ == "__main__":
+    main()
