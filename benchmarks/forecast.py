@@ -1,4 +1,4 @@
-"""The dissertation's Figures 9.6 (Lorenz) and 9.7 (shuffled Lorenz), over several seeds."""
+"""Figures 9.6 (Lorenz) and 9.7 (shuffled Lorenz) of Yang (2009), over several seeds."""
 
 import numpy as np
 

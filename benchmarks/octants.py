@@ -13,7 +13,7 @@ from engine.vcg.reference import about
 
 GROUPS = {"Healthy control": "healthy", "Myocardial infarction": "infarction"}
 SOURCES = ("frank", "kors", "inverse-dower")
-# The dissertation's own figures for its example record.
+# Yang's (2009) own figures for its example record.
 S0010_RE = {"t_pos": 5, "rr_avg": 732, "rr_std": 9, "qt_avg": 430}
 
 
@@ -42,14 +42,14 @@ def main() -> None:
     print_table(["Group", "Source", "T in octant 6", "Share", "Target"], rows)
     if example is not None:
         rows = [[name, f"{example[name]:.4g}", paper] for name, paper in S0010_RE.items()]
-        print_table(["s0010_re", "Ours", "Dissertation"], rows)
+        print_table(["s0010_re", "Ours", "Yang (2009)"], rows)
     healthy, rows = found.get(("healthy", "frank"), []), []
     for name in healthy[0] if healthy else ():
         if (paper := about(name).healthy) is not None:
             values = np.array([each[name] for each in healthy])
             ours = f"{np.nanmean(values):.4g} ± {np.nanstd(values, ddof=1):.3g}"
             rows.append([name, ours, f"{paper[0]:.4g} ± {paper[1]:.3g}"])
-    print_table(["Healthy records", "Ours", "Dissertation, whole database"], rows)
+    print_table(["Healthy records", "Ours", "Yang (2009), whole database"], rows)
 
 
 if __name__ == "__main__":

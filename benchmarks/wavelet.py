@@ -24,7 +24,7 @@ def main() -> None:
     rivals["Matched, at degree 13"] = np.array(
         [each.entropy_by_degree[each.degrees == 13][0] for each in matches]
     )
-    print(f"First channel of {len(paths)} records (the dissertation: about 95% more compact)\n")
+    print(f"First channel of {len(paths)} records (Yang, 2009: about 95% more compact)\n")
     rows = [["Matched", f"{own.mean():.2f} ± {own.std():.2f}", "", ""]]
     rows += [
         [

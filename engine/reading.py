@@ -47,19 +47,43 @@ def read(
 ) -> Record:
     """Open a record in any of the formats of docs/files.md, also in a zip or under gzip.
 
-    `path` is a file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY`, `case:KEY` or
-    `physionet:DATABASE/RECORD`. The keywords settle what a file leaves open:
+    The keywords settle what a file leaves open. Raises `InputError`, whose message names the file,
+    the cause and any option that would help.
 
-    - `fs`: the sampling rate in Hz. It overrides the file's.
-    - `unit`: `mV`, `uV` or `V` for channels that state none; `ms` or `s` for intervals.
-    - `channel`: the channel that keeps its own rate, or the column that must not be left out.
-    - `kind`: `signal`, or `intervals` (for WFDB, those between its annotated beats).
-    - `time_column`: its name, its index or `none`. `time_unit`: `s`, `ms`, `us`, `ns` or `min`.
-    - `decimal`: `point` or `comma`. `sheet`: the name of a workbook's sheet.
+    Parameters
+    ----------
+    path
+        A file, a WFDB record's name, `db.zip/NAME`, `sample:KEY`, `preset:KEY`, `case:KEY` or
+        `physionet:DATABASE/RECORD`.
+    fs
+        The sampling rate in Hz. It overrides the file's.
+    unit
+        `mV`, `uV` or `V` for channels that state none; `ms` or `s` for intervals.
+    channel
+        The channel that keeps its own rate, or the column that must not be left out.
+    kind
+        `signal`, or `intervals` (for WFDB, those between its annotated beats).
+    time_column
+        Its name, its index or `none`.
+    time_unit
+        `s`, `ms`, `us`, `ns` or `min`.
+    decimal
+        `point` or `comma`.
+    sheet
+        The name of a workbook's sheet.
+    edits
+        An edits file's path, or its content. Every analysis of the record's beats obeys it.
 
-    `edits` is an edits file's path, or its content. Every analysis of the record's beats obeys it.
+    Returns
+    -------
+    Record
+        Voltages are in mV and intervals in ms. Samples are read when they are asked for.
 
-    Raises `InputError`, whose message names the file, the cause and any option that would help.
+    Examples
+    --------
+    >>> record = heartloop.read("sample:mitdb208")
+    >>> record.fs, record.duration_s, record.channels[0].name
+    (360.0, 300.0, 'MLII')
     """
     answers = Answers(fs, unit, channel, kind, time_column, time_unit, decimal, sheet)
     return with_edits(finish(read_steps(path, answers)), edits)

@@ -26,11 +26,35 @@ def rqa_series(
     source: str | None = None,
     edits: EditsSource = None,
 ) -> Series:
-    """A record's `lead`, `vcg`, or `rr`, `nn` or `pp` intervals over a time window, unfiltered.
+    """A record's lead, its VCG or its intervals over a window, unfiltered, with their times.
 
-    Intervals come from the beats that `annotations` names, or else from our detector. `source`
-    chooses how the VCG is derived.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    series
+        `lead`, `vcg`, or the `rr`, `nn` or `pp` intervals.
+    channel
+        A name or an index (default: the first ECG channel).
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    annotations
+        Take the beats from this set of labels, such as "atr" (default: detect them).
+    source
+        How the VCG is derived, as in `vcg_trajectory`.
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    Series
+        In the channel's unit, or in ms. It goes wherever an array does.
+
+    Examples
+    --------
+    >>> loop = heartloop.rqa_series(heartloop.read("sample:ecg12"), "vcg", duration_s=2)
+    >>> loop.values.shape, loop.unit
+    ((2000, 3), 'mV')
     """
     record = with_edits(record, edits)
     steps = series_steps(

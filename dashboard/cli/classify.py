@@ -66,8 +66,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--split",
         choices=SPLITS,
-        help="what a fold keeps whole, and a test counts once (default: patient). record is the "
-        "dissertation's way, and is shown beside the split by patient",
+        help="what a fold keeps whole, and a test counts once (default: patient). record is Yang's "
+        "(2009) way, and is shown beside the split by patient",
     )
     add("--folds", type=positive_int, default=DEFAULT_FOLDS, metavar="N", help="default: 10")
     add("--learning-curves", action="store_true", help="train on 10%% to 90%% of the cohort too")

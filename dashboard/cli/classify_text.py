@@ -156,7 +156,7 @@ def _curve(curve: LearningCurve) -> str:
             )
         )
     header = ["trained on", "sensitivity (SD)", "specificity (SD)", "in training"]
-    header.append(f"dissertation, {paper.table}" if paper else "")
+    header.append(f"Yang (2009), {paper.table}" if paper else "")
     return f"Learning curve of {curve.model}, split by {curve.split}\n{table(rows, header)}"
 
 

@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-segments", action="store_true", help="match across the distance plot's edges"
     )
-    group = parser.add_argument_group("the dissertation's Lorenz series, in place of files")
+    group = parser.add_argument_group("Yang's (2009) Lorenz series, in place of files")
     group.add_argument("--lorenz", choices=("plain", "shuffled"))
     group.add_argument(
         "--snr",

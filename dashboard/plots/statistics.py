@@ -189,6 +189,6 @@ class Learning(Chart):
             lines[each.split] = line.opts(color=colour, line_width=2.5)
         if paper is not None:
             points = (paper.share, getattr(paper, self._rate))
-            line = hv.Curve(points, "share", "mean", label="Dissertation")
+            line = hv.Curve(points, "share", "mean", label="Yang (2009)")
             lines["paper"] = line.opts(color=GREY, line_dash="dashed")
         self.show(lines)

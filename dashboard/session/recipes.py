@@ -10,7 +10,7 @@ class Recipe:
 
     `command` is the subcommand and its own options, such as `["rqa", "--dim", "5"]`.
 
-    `python` is code that prints the same numbers. It can use `engine` (its exported names only),
+    `python` is code that prints the same numbers. It can use `heartloop`,
     `record`, `channel`, `start_s` and `duration_s`.
 
     `methods` is a sentence or two for a report, with the settings and the source of the method.

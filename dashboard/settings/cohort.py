@@ -55,7 +55,7 @@ class CohortSettings(param.Parameterized):
     unit = param.Selector(
         label="Count each",
         objects={"Patient": "patient", "Record": "record"},
-        doc="Average each patient's records, or count them all as the dissertation does.",
+        doc="Average each patient's records, or count them all as Yang (2009) does.",
     )
     feature = param.String(
         "", label="Feature", doc="The feature whose histograms show; by default, the first ranked."
@@ -69,7 +69,7 @@ class CohortSettings(param.Parameterized):
             "Pruned CART": "cart",
             "Boosted trees": "boosted",
         },
-        doc="Our default, the dissertation's three models, or the most accurate and slowest.",
+        doc="Our default, Yang's (2009) three models, or the most accurate and slowest.",
     )
     model_features = param.Selector(
         label="Model's features",
@@ -79,7 +79,7 @@ class CohortSettings(param.Parameterized):
     by_record = param.Boolean(
         False,
         label="Also split by record",
-        doc="Show the dissertation's split too, which puts a patient on both sides.",
+        doc="Show Yang's (2009) split too, which puts a patient on both sides.",
     )
     folds = param.Integer(
         10,
@@ -91,7 +91,7 @@ class CohortSettings(param.Parameterized):
         10,
         bounds=(2, 1000),
         label="Repeats",
-        doc="How many random splits each size gets; the dissertation made 100.",
+        doc="How many random splits each size gets; Yang (2009) made 100.",
     )
     seed = param.Integer(
         0, bounds=(0, 2**31 - 1), label="Seed", doc="Another seed deals the patients differently."

@@ -143,7 +143,7 @@ class DynamicsSettings(param.Parameterized):
         SNR_LEVELS_DB[0],
         bounds=(0, 100),
         label="SNR (dB)",
-        doc="The Lorenz series' signal-to-noise ratio; the dissertation's run from 7.37 to 21.35.",
+        doc="The Lorenz series' signal-to-noise ratio; Yang's (2009) run from 7.37 to 21.35.",
     )
     seed = param.Integer(
         0, bounds=(0, 2**31 - 1), label="Seed", doc="Each seed gives another Lorenz series."

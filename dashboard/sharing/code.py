@@ -19,15 +19,15 @@ _BEATLESS_COMMANDS = ("wavelet", "forecast")
 
 
 def python_code(session: Session, recipe: Recipe) -> str:
-    lines = ["import engine", ""]
+    lines = ["import heartloop", ""]
     if recipe.takes_record:
         answers = "".join(f", {name}={value!r}" for name, value in session.entry.answers.items())
         edits = f", edits={each!r}" if (each := _edits(session, recipe)) else ""
-        lines.append(f"record = engine.read({_source(session)!r}{answers}{edits})")
+        lines.append(f"record = heartloop.read({_source(session)!r}{answers}{edits})")
         if (filters := applied_filters(session)).active:
             chosen = [(each.name, getattr(filters, each.name)) for each in fields(filters)]
             keywords = ", ".join(f"{name}={value!r}" for name, value in chosen if value)
-            lines.append(f"record = record.filtered(engine.Filters({keywords}))")
+            lines.append(f"record = record.filtered(heartloop.Filters({keywords}))")
         if _uses(recipe, "channel"):
             lines.append(f"channel = record.channel_index({channel_word(session)!r})")
         if _uses(recipe, "start_s") or _uses(recipe, "duration_s"):

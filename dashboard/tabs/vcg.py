@@ -24,17 +24,17 @@ from engine.vcg.vectors import Vectors, loop_vectors
 _LONGEST_LOOP_S = 30
 _HEADLINES = ("rr_avg", "qt_avg", "r_mag", "t_mag", "rt_ang", "t_pos")
 _COLUMN_TIPS = {
-    "Healthy": "The dissertation's mean ± SD over the PTB database's healthy controls.",
-    "Infarction": "The dissertation's mean ± SD over the PTB database's infarctions.",
+    "Healthy": "Yang's (2009) mean ± SD over the PTB database's healthy controls.",
+    "Infarction": "Yang's (2009) mean ± SD over the PTB database's infarctions.",
     "Key": "The feature's name in JSON and in feature tables.",
 }
 _PUBLISHED_NOTE = (
-    "Healthy and infarction figures are the dissertation's (Table 8.2, PTB database). They are "
+    "Healthy and infarction figures are from Table 8.2 of Yang (2009), on PTB. They are "
     "left out where its definition differs from ours, or is not given."
 )
 _NOT_ANATOMICAL_NOTE = (
     "These axes are not the body's, so vectors, angles and octants describe the attractor alone. "
-    "Only the intervals compare with the dissertation's figures."
+    "Only the intervals compare with Yang's (2009) figures."
 )
 
 
@@ -155,7 +155,7 @@ class VcgTab(Tab):
             lags = f", channel=channel, delay_samples={source.delay_samples}"
         return Recipe(
             ["vcg", *flags],
-            f"found = engine.vcg_features(\n    record, source={source.name!r}{lags}, "
+            f"found = heartloop.vcg_features(\n    record, source={source.name!r}{lags}, "
             "start_s=start_s, duration_s=duration_s\n)\nprint(found.features)",
             f"Trajectory: {source.description}. An ECG is low-passed at 80 Hz, with the origin at "
             "the PR segment. Q, R and T vectors are the median beat's; octant features are plain "

@@ -64,7 +64,25 @@ class AfPair(AnalysisResult):
 
 
 def af_pair(first: AfTermination, second: AfTermination) -> AfPair:
-    """Apply Yang's (2009) S-against-T rules to two results of `af_termination`."""
+    """Say which of one patient's two minutes ends the AF, by the rules of Yang (2009).
+
+    Parameters
+    ----------
+    first, second
+        Results of `af_termination`, in either order.
+
+    Returns
+    -------
+    AfPair
+        Its `groups` are T for the one that ends the AF, and S for the minute before.
+
+    Examples
+    --------
+    >>> record = heartloop.read("sample:mitdb208")
+    >>> both = [heartloop.af_termination(record, start_s=s, duration_s=20) for s in (0, 20)]
+    >>> sorted(heartloop.af_pair(*both).groups)
+    ['S', 'T']
+    """
     a, b = profile(first), profile(second)
     last, rule = which_terminates(a, b)
     distance = shape_distance(a, b)

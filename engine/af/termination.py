@@ -116,8 +116,7 @@ def af_termination(
 
     Examples
     --------
-    >>> import engine
-    >>> engine.af_termination(engine.read("sample:ecg12")).notices[0].split(".")[0]
+    >>> heartloop.af_termination(heartloop.read("sample:ecg12")).notices[0].split(".")[0]
     'This does not look like atrial fibrillation'
     """
     steps = af_termination_steps(

@@ -70,11 +70,32 @@ COLUMNS = tuple(each.name for each in fields(Beats) if each.name != "fs")
 
 
 def find_beats(x: ArrayLike, fs: float, *, r_peaks: ArrayLike | None = None) -> Beats:
-    """The beats of an unfiltered ECG of shape (n,) or (n, leads), sampled at `fs` Hz.
+    """The beats of an ECG with their waves, and their types after Balogh et al.
 
-    Unit, gain and polarity do not matter, and gaps are NaN. Several leads give one set of marks.
-    With `r_peaks` (samples) nothing is detected: each of them that lies within the signal is
-    delineated, once and in order of time.
+    Several leads give one set of marks.
+
+    Parameters
+    ----------
+    x
+        An unfiltered ECG of shape (n,) or (n, leads). Unit, gain and polarity do not matter. Gaps
+        are NaN.
+    fs
+        The sampling rate in Hz.
+    r_peaks
+        In samples. With these nothing is detected: each that lies within the signal is delineated,
+        once and in order of time.
+
+    Returns
+    -------
+    Beats
+        Marks in samples from the start of `x`.
+
+    Examples
+    --------
+    >>> record = heartloop.read("sample:ecg12")
+    >>> beats = heartloop.find_beats(record.signal("II"), record.fs)
+    >>> len(beats.r_peak), str(beats.type[1])
+    (10, 'N')
     """
     return finish(find_beats_steps(x, fs, r_peaks=r_peaks))
 

@@ -44,10 +44,32 @@ def beat_table(
 ) -> BeatTable:
     """The beats of a window with their times, waves and origins, and its episodes.
 
-    Beats are detected in `channel`, and in other ECG leads where that one cannot be read. With
-    `annotations` (such as "atr") they are taken from the record's labels, and no stretch is called
-    noise. A beat has the same entry whatever the window, since the minutes around it are read too.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    A beat has the same entry whatever the window, since the minutes around it are read too.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    channel
+        Beats are detected in this lead (default: the first ECG lead), and in the others where it
+        cannot be read.
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    annotations
+        Take the beats from this set of labels, such as "atr". No stretch is then called noise.
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    BeatTable
+        Times in seconds from the record's start, and intervals in ms.
+
+    Examples
+    --------
+    >>> table = heartloop.beat_table(heartloop.read("sample:ecg12"))
+    >>> len(table.times_s), table.af_burden
+    (10, 0.0)
     """
     record = with_edits(record, edits)
     return finish(beat_table_steps(record, channel, start_s, duration_s, annotations))
@@ -85,12 +107,33 @@ def record_beats(
     r_peaks: ArrayLike | None = None,
     edits: EditsSource = None,
 ) -> Beats:
-    """The beats whose R peak lies in a window of a record, in samples from the record's start.
+    """The beats whose R peak lies in a window of a record.
 
-    For one `channel` (default: the first ECG channel) these are the `waves` of `beat_table`,
-    but a lead without any signal has none.
-    Several channels give one set of marks, as `find_beats` does, and `r_peaks` is as it is there.
     The record is read a stretch at a time, so it may be of any length.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    channel
+        For one (default: the first ECG channel) these are the `waves` of `beat_table`, but a lead
+        without any signal has none. A list gives one set of marks, as in `find_beats`.
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    r_peaks
+        As in `find_beats`.
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    Beats
+        Marks in samples from the record's start.
+
+    Examples
+    --------
+    >>> len(heartloop.record_beats(heartloop.read("sample:ecg12"), ["I", "II"]).r_peak)
+    10
     """
     record = with_edits(record, edits)
     record.require_fs()

@@ -33,12 +33,33 @@ _SURROUNDINGS_S = 30.0
 
 @dataclass(frozen=True, kw_only=True)
 class ChangeSettings:
-    """The paper's settings, but for `baseline` and `measure`.
+    """The settings of de Figueiredo and Furuie (2001), but for `baseline` and `measure`.
 
-    The reference lasts `reference_s` from `reference_start_s` (default: the start of what is
-    analysed). `measure` is by default the paper's `correlation` when the baseline is kept, and
-    `hellinger` when it is removed. `threshold` is by default three robust standard deviations
-    above the median distance, and at most a quarter of the way from it to 1.
+    Parameters
+    ----------
+    reference_start_s, reference_s
+        The reference stretch's start (default: that of what is analysed) and length, in seconds.
+    window_s, step_s
+        The sliding window's length and step, in seconds.
+    delay_ms
+        The embedding's delay.
+    bits
+        The finest mesh has 2 to this power bins a side.
+    mesh
+        A `quadtree` fitted to the reference, or an even mesh.
+    baseline
+        `remove` it, or `keep` it as published.
+    measure
+        Default: the paper's `correlation` when the baseline is kept, and `hellinger` when it is
+        removed.
+    threshold
+        A distance from 0 to 1. Default: three robust standard deviations above the median distance,
+        and at most a quarter of the way from it to 1.
+
+    Examples
+    --------
+    >>> heartloop.ChangeSettings(baseline="keep").window_s
+    8.0
     """
 
     reference_start_s: float | None = None
@@ -189,6 +210,8 @@ def detect_changes(
 ) -> Changes:
     """Slide a window along a channel and measure its attractor's distance from the reference's.
 
+    After de Figueiredo and Furuie (2001).
+
     The signal is scaled to [0, 1], embedded in two dimensions and binned. With p and g the counts
     of the reference and of a window in the cells of a mesh, the distance is
 
@@ -198,11 +221,33 @@ def detect_changes(
       by √(|x − y| + ¼), in bins, so that the waves matter more than the rest between them.
 
     The published method reacts to baseline wander more than to shape, so by default a 2 Hz
-    high-pass comes first. A window that is over half gap has no distance (NaN). The record is
-    read in blocks: time is linear in its length, and memory holds one block.
+    high-pass comes first. A window that is over half gap has no distance (NaN). The record is read
+    in blocks: time is linear in its length, and memory holds one block.
 
-    With `reference`, the reference stretch lies in that record: in its lead of the same name, or
-    else in its first ECG lead. Its rate may differ, but not its unit.
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    settings
+        A `ChangeSettings` (default: its defaults).
+    channel
+        A name or an index (default: the first ECG channel).
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    reference
+        Another record, in which the reference stretch lies: in its lead of the same name, or else
+        in its first ECG lead. Its rate may differ, but not its unit.
+
+    Returns
+    -------
+    Changes
+        Each window's distance, from 0 to 1, and the peaks that stand out.
+
+    Examples
+    --------
+    >>> changes = heartloop.detect_changes(heartloop.read("sample:mitdb208"), duration_s=60)
+    >>> changes.reference_s, float(changes.times_s[0])
+    ((0.0, 24.0), 4.0)
     """
     return finish(
         detect_changes_steps(

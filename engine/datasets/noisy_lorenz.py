@@ -1,4 +1,4 @@
-"""The dissertation's test series for forecasting (section 9.4)."""
+"""Yang's (2009) test series for forecasting (section 9.4)."""
 
 import numpy as np
 
@@ -6,17 +6,38 @@ from engine.arrays import Floats
 from engine.datasets.generators import lorenz
 from engine.errors import InputError
 
-# The dissertation gives the outer two levels; the middle one is halfway.
+# Yang (2009) gives the outer two levels; the middle one is halfway.
 SNR_LEVELS_DB = (21.35, 14.36, 7.37)
 
 
 def lorenz_series(
     snr_db: float = SNR_LEVELS_DB[0], *, shuffled: bool = False, seed: int = 0, n: int = 6000
 ) -> Floats:
-    """Lorenz's x with Gaussian noise; if `shuffled`, cut at random and put in a random order.
+    """The x of Lorenz (1963), with Gaussian noise.
 
-    The dissertation gives no length, sampling step or size of piece. At a step of 0.03, AR(1)
-    errs by about the same share of the signal as it does there. Pieces hold 100 samples on average.
+    Yang (2009) gives no length, sampling step or size of piece. At a step of 0.03, AR(1) errs by
+    about the same share of the signal as it does there. Pieces hold 100 samples on average.
+
+    Parameters
+    ----------
+    snr_db
+        The signal-to-noise ratio in dB.
+    shuffled
+        Cut it into pieces, and put them in a random order.
+    seed
+        The same seed gives the same result.
+    n
+        The length in samples.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (n,), without a unit.
+
+    Examples
+    --------
+    >>> heartloop.lorenz_series(n=500).shape
+    (500,)
     """
     if not np.isfinite(snr_db) or seed < 0 or n < 1:
         raise InputError("the Lorenz series needs a finite SNR, a seed of 0 or more, and a length")

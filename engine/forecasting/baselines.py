@@ -47,8 +47,8 @@ def fit_arma(past: LaggedSamples, p: int, q: int) -> Predictor:
 def fit_rbf_steps(past: LaggedSamples) -> Steps[Predictor]:
     """Gaussian radial basis functions and a linear term, by ridge regression.
 
-    Each step ahead has its own weights, so errors are not fed back and cannot diverge as the
-    dissertation's iterated network does. Window, width and ridge are chosen on held-out strands.
+    Each step ahead has its own weights, so errors are not fed back and cannot diverge as Yang's
+    (2009) iterated network does. Window, width and ridge are chosen on held-out strands.
     """
     fitted, held = past.split()
     shapes = [

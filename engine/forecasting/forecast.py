@@ -118,13 +118,38 @@ def forecast(
     dim: int = 2,
     delay: int = 1,
 ) -> Forecast:
-    """Learn from the first `past` samples, and forecast `horizon` steps from places after them.
+    """Forecast a series from its own recurrences, after chapter IX of Yang (2009).
 
-    `past` is by default half the series, and at most 4000. Up to `origins` places are spread
-    evenly over the rest. Every model is fitted, and has its settings chosen, on the same past, and
-    then sees the series up to each origin and no further. `dim` and `delay` (samples) embed the
-    series for its distance plot; a short state gives sharp edges. With `segments` off, the edges
-    are not used. `neighbours` is chosen from the past if absent. Gaps (NaN) are not scored.
+    Every model is fitted, and has its settings chosen, on the same past, and then sees the series
+    up to each origin and no further.
+
+    Parameters
+    ----------
+    x
+        Shape (n,), in any unit, or a `Series`. Gaps (NaN) are not scored.
+    horizon
+        Steps ahead.
+    past
+        Samples to learn from (default: half the series, and at most 4000).
+    origins
+        At most this many places to forecast from are spread evenly over the rest.
+    neighbours
+        An ensemble's size (default: chosen on the past).
+    segments
+        Whether to use the edges in the series' distance plot.
+    dim, delay
+        Embed the series for that plot, with the delay in samples. A short state gives sharp edges.
+
+    Returns
+    -------
+    Forecast
+        The forecasts of five models, and their errors in the unit of `x`.
+
+    Examples
+    --------
+    >>> found = heartloop.forecast(heartloop.lorenz_series(n=600), horizon=3)
+    >>> found.past, found.rmse["local_recurrence"].shape
+    (300, (3,))
     """
     return finish(
         forecast_steps(

@@ -1,6 +1,6 @@
 """The local recurrence model: what followed the nearest neighbours of the present state.
 
-Source: the dissertation, section 9.3.
+Source: Yang (2009), section 9.3.
 """
 
 import itertools

@@ -1,6 +1,6 @@
 """Near-stationary segments of a series, from the Sobel edges of its distance plot.
 
-Source: the dissertation, section 9.3.
+Source: Yang (2009), section 9.3.
 """
 
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class Segmenter:
     An edge's strength is the mean |Gu| down its column, over rows from the past alone. It is
     dated by the last sample that the operator touches, so it is known when it happens. A segment
     starts at a strength over `threshold`, unless there was one within the span of a state: a
-    jump passes through each coordinate in turn. The dissertation instead compares histograms of
+    jump passes through each coordinate in turn. Yang (2009) instead compares histograms of
     the windows before and after a moment, which looks ahead.
     """
 

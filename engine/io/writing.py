@@ -19,10 +19,28 @@ FORMATS = {".csv": "CSV", ".hea": "WFDB", ".edf": "EDF"}
 
 
 def write(record: Record, path: str | os.PathLike[str]) -> list[Path]:
-    """Write `record` in the format of the suffix (.csv, .hea or .edf), and return the files.
+    """Write a record as CSV, WFDB or EDF.
 
     Use `record.excerpt` for a window or some channels. No name or birth date is written. Files of
     the same names are replaced only once everything has been written.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    path
+        Its suffix chooses the format: .csv, .hea or .edf.
+
+    Returns
+    -------
+    list[pathlib.Path]
+        The files that were written.
+
+    Examples
+    --------
+    >>> record = heartloop.read("sample:mitdb208")
+    >>> [file.name for file in heartloop.write(record.excerpt(0, 10), "ten.csv")]
+    ['ten.csv']
     """
     return finish(write_steps(record, Path(path)))
 

@@ -37,9 +37,27 @@ def choose_delay(x: ArrayLike, *, max_delay: int | None = None) -> DelayChoice:
     """The first minimum of I(τ) = Σ p(a, b) ln[p(a, b) / p(a)p(b)], a = x[i], b = x[i + τ].
 
     Departures from Fraser and Swinney: p is a smoothed 32 × 32 histogram rather than an adaptive
-    partition, and a minimum must hold for half as many lags again, so that a jagged curve does
-    not stop the search. Long signals are estimated from 20,000 pairs. The curves of several
-    channels are averaged. `max_delay` defaults to a tenth of the signal, and at most 200.
+    partition, and a minimum must hold for half as many lags again, so that a jagged curve does not
+    stop the search. Long signals are estimated from 20,000 pairs. The curves of several channels
+    are averaged.
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    max_delay
+        In samples (default: a tenth of the signal, and at most 200).
+
+    Returns
+    -------
+    DelayChoice
+        The `delay` in samples, and the curves behind it.
+
+    Examples
+    --------
+    >>> x = np.sin(2 * np.pi * np.arange(2000) / 42)
+    >>> heartloop.choose_delay(x).autocorrelation_zero
+    11
     """
     table = varying_channels(x, "delay")
     if max_delay is None:

@@ -44,11 +44,30 @@ def choose_dimension(x: ArrayLike, delay: int, *, max_dim: int = 10) -> Dimensio
     """The first dimension whose share of false neighbours is within 0.01 of the lowest.
 
     A nearest neighbour is false (Kennel, Brown and Abarbanel, 1992) if the next coordinate parts
-    the pair by over 10 times their distance, or to over 2 standard deviations. Cao's (1997) E1
-    and E2 use the maximum norm. Departures: noise keeps the share above zero, hence "of the
-    lowest"; states within `delay` samples of each other are not neighbours; nor are exact copies,
-    which quantised signals are full of. The curves are estimates from at most 400 states, whose
+    the pair by over 10 times their distance, or to over 2 standard deviations. Cao's (1997) E1 and
+    E2 use the maximum norm. Departures: noise keeps the share above zero, hence "of the lowest";
+    states within `delay` samples of each other are not neighbours; nor are exact copies, which
+    quantised signals are full of. The curves are estimates from at most 400 states, whose
     neighbours are sought among at most 4,000.
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    delay
+        In samples, as from `choose_delay`.
+    max_dim
+        The highest dimension to try.
+
+    Returns
+    -------
+    DimensionChoice
+        The `dim`, and the curves behind it.
+
+    Examples
+    --------
+    >>> heartloop.choose_dimension(np.sin(np.arange(2000) / 7), delay=11).dim
+    2
     """
     require_whole("delay", delay)
     require_whole("max_dim", max_dim)

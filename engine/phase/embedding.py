@@ -50,10 +50,26 @@ def require_whole(name: str, value: object, least: int = 1) -> None:
 
 
 def embed(x: ArrayLike, dim: int, delay: int) -> Floats:
-    """The states (x[i], x[i + delay], …, x[i + (dim − 1)·delay]) of a signal.
+    """The states (x[i], x[i + delay], …, x[i + (dim − 1)·delay]) of a signal (Takens, 1981).
 
-    `x` has shape (samples,) or (samples, channels). The result has shape
-    (samples − (dim − 1)·delay, dim·channels), each channel's coordinates side by side.
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    dim
+        Coordinates for each channel.
+    delay
+        Between them, in samples.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (samples − (dim − 1)·delay, dim·channels), each channel's coordinates side by side.
+
+    Examples
+    --------
+    >>> heartloop.embed([1, 2, 3, 4], dim=2, delay=2).tolist()
+    [[1.0, 3.0], [2.0, 4.0]]
     """
     require_whole("dim", dim)
     require_whole("delay", delay)

@@ -83,7 +83,7 @@ def section_facing(trajectory: Floats, normal: ArrayLike, level: float = 0.5) ->
 def choose_section(trajectory: Floats, *, min_gap: float = 0.0) -> Section:
     """The section that cuts a trajectory into the most regular cycles.
 
-    The dissertation places its sections by eye, across a stretch where the strands run close and
+    Yang (2009) places its sections by eye, across a stretch where the strands run close and
     fast. We try both senses of the principal axes and of the farthest excursions' direction, at
     three levels. The winner spends most time in cycles of about the usual length; among near
     equals, the one crossed fastest wins, since noise moves its crossings least.

@@ -27,7 +27,20 @@ BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 
 @dataclass(frozen=True)
 class Channel:
-    """An empty `unit` is unknown."""
+    """One of a record's channels.
+
+    Parameters
+    ----------
+    name
+        Such as "II".
+    unit
+        Of its samples. An empty one is unknown.
+
+    Examples
+    --------
+    >>> heartloop.Channel("V5").is_ecg, heartloop.Channel("Pressure", "mmHg").is_ecg
+    (True, False)
+    """
 
     name: str
     unit: str = "mV"
@@ -60,7 +73,23 @@ def find_channel(channels: Sequence[Channel], channel: str | int | None) -> int 
 
 @dataclass(frozen=True, eq=False)
 class Annotations(AnalysisResult, columns=("times_s", "symbols", "notes")):
-    """One set of labels, in order of time. `symbols` are WFDB's codes; `notes` may be empty."""
+    """One set of labels, in order of time.
+
+    Parameters
+    ----------
+    times_s
+        In seconds from the record's start.
+    symbols
+        WFDB's codes.
+    notes
+        Text for each label, which may be empty.
+
+    Examples
+    --------
+    >>> labels = heartloop.Annotations(np.array([0.5, 0.9]), ("N", "+"), ("", "(AFIB"))
+    >>> labels.to_frame()["symbols"].tolist()
+    ['N', '+']
+    """
 
     times_s: Floats
     symbols: tuple[str, ...]

@@ -51,27 +51,57 @@ def rqa(
 ) -> RQA:
     """Measure the recurrence plot R[i, j] = (‖state i − state j‖ ≤ radius) of a signal, exactly.
 
-    `x` has shape (samples,) or (samples, channels), and is neither filtered nor scaled. A state
-    that holds a NaN or an infinity recurs with nothing. `dim` and `delay` (in samples) are chosen
-    from `x` if None.
+    The measures are those of Marwan et al. (2007). Give one neighbourhood rule: `radius`,
+    `radius_fraction`, `rate` or `neighbours`. Without any, `rate` is 0.05.
 
-    Give one neighbourhood rule. Without any, `rate` is 0.05.
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), or a `Series`. It is neither filtered nor scaled. A
+        state that holds a NaN or an infinity recurs with nothing.
+    settings
+        An `RQASettings`. The keywords that are given take the place of its own.
+    dim, delay
+        The embedding, with the delay in samples. Each is chosen from `x` if None.
+    radius
+        In the signal's units.
+    radius_fraction, fraction_of
+        The radius as a share of the largest distance (`max`), or of the `mean` one.
+    rate
+        The smallest radius at which at least this share of the pairs recur.
+    neighbours
+        FAN: for each state, the smallest radius that holds this many states, itself among them. A
+        value below 1 is a share of all states. States that tie all recur.
+    norm
+        `euclidean`, `maximum` or `manhattan`.
+    theiler
+        Diagonal measures leave out the diagonals with |i − j| below this many samples (default: 1,
+        and 0 in a cross plot).
+    lmin, vmin
+        The shortest diagonal and vertical lines, in samples.
+    border, border_lines
+        `dibo`, `kelo` or `censi` corrects the diagonal lines that touch the border at `both` ends
+        or at `either` (Kraemer and Marwan 2019).
+    convention
+        Reproduce another tool: `pyunicorn`, `pyrqa`, `accrqa` or `julia`.
+    backend
+        `numpy`, `numba` or `auto`. They give identical results.
+    cross
+        State j comes from this signal.
+    joint
+        A pair must recur in this signal too, which gets its own radius by the same rule. The longer
+        signal is cut to the shorter.
 
-    - `radius`, in the signal's units.
-    - `radius_fraction` of the largest distance, or of the mean one with `fraction_of="mean"`.
-    - `rate`: the smallest radius at which at least this share of the pairs recur.
-    - `neighbours` (FAN): for each state, the smallest radius that holds this many states, itself
-      among them. A value below 1 is a share of all states. States that tie all recur.
+    Returns
+    -------
+    RQA
+        Rates as fractions, lengths in samples, and entropies in nats.
 
-    `norm` is `euclidean`, `maximum` or `manhattan`. Diagonal measures leave out the diagonals with
-    |i − j| < `theiler` (by default 1, and 0 in a cross plot). `lmin` and `vmin` are the shortest
-    diagonal and vertical lines. `border` (`dibo`, `kelo` or `censi`) corrects the diagonal lines
-    that touch the border at `both` ends or at `either`, as `border_lines` says. `convention`
-    reproduces another tool: `pyunicorn`, `pyrqa`, `accrqa` or `julia`. `backend` is `numpy`,
-    `numba` or `auto`; they give identical results.
-
-    With `cross`, state j comes from that signal. With `joint`, a pair must recur in that signal
-    too, which gets its own radius by the same rule; the longer signal is cut to the shorter.
+    Examples
+    --------
+    >>> found = heartloop.rqa([0, 1, 2, 3] * 25, radius=0.5)
+    >>> found.rr, found.det, found.lmax
+    (0.25, 1.0, 96)
     """
     return finish(rqa_steps(x, settings or RQASettings(), cross=cross, joint=joint))
 

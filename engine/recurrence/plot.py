@@ -231,7 +231,30 @@ def recurrence_plot(
     joint: ArrayLike | None = None,
     **keywords: Any,
 ) -> RecurrencePlot:
-    """Embed a signal and resolve the neighbourhood rule. The arguments are those of `rqa`."""
+    """Embed a signal and resolve the neighbourhood rule (Marwan et al., 2007).
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    settings
+        An `RQASettings` (default: its defaults).
+    cross, joint
+        A second signal, as in `rqa`.
+    **keywords
+        Those of `rqa`, in place of the same ones in `settings`.
+
+    Returns
+    -------
+    RecurrencePlot
+        It gives its `rqa()`, `image()`, `profile()` and `network()`. That of a `Series` is drawn in
+        seconds.
+
+    Examples
+    --------
+    >>> heartloop.recurrence_plot([0, 1, 0], radius=0.5).image().values.tolist()
+    [[1.0, 0.0, 1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 1.0]]
+    """
     steps = recurrence_plot_steps(x, amended(settings, keywords), cross=cross, joint=joint)
     across, up = (
         each if isinstance(each, Series) else None for each in (x, x if cross is None else cross)

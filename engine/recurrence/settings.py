@@ -20,7 +20,22 @@ DEFAULT_RATE = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class RQASettings:
-    """The keywords of `rqa`, which describes them, as one checked and hashable value."""
+    """The keywords of `rqa`, as one checked and hashable value.
+
+    Parameters
+    ----------
+    dim, delay
+        The embedding, as in `rqa`.
+    radius, radius_fraction, fraction_of, rate, neighbours
+        One neighbourhood rule, as there.
+    norm, theiler, lmin, vmin, border, border_lines, convention, backend
+        As there.
+
+    Examples
+    --------
+    >>> heartloop.RQASettings(dim=5, delay=4).rule
+    ('rate', 0.05)
+    """
 
     dim: Annotated[
         int | None,

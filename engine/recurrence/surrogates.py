@@ -60,12 +60,39 @@ def rqa_surrogates(
     joint: ArrayLike | None = None,
     **keywords: Any,
 ) -> SurrogateTest:
-    """Compare `rqa` of `x` with that of `count` surrogates, which the same `seed` repeats.
+    """Compare `rqa` of a signal with that of surrogates, which keep only some of its properties.
 
-    `shuffle` keeps the values, `phase` the spectrum, and `iaaft` the values and nearly the
-    spectrum. Several channels keep their cross-spectra too. Each surrogate has the signal's
-    dimension and delay, and its own radius by the same rule. In a cross or joint plot only the
-    second signal is replaced, which tests whether the two are related.
+    Each surrogate has the signal's dimension and delay, and its own radius by the same rule.
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    settings
+        An `RQASettings` (default: its defaults).
+    method
+        `shuffle` keeps the values, `phase` the spectrum, and `iaaft` the values and nearly the
+        spectrum (Schreiber and Schmitz, 1996). Several channels keep their cross-spectra too.
+    count
+        Of surrogates.
+    seed
+        The same seed gives the same result.
+    cross, joint
+        A second signal, as in `rqa`. Only that one is replaced, which tests whether the two are
+        related.
+    **keywords
+        Those of `rqa`, in place of the same ones in `settings`.
+
+    Returns
+    -------
+    SurrogateTest
+        By measure, the surrogates' central 95% and a two-sided p-value.
+
+    Examples
+    --------
+    >>> x = np.sin(2 * np.pi * np.arange(400) / 40)
+    >>> heartloop.rqa_surrogates(x, dim=2, delay=10, method="shuffle", count=19).p["det"]
+    0.1
     """
     settings = amended(settings, keywords)
     signals = Signals.of(x, cross, joint)

@@ -62,9 +62,33 @@ def rqa_sweep(
 ) -> RadiusSweep:
     """`rr`, `det` and `ratio` at each radius, whatever rule `settings` has.
 
-    `radii` are given, or are so many, spaced evenly in their logarithm from about the lowest
-    thousandth of the distances to the largest one. A joint plot has the same radius in both
-    signals. `all_measures`, and a border correction, take one whole run for each radius.
+    With the radii that Balogh et al., and Iwaniec and Iwaniec, would choose.
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    settings
+        An `RQASettings` (default: its defaults).
+    radii
+        In the signal's units. Or a count of them, spaced evenly in their logarithm from about the
+        lowest thousandth of the distances to the largest one.
+    all_measures
+        This, like a border correction, takes one whole run for each radius.
+    cross, joint
+        A second signal, as in `rqa`. A joint plot has the same radius in both.
+    **keywords
+        Those of `rqa`, in place of the same ones in `settings`.
+
+    Returns
+    -------
+    RadiusSweep
+        An array for each measure.
+
+    Examples
+    --------
+    >>> heartloop.rqa_sweep([0, 1, 2, 3] * 25, radii=[0.5, 1.5, 3]).rr.tolist()
+    [0.25, 0.625, 1.0]
     """
     settings = amended(settings, keywords)
     signals = Signals.of(x, cross, joint)

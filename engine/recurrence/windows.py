@@ -52,11 +52,35 @@ def rqa_windows(
     joint: ArrayLike | None = None,
     **keywords: Any,
 ) -> WindowedRQA:
-    """`rqa` of each whole window of `x`, one every `step` (by default, end to end).
+    """`rqa` of each whole window along a signal.
 
-    `window` and `step` count samples if `x` is an array, and seconds if it is from `rqa_series`.
-    An automatic dimension or delay is chosen once, from all of `x`. The neighbourhood rule
-    applies to each window by itself.
+    An automatic dimension or delay is chosen once, from all of `x`. The neighbourhood rule applies
+    to each window by itself.
+
+    Parameters
+    ----------
+    x
+        Shape (samples,) or (samples, channels), in any unit, or a `Series`. Gaps are NaN.
+    settings
+        An `RQASettings` (default: its defaults).
+    window, step
+        In samples if `x` is an array, and in seconds if it is a `Series`. By default the windows
+        lie end to end.
+    cross, joint
+        A second signal, as in `rqa`.
+    **keywords
+        Those of `rqa`, in place of the same ones in `settings`.
+
+    Returns
+    -------
+    WindowedRQA
+        An array for each measure.
+
+    Examples
+    --------
+    >>> lead = heartloop.rqa_series(heartloop.read("sample:mitdb208"), duration_s=6)
+    >>> heartloop.rqa_windows(lead, dim=5, delay=4, window=2).start_s.tolist()
+    [0.0, 2.0, 4.0]
     """
     settings = amended(settings, keywords)
     signals = Signals.of(x.values if isinstance(x, Series) else x, cross, joint)

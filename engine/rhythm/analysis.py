@@ -167,8 +167,7 @@ def analyse_rhythm(
 
     Examples
     --------
-    >>> import engine
-    >>> rhythm = analyse_rhythm(engine.read("sample:mitdb208"), duration_s=60)
+    >>> rhythm = heartloop.analyse_rhythm(heartloop.read("sample:mitdb208"), duration_s=60)
     >>> rhythm.hrv["nn"].rmssd_ms < rhythm.hrv["rr"].rmssd_ms
     True
     """

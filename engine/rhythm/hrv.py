@@ -148,7 +148,7 @@ def hrv(
     --------
     A wave of 30 ms at 0.1 Hz holds 450 ms².
 
-    >>> found = hrv(1000 + 30 * np.sin(2 * np.pi * 0.1 * np.arange(300)))
+    >>> found = heartloop.hrv(1000 + 30 * np.sin(2 * np.pi * 0.1 * np.arange(300)))
     >>> round(found.hr_bpm), round(found.lf_ms2, -1)
     (60, 450.0)
     """

@@ -36,9 +36,9 @@ def annotated_stretches(record: Record, annotations: str) -> dict[str, Span]:
     Examples
     --------
     >>> import dataclasses, engine, numpy as np
-    >>> notes = engine.Annotations(np.array([0.0, 120.0]), ('"', '"'), ("rest", "task"))
-    >>> record = dataclasses.replace(engine.read("sample:mitdb208"), annotations={"own": notes})
-    >>> annotated_stretches(record, "own")
+    >>> notes = heartloop.Annotations(np.array([0.0, 120.0]), ('"', '"'), ("rest", "task"))
+    >>> record = dataclasses.replace(heartloop.read("sample:mitdb208"), annotations={"own": notes})
+    >>> heartloop.annotated_stretches(record, "own")
     {'rest': (0.0, 120.0), 'task': (120.0, 300.0)}
     """
     labels = annotation_set(record, annotations)

@@ -62,7 +62,7 @@ def tachogram_rqa(
 
     Examples
     --------
-    >>> tachogram_rqa([700, 900] * 50, RQASettings(radius=10)).measures["rr"]
+    >>> heartloop.tachogram_rqa([700, 900] * 50, heartloop.RQASettings(radius=10)).measures["rr"]
     0.5
     """
     return finish(tachogram_rqa_steps(intervals_ms, settings=amended(settings, keywords)))

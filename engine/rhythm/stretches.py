@@ -75,9 +75,8 @@ def rhythm_windows(
 
     Examples
     --------
-    >>> import engine
-    >>> rhythm = engine.analyse_rhythm(engine.read("sample:mitdb208"), duration_s=60)
-    >>> [each.start_s for each in rhythm_windows(rhythm, 30, 15)]
+    >>> rhythm = heartloop.analyse_rhythm(heartloop.read("sample:mitdb208"), duration_s=60)
+    >>> [each.start_s for each in heartloop.rhythm_windows(rhythm, 30, 15)]
     [0.0, 15.0, 30.0]
     """
     spans = sliding_windows(rhythm, window_s, step_s)
@@ -106,9 +105,8 @@ def rhythm_stretches(
 
     Examples
     --------
-    >>> import engine
-    >>> rhythm = engine.analyse_rhythm(engine.read("sample:mitdb208"), duration_s=60)
-    >>> rest, task = rhythm_stretches(rhythm, {"rest": (0, 20), "task": (20, 90)})
+    >>> rhythm = heartloop.analyse_rhythm(heartloop.read("sample:mitdb208"), duration_s=60)
+    >>> rest, task = heartloop.rhythm_stretches(rhythm, {"rest": (0, 20), "task": (20, 90)})
     >>> task.name, task.end_s
     ('task', 60.0)
     """

@@ -18,10 +18,23 @@ _BLOCK_SAMPLES = 2**17
 
 @dataclass(frozen=True)
 class Filters:
-    """Which filters to apply. The default is none.
+    """Which zero-phase filters `Record.filtered` applies. The default is none.
 
-    `baseline` is a high-pass at 0.5 Hz, `mains_hz` a notch there and at its harmonics, and
-    `low_hz` and `high_hz` are the corners of a band.
+    Parameters
+    ----------
+    baseline
+        A high-pass at 0.5 Hz.
+    mains_hz
+        A notch there and at its harmonics.
+    low_hz, high_hz
+        The corners of a band.
+
+    Examples
+    --------
+    >>> hum = heartloop.Record.from_array(np.sin(2 * np.pi * 50 * np.arange(5000) / 500), 500)
+    >>> quiet = hum.filtered(heartloop.Filters(mains_hz=50)).signal(start_s=4, duration_s=2)
+    >>> bool(abs(quiet).max() < 0.01)
+    True
     """
 
     baseline: bool = False

@@ -26,7 +26,7 @@ class RadialBasis:
 
 
 def fit_basis(phase_rad: Floats, loop: Floats, centres: int) -> RadialBasis:
-    """Fit an (n, 3) loop over [0, 2π] by least squares (the dissertation's equation 10-10).
+    """Fit an (n, 3) loop over [0, 2π] by least squares (Yang, 2009, equation 10-10).
 
     Its centres lie evenly along the trajectory, and share one width. Ours mix in some even
     spacing in time, or the P wave would get next to none, and each is as wide as its neighbours

@@ -59,7 +59,31 @@ class SimulationComparison(AnalysisResult):
 def compare_simulation(
     record: Record, simulated: Record, *, channel: str | int | None = None, start_s: float = 0.0
 ) -> SimulationComparison:
-    """A record beside a simulated one. `real.rqa` and `simulated.rqa` measure their two loops."""
+    """A record beside a simulated one, as in chapter X of Yang (2009).
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    simulated
+        The `record` of a `Simulation`.
+    channel
+        The lead to show (default: the first ECG lead).
+    start_s
+        Where in `record` to start, in seconds.
+
+    Returns
+    -------
+    SimulationComparison
+        `real.rqa` and `simulated.rqa` measure the two loops.
+
+    Examples
+    --------
+    >>> record = heartloop.read("sample:ecg12")
+    >>> twin = heartloop.simulate_ecg(heartloop.fit_ecg_model(record), duration_s=10)
+    >>> heartloop.compare_simulation(record, twin.record).to_frame()["signal"].tolist()
+    ['real', 'simulated']
+    """
     index = record.channel_index(channel)
     source = choose_source(record, channel=index, start_s=start_s)
     return finish(compare_steps(record, source, simulated, channel=index, start_s=start_s))

@@ -53,7 +53,7 @@ def sinus_intervals_ms(path: VcgTrajectory) -> Floats:
 def cut_cycles(path: VcgTrajectory) -> Cycles:
     """Cut the prevailing beats at a section facing the R vector, halfway up it.
 
-    The dissertation stretches each cycle evenly, which smears the T wave. We stretch only the rest
+    Yang (2009) stretches each cycle evenly, which smears the T wave. We stretch only the rest
     between the T wave and the next P wave, and leave out cycles far from the median one.
     """
     r_vector, intervals = loop_vectors(path).r, sinus_intervals_ms(path)

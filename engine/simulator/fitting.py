@@ -59,10 +59,32 @@ def fit_ecg_model(
 ) -> EcgModel:
     """Fit radial basis functions to a window's mean beat, and a Weibull law to its intervals.
 
-    `source` and `channel` are those of `vcg_trajectory`. The intervals come from the whole window,
-    and the beat from the two minutes or so of it with most regular beats. A lone lead becomes the
-    model's lead II, and the other leads are invented.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    After chapter X of Yang (2009). The intervals come from the whole window, and the beat from the
+    two minutes or so of it with most regular beats. A lone lead becomes the model's lead II, and
+    the other leads are invented.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    source, channel
+        As in `vcg_trajectory`.
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    centres
+        How many radial basis functions.
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    EcgModel
+        What `simulate_ecg` takes.
+
+    Examples
+    --------
+    >>> heartloop.fit_ecg_model(heartloop.read("sample:ecg12")).r2 > 0.99
+    True
     """
     record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, None, start_s)
@@ -166,7 +188,7 @@ def _fit(
 
 
 def _lead_matrix(record: Record, path: VcgTrajectory, rows: Floats, mean: Floats) -> Floats | None:
-    """Regress the eight leads' mean beat on the vector's (the dissertation's equation 10-12)."""
+    """Regress the eight leads' mean beat on the vector's (Yang, 2009, equation 10-12)."""
     eight = eight_lead_channels(record)
     if eight is None or path.beats is None or not path.source.anatomical:
         return None

@@ -26,10 +26,25 @@ _BREATHING = {"lbbb": 20.0, "rbbb": 20.0}
 
 
 def load_ecg_model(name: str | os.PathLike[str], *, centres: int | None = None) -> EcgModel:
-    """A model for `simulate_ecg`: a preset, or the file that a model's `save` wrote.
+    """A preset, or the file that a model's `save` wrote.
 
-    The presets are `healthy`, `anterior-infarction`, `inferior-infarction`, `hypertrophy`,
-    `lbbb`, `rbbb`, `paced` and `af`. `centres` fits the stored beat again with that many.
+    Parameters
+    ----------
+    name
+        A path, or `healthy`, `anterior-infarction`, `inferior-infarction`, `hypertrophy`, `lbbb`,
+        `rbbb`, `paced` or `af`.
+    centres
+        Fit the stored beat again with this many radial basis functions.
+
+    Returns
+    -------
+    EcgModel
+        What `simulate_ecg` takes.
+
+    Examples
+    --------
+    >>> len(heartloop.load_ecg_model("healthy", centres=12).basis.weights)
+    12
     """
     if isinstance(name, str) and name in PRESETS:
         return with_centres(_preset(name), centres)

@@ -83,16 +83,44 @@ def simulate_ecg(
     breathing_ms: float = 0.0,
     mayer_ms: float = 0.0,
 ) -> Simulation:
-    """Run a model from `fit_ecg_model` or `load_ecg_model`, for 12 leads and the Frank leads.
-
-    `heart_rate_bpm` defaults to the model's. `variability` multiplies the intervals' relative
-    spread. `noise_mv` and `wander_mv` are root mean squares in each independent lead. `ectopy` is
-    the share of beats that are ventricular; at 0.5 they alternate with the others. `matrix` is
-    `dower`, or `fitted` for the patient's own. `supraventricular` is the share of beats that come
-    early from the atria. `breathing_ms` and `mayer_ms` are the amplitudes by which the intervals
-    swing at 0.25 Hz and at 0.1 Hz.
+    """Run a model, for 12 leads and the Frank leads, after chapter X of Yang (2009).
 
     The record's samples are computed as they are read, so it may last for days.
+
+    Parameters
+    ----------
+    model
+        From `fit_ecg_model` or `load_ecg_model`.
+    duration_s
+        The record's length in seconds.
+    heart_rate_bpm
+        In beats a minute (default: the model's).
+    variability
+        Multiplies the intervals' relative spread.
+    noise_mv, wander_mv
+        Root mean squares of white noise and of baseline wander, in each independent lead.
+    ectopy
+        The share of beats that are ventricular. At 0.5 they alternate with the others.
+    seed
+        The same seed gives the same result.
+    matrix
+        `dower` for Dower's, or `fitted` for the patient's own.
+    supraventricular
+        The share of beats that come early from the atria.
+    breathing_ms, mayer_ms
+        The amplitudes by which the intervals swing at 0.25 Hz and at 0.1 Hz.
+
+    Returns
+    -------
+    Simulation
+        The `record` in mV, and the truth about each beat.
+
+    Examples
+    --------
+    >>> model = heartloop.load_ecg_model("healthy")
+    >>> run = heartloop.simulate_ecg(model, heart_rate_bpm=75, variability=0)
+    >>> round(float(run.rr_ms.mean()))
+    800
     """
     settings = SimulationSettings(
         duration_s,

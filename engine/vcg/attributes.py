@@ -28,7 +28,7 @@ def speed(xyz: Floats, fs: float) -> Floats:
 def curvature(xyz: Floats, fs: float) -> Floats:
     """One over the radius of the circle through each point and those 4 ms to either side.
 
-    With chords a and b that is 2 |a × b| / (|a| |b| |a + b|). The dissertation stops at the cross
+    With chords a and b that is 2 |a × b| / (|a| |b| |a + b|). Yang (2009) stops at the cross
     product, which grows with the speed. It is NaN at the ends and where the vector stands still.
     """
     before, after, _ = _chords(xyz, fs)

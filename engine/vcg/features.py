@@ -1,4 +1,4 @@
-"""The 46 interval, vector and octant features of the dissertation's Table 8.2."""
+"""The 46 interval, vector and octant features of Table 8.2 of Yang (2009)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -53,11 +53,32 @@ def vcg_features(
     duration_s: float | None = None,
     edits: EditsSource = None,
 ) -> VcgFeatures:
-    """The 46 features of the trajectory that `vcg_trajectory` gives, over a window of any length.
+    """The 46 features of Yang (2009), from the trajectory that `vcg_trajectory` gives.
 
-    Intervals are in ms, magnitudes in mV and angles in degrees; what is undefined is NaN. Octant
-    features are plain statistics of |v|, since the dissertation does not define its scaling.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    The window may be of any length. Octant features are plain statistics of |v|, since Yang does
+    not define their scaling.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    source, channel, delay_samples
+        As in `vcg_trajectory`.
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    VcgFeatures
+        Intervals in ms, magnitudes in mV and angles in degrees. What is undefined is NaN.
+
+    Examples
+    --------
+    >>> found = heartloop.vcg_features(heartloop.read("sample:ecg12"))
+    >>> found.source, len(found.features)
+    ('kors', 46)
     """
     record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, delay_samples, start_s)

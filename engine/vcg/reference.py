@@ -1,4 +1,4 @@
-"""What each feature means, and the dissertation's figures for it."""
+"""What each feature means, and Yang's (2009) figures for it."""
 
 from dataclasses import dataclass
 

@@ -60,16 +60,36 @@ def vcg_trajectory(
     duration_s: float | None = None,
     edits: EditsSource = None,
 ) -> VcgTrajectory:
-    """The heart vector over a window: `xyz` in mV (X left, Y down, Z back), `fs` and `times_s`.
+    """The heart vector over a window, as in chapter V of Yang (2009).
 
-    `source` is `frank`, `kors`, `inverse-dower`, or `lag` for one `channel` at three lags
-    `delay_samples` apart. The default is the first of these that the record allows, or `lag` if
-    a channel or a delay is given.
+    An ECG is low-passed at 80 Hz, and a smooth curve through its PR segments is taken away, so that
+    the origin is the isoelectric point. Twelve leads go through the matrix of Kors, or Dower's.
 
-    An ECG is low-passed at 80 Hz, and a smooth curve through its PR segments is taken away. The
-    dissertation high-passes instead, which bends the ST segment and moves the origin off the
-    isoelectric point.
-    `edits` is the path of an edits file, or its content as a dictionary.
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    source
+        `frank`, `kors`, `inverse-dower`, or `lag` for one channel at three lags. Default: the first
+        of these that the record allows, or `lag` if a channel or a delay is given.
+    channel
+        The channel to take at three lags.
+    delay_samples
+        Between the lags (default: automatic).
+    start_s, duration_s
+        The window, in seconds from the record's start (default: all of it).
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    VcgTrajectory
+        `xyz` in mV (X left, Y down, Z back), with `fs` and `times_s`.
+
+    Examples
+    --------
+    >>> heartloop.vcg_trajectory(heartloop.read("sample:ecg12"), duration_s=2).xyz.shape
+    (2000, 3)
     """
     record = with_edits(record, edits)
     chosen = requested_source(record, source, channel, delay_samples, start_s)

@@ -39,7 +39,7 @@ def usual_marks(beats: Beats, origins: Floats) -> tuple[float, float, float]:
 def loop_vectors(path: VcgTrajectory) -> Vectors:
     """The Q, R and T vectors of the median of the prevailing beats.
 
-    The dissertation does not say where the Q loop ends. We take the remotest point before the R
+    Yang (2009) does not say where the Q loop ends. We take the remotest point before the R
     vector that points away from it, or without one, the remotest of the first 20 ms.
     """
     undefined = Vectors(*np.full((3, 3), np.nan))

@@ -71,7 +71,7 @@ def polynomial_wavelets(pattern: Floats, moments: int) -> Callable[[int], Wavele
 
     The constraints are ∫ tᵏ·ψ(t) dt = 0 for k below `moments`; k = 0 is the zero mean. In a basis
     of orthogonal polynomials they just strike out the first terms of the least-squares fit, so they
-    hold to rounding. The dissertation appends them to a Vandermonde system, where they do not.
+    hold to rounding. Yang (2009) appends them to a Vandermonde system, where they do not.
     """
     t = _middles(0.0, 1.0, _STEPS)
     basis = _orthogonal_polynomials()
@@ -93,7 +93,7 @@ def polynomial_wavelets(pattern: Floats, moments: int) -> Callable[[int], Wavele
 
 @cache
 def standard_wavelets() -> Mapping[str, Wavelet]:
-    """The dissertation's six rivals, by their usual short names, with PyWavelets' supports."""
+    """Yang's (2009) six rivals, by their usual short names, with PyWavelets' supports."""
     t = _middles(-8.0, 8.0, 2 * _STEPS)
     bell, daubechies = np.exp(-(t**2) / 2), _daubechies2()
     shapes = {

@@ -1,6 +1,6 @@
 """A signal's typical cycle: Poincaré section, ensemble, leading Karhunen–Loève eigenfunction.
 
-Source: the dissertation, section 4.2.
+Source: Yang (2009), section 4.2.
 """
 
 import math
@@ -26,10 +26,19 @@ _MOST_POINTS = 512
 
 @dataclass(frozen=True)
 class Placement:
-    """A section by the direction in which it is crossed, and how far out it lies.
+    """A Poincaré section, by the direction in which it is crossed and how far out it lies.
 
-    `angle_deg` is anticlockwise from the x(t) axis. `level` is 0 at the median state and 1 at the
-    attractor's rim, as in `section_facing`.
+    Parameters
+    ----------
+    angle_deg
+        Anticlockwise from the x(t) axis, in degrees.
+    level
+        0 at the median state, and 1 at the attractor's rim.
+
+    Examples
+    --------
+    >>> heartloop.Placement(45, 0.5)
+    Placement(angle_deg=45, level=0.5)
     """
 
     angle_deg: float
@@ -105,7 +114,7 @@ class Pattern:
 def extract_pattern(attractor: Attractor, placement: Placement) -> Pattern:
     """Cut a strand at each crossing, and take the leading eigenfunction of their covariance.
 
-    The dissertation's strands last as long as the fastest cycle. Ours last as long as the fastest
+    Yang's (2009) strands last as long as the fastest cycle. Ours last as long as the fastest
     tenth, so that one false crossing does not shorten them all. Each loses its own mean level, but
     the ensemble's mean shape stays in: it is the pattern.
     """

@@ -83,9 +83,9 @@ class BeatsView(CohortView[_Beats]):
             return None
         groups, model = self.result.groups, self.settings.model
         lines = [
-            "for beat in engine.group_beats(groups):",
+            "for beat in heartloop.group_beats(groups):",
             '    print(beat.label, beat.times_ms, beat.quartiles_mv["X"])',
-            f"print(engine.train_classifier({self.model_arguments()}).reliance(table))",
+            f"print(heartloop.train_classifier({self.model_arguments()}).reliance(table))",
         ]
         return Recipe(
             self.command(groups, model=model, features=self.model_features, median_beats=True),

@@ -147,7 +147,7 @@ class ClassifierView(CohortView[_Study]):
         groups, settings = self.result.groups, self.settings
         lines = [
             f"for split in {self.splits!r}:",
-            f"    found = engine.cross_validate({self.model_arguments()}, split=split, "
+            f"    found = heartloop.cross_validate({self.model_arguments()}, split=split, "
             f"folds={settings.folds})",
             "    print(split, found.sensitivity, found.specificity, found.auc, found.confusion)",
             "    print(found.sensitivity_interval, found.specificity_interval, found.auc_interval)",

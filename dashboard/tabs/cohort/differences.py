@@ -87,7 +87,7 @@ class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
             return None
         (groups, found), features, unit = self.result, self.settings.features, self.settings.unit
         lines = [
-            f"for each in engine.compare_groups(groups, features={features!r}, unit={unit!r}):",
+            f"for each in heartloop.compare_groups(groups, features={features!r}, unit={unit!r}):",
             "    print(each.feature, *each.mean, each.ks_d, each.ks_q, each.auc, each.mw_q)",
         ]
         counted = "Each patient's records were averaged." * (unit == "patient")

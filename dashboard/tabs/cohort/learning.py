@@ -66,7 +66,7 @@ class LearningView(CohortView[tuple[Groups, list[LearningCurve]]]):
             chart.trace(curves, paper)
         note = "The bands reach one standard deviation to each side."
         if paper is not None:
-            note += f" The dissertation's {paper.table} is of 448 PTB records, split by record."
+            note += f" {paper.table} of Yang (2009) is of 448 PTB records, split by record."
         self._note.show(note)
         self._table.show(
             ["Split by", *_COLUMNS],
@@ -84,7 +84,7 @@ class LearningView(CohortView[tuple[Groups, list[LearningCurve]]]):
         groups, settings = self.result[0], self.settings
         lines = [
             f"for split in {self.splits!r}:",
-            f"    curve = engine.learning_curve({self.model_arguments()}, split=split, "
+            f"    curve = heartloop.learning_curve({self.model_arguments()}, split=split, "
             f"repeats={settings.repeats})",
             "    print(split, curve.share, curve.sensitivity, curve.specificity)",
         ]

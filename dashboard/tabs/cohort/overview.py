@@ -120,7 +120,7 @@ class OverviewView(CohortView[tuple[Groups, PrincipalComponents]]):
             return None
         (groups, found), features = self.result, self.settings.features
         lines = [
-            f"components = engine.principal_components(groups, features={features!r})",
+            f"components = heartloop.principal_components(groups, features={features!r})",
             "print(groups.patient_counts, groups.record_counts, len(components.features))",
             "print(components.explained[:6])",
             "for name, loadings in zip(components.features, components.loadings[:6].T):",

@@ -146,16 +146,16 @@ class RecordView(CohortView[_Judged]):
         source = entry.source or f"{self.session.raw.name}.hea"
         answers = "".join(f", {name}={value!r}" for name, value in entry.answers.items())
         lines = [
-            f"verdict = classifier.apply(engine.read({source!r}{answers}))",
+            f"verdict = classifier.apply(heartloop.read({source!r}{answers}))",
             "print(verdict.label, verdict.score, *verdict.reasons, sep='\\n')",
         ]
         if groups is None:
             command = ["classify", f"--load={self.cohort.loaded[1]}"]
-            loading = f"classifier = engine.load_classifier({self.cohort.loaded[1]!r})"
+            loading = f"classifier = heartloop.load_classifier({self.cohort.loaded[1]!r})"
             python = "\n".join([loading, *lines])
         else:
             command = self.command(groups, model=settings.model, features=self.model_features)
-            training = f"classifier = engine.train_classifier({self.model_arguments()})"
+            training = f"classifier = heartloop.train_classifier({self.model_arguments()})"
             python = self.python(groups, [training, *lines])
         return Recipe(
             [*command, f"--record={source}", *entry.arguments[1:]],

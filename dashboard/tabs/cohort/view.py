@@ -61,10 +61,10 @@ class CohortView(ResultTab[T]):
     def python(self, groups: Groups, lines: Sequence[str]) -> str:
         shuffle = f", shuffle={self.settings.seed}" if self.settings.shuffle else ""
         chosen = f"{groups.positive!r}, {groups.negative!r}{shuffle}"
-        table = f"table = engine.read_feature_table({groups.table.name!r})"
+        table = f"table = heartloop.read_feature_table({groups.table.name!r})"
         if groups.table.name not in (PTBXL, SIMULATED):
             table = f"# Run this beside the table, which the Overview can save.\n{table}"
-        return "\n".join([table, f"groups = engine.choose_groups(table, {chosen})", *lines])
+        return "\n".join([table, f"groups = heartloop.choose_groups(table, {chosen})", *lines])
 
     def model_arguments(self) -> str:
         settings = self.settings

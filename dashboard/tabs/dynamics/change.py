@@ -133,7 +133,7 @@ class ChangeView(DynamicsView[Changes]):
         source = other and (other.source or other.title)
         if other is not None:
             filtered = ".filtered(record.filters)" * self.session.filters.active
-            reference = f", reference=engine.read({source!r}{keywords(other.answers)}){filtered}"
+            reference = f", reference=heartloop.read({source!r}{keywords(other.answers)}){filtered}"
         options = {
             "--reference-record": source,
             "--reference": f"{start_s:.10g}:{end_s:.10g}",
@@ -153,8 +153,8 @@ class ChangeView(DynamicsView[Changes]):
         )
         return Recipe(
             ["change", *command_words(options)],
-            f"settings = engine.ChangeSettings({changed})\n"
-            f"changes = engine.detect_changes(record, settings, channel=channel{reference})\n"
+            f"settings = heartloop.ChangeSettings({changed})\n"
+            f"changes = heartloop.detect_changes(record, settings, channel=channel{reference})\n"
             "print(changes.cells, changes.threshold)\n"
             "for event in changes.events:\n"
             "    print(event.time_s, event.distance, event.rise)",

@@ -184,7 +184,7 @@ class ForecastView(DynamicsView[_ForecastResult]):
         arguments = keywords({**options, "segments": None if settings.segments else False})
         return Recipe(
             ["forecast", *words, *([] if settings.segments else ["--no-segments"])],
-            f"x = {source}\nprint(engine.forecast(x{arguments}).rmse)",
+            f"x = {source}\nprint(heartloop.forecast(x{arguments}).rmse)",
             f"{described} was forecast {options['horizon']} steps ahead from "
             f"{len(found.origins)} places by local recurrence: the {found.local.modes} leading "
             f"eigenfunctions of {found.local.neighbours} nearest neighbours"
@@ -203,10 +203,14 @@ class ForecastView(DynamicsView[_ForecastResult]):
             flags = {"--lorenz": kind, "--snr": settings.snr_db, "--seed": settings.seed}
             more = keywords({"shuffled": settings.shuffled, "seed": settings.seed})
             prose = f"A {kind} Lorenz series at an SNR of {settings.snr_db:g} dB"
-            return command_words(flags), f"engine.lorenz_series({settings.snr_db!r}{more})", prose
+            return (
+                command_words(flags),
+                f"heartloop.lorenz_series({settings.snr_db!r}{more})",
+                prose,
+            )
         window = ", start_s=start_s, duration_s=duration_s" if self._windowed() else ""
         if series == "lead":
             return [], f"record.signal(channel{window})", "The signal"
-        rhythm = f"engine.analyse_rhythm(record, channel=channel{window})"
+        rhythm = f"heartloop.analyse_rhythm(record, channel=channel{window})"
         source = f"{rhythm}.series[{series!r}].present().intervals_ms"
         return ["--series", series], source, f"The {'-'.join(series.upper())} tachogram"

@@ -166,11 +166,11 @@ class WaveletView(DynamicsView[_WaveletResult]):
         section = ""
         if self._placed():
             flags["--section"] = f"{place.angle_deg!r}:{place.level!r}"
-            section = f", placement=engine.Placement({place.angle_deg!r}, {place.level!r})"
+            section = f", placement=heartloop.Placement({place.angle_deg!r}, {place.level!r})"
         return Recipe(
             ["wavelet", *command_words(flags)],
             "x = record.signal(channel, start_s=start_s, duration_s=duration_s)\n"
-            f"match = engine.match_wavelet(x, record.fs{keywords(options)}{section})\n"
+            f"match = heartloop.match_wavelet(x, record.fs{keywords(options)}{section})\n"
             "print(match.degree, match.entropy)",
             f"A Poincaré section of the delay attractor (delay {match.attractor.delay} samples) "
             f"cut {len(match.pattern.ensemble)} cycles, whose leading Karhunen–Loève pattern held "

@@ -61,7 +61,7 @@ class Details(Viewer):
             return None
         return Recipe(
             ["beats"],
-            "table = engine.beat_table(\n"
+            "table = heartloop.beat_table(\n"
             "    record, channel=channel, start_s=start_s, duration_s=duration_s\n)\n"
             "beats = table.waves\n"
             "print(beats.r_peak / beats.fs, table.origin, beats.type)\n"

@@ -24,7 +24,7 @@ from engine.steps import Steps
 
 _VERDICTS = {"T": "T: stops", "N": "N: goes on"}
 _PYTHON = """\
-af = engine.af_termination(record{keywords})
+af = heartloop.af_termination(record{keywords})
 print(af.opf_hz, af.pff_hz, af.pfl_hz, af.published, af.predicted, af.probability_t)"""
 
 

@@ -14,7 +14,7 @@ from engine.rhythm.analysis import MEASURED_SERIES, Rhythm, rhythm_steps
 from engine.rhythm.recurrence import preset_window_s
 from engine.steps import Steps
 
-ANALYSIS = "rhythm = engine.analyse_rhythm(record, channel=channel{keywords})\n"
+ANALYSIS = "rhythm = heartloop.analyse_rhythm(record, channel=channel{keywords})\n"
 TOTALS = """\
 print(rhythm.pp_coverage, rhythm.ectopy.burden, rhythm.ectopy.spell_count)
 for series, hrv in rhythm.hrv.items():

@@ -73,7 +73,7 @@ class MeasuresView(RhythmView[T]):
         stated = stated_settings(rqa)
         own = {"detrend": detrend} | ({} if rqa == PAPER else stated)
         analysis = ANALYSIS.format(keywords=source.keywords + as_keywords({"detrend": detrend}))
-        settings = f"settings = engine.RQASettings({as_keywords(stated).removeprefix(', ')})\n"
+        settings = f"settings = heartloop.RQASettings({as_keywords(stated).removeprefix(', ')})\n"
         sentences = [
             source.beats,
             P_METHODS if source.record.fs else "",

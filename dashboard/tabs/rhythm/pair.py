@@ -28,8 +28,8 @@ _TIPS = {
     "OPF (Hz)": "The overall peak frequency of the atrial activity, which the rules do not use.",
 }
 _PYTHON = """\
-other = engine.read({other}){filtered}
-pair = engine.af_pair(*(engine.af_termination(each{keywords}) for each in (record, other)))
+other = heartloop.read({other}){filtered}
+pair = heartloop.af_pair(*(heartloop.af_termination(each{keywords}) for each in (record, other)))
 print(pair.groups, pair.rule, pair.shape_distance)
 for each in pair.profiles:
     print(each.rr_mean_ms, each.rr_skewness)"""

@@ -20,7 +20,7 @@ from engine.rhythm.stretches import RhythmStretch, stretches_steps
 from engine.steps import Steps, part
 
 _PYTHON = """\
-for stretch in engine.rhythm_stretches(rhythm, {stretches!r}, rqa=settings):
+for stretch in heartloop.rhythm_stretches(rhythm, {stretches!r}, rqa=settings):
     print(stretch.name, stretch.start_s, stretch.end_s, stretch.measures({series!r}))
     print(stretch.basis)"""
 

@@ -31,7 +31,7 @@ _PYTHON = """
     print(series, hrv.vlf_ms2, hrv.lf_ms2, hrv.hf_ms2, hrv.lf_hf, hrv.lf_nu, hrv.hf_nu)
 print(rhythm.basis)
 for series in ("rr", "nn", "pp"):
-    print(series, engine.tachogram_rqa(rhythm.hrv[series].intervals_ms, settings).measures)"""
+    print(series, heartloop.tachogram_rqa(rhythm.hrv[series].intervals_ms, settings).measures)"""
 
 
 class VariabilityView(MeasuresView[Measured]):

@@ -31,7 +31,7 @@ from engine.steps import Steps, part
 
 _HEADINGS = TITLES | {"start_s": "Start (s)", "end_s": "End (s)", "left_out": "The rest"}
 _PYTHON = """\
-for window in engine.rhythm_windows(rhythm, {window_s!r}, {step_s!r}, rqa=settings):
+for window in heartloop.rhythm_windows(rhythm, {window_s!r}, {step_s!r}, rqa=settings):
     print(window.start_s, window.end_s, window.measures({series!r}))"""
 
 

@@ -120,8 +120,8 @@ class CompareView(Tab):
         return Recipe(
             ["rqa", *sources, "--duration", f"{_RHYTHM_S:g}", *as_flags(options)],
             f"for name in {sources!r}:\n"
-            f"    x = engine.read(name).signal(duration_s={_RHYTHM_S:g})\n"
-            f"    print(name, engine.rqa(x{as_keywords(options)}).measures())",
+            f"    x = heartloop.read(name).signal(duration_s={_RHYTHM_S:g})\n"
+            f"    print(name, heartloop.rqa(x{as_keywords(options)}).measures())",
             rqa_methods(
                 f"The recurrence plot of each record's first {_RHYTHM_S:g} s", settings, "mV"
             ),

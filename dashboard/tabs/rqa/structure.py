@@ -123,7 +123,8 @@ class StructureView(RecurrenceView):
             self.session,
             self._shown.analysis,
             ["--profile", *["--network"] * linked],
-            "plot = engine.recurrence_plot(x.values, settings{second})\nprint(plot.profile().rate)"
+            "plot = heartloop.recurrence_plot(x.values, settings{second})\n"
+            "print(plot.profile().rate)"
             + "\nnetwork = plot.network()\nprint(network.transitivity, network.clustering)"
             * linked,
             "Transitivity and clustering were those of Donner et al. (2010)." * linked,

@@ -112,7 +112,7 @@ class SurrogatesView(RecurrenceView):
             self.session,
             analysis,
             ["--surrogates", test.method, "--surrogate-count", test.count, "--seed", test.seed],
-            f"test = engine.rqa_surrogates(x.values, settings, method={test.method!r}, "
+            f"test = heartloop.rqa_surrogates(x.values, settings, method={test.method!r}, "
             f"count={test.count}, seed={test.seed}{{second}})\n"
             "print(test.observed.measures(), test.low, test.median, test.high, test.p)",
             f"Each measure was ranked among those of {test.count} surrogates "

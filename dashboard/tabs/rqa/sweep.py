@@ -128,7 +128,7 @@ class SweepView(RecurrenceView):
             self.session,
             analysis,
             ["--sweep", count],
-            f"sweep = engine.rqa_sweep(x.values, settings, radii={count}{{second}})\n"
+            f"sweep = heartloop.rqa_sweep(x.values, settings, radii={count}{{second}})\n"
             "print(sweep.radii, sweep.measures)",
             f"RR and DET were also taken at {len(sweep.radii)} radii, evenly spaced in logarithm.",
         )

@@ -178,7 +178,8 @@ class WindowsView(RecurrenceView):
             self.session,
             self._result.analysis,
             ["--window", window_s, "--step", step_s],
-            f"windows = engine.rqa_windows(x, settings, window={window_s}, step={step_s}{{second}})"
+            f"windows = heartloop.rqa_windows(x, settings, window={window_s}, "
+            f"step={step_s}{{second}})"
             "\nprint(x.times_s[windows.starts], windows.radius, windows.measures)",
             f"They were taken in windows of {window_s:g} s, one every {step_s:g} s.",
         )

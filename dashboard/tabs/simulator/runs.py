@@ -130,8 +130,8 @@ def recipe_of(run: SimulatorRun) -> Recipe:
     matrix = "Dower's" if options["matrix"] == "dower" else "the patient's fitted"
     return Recipe(
         ["simulate", *flags],
-        f"model = engine.{making}\n"
-        f"simulation = engine.simulate_ecg(\n    model,\n{listed})\n"
+        f"model = heartloop.{making}\n"
+        f"simulation = heartloop.simulate_ecg(\n    model,\n{listed})\n"
         "print(model.r2, model.weibull_shape, model.weibull_scale, simulation.rr_ms.mean())",
         f"The mean beat of {run.model.name} was modelled by {len(run.model.basis.weights)} "
         "Gaussian radial basis functions, and its R-R intervals by a Weibull distribution. Twelve "
@@ -145,7 +145,7 @@ def recipe_of(run: SimulatorRun) -> Recipe:
 def compared_recipe(run: SimulatorRun) -> Recipe:
     recipe, start_s = recipe_of(run), run.subject.start_s
     lines = [
-        "both = engine.compare_simulation(",
+        "both = heartloop.compare_simulation(",
         f"    record, simulation.record, channel=channel, start_s={start_s}",
         ")",
         "print(both.real.rqa.measures(), both.simulated.rqa.measures())",

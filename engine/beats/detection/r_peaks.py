@@ -61,9 +61,26 @@ class _Candidates:
 
 
 def find_r_peaks(x: ArrayLike, fs: float) -> Ints:
-    """The sample of each beat's main deflection, in an ECG of shape (n,) or (n, leads).
+    """The sample of each beat's main deflection, up or down.
 
-    Unit, gain and polarity do not matter, and the signal needs no filtering. Gaps are NaN.
+    Parameters
+    ----------
+    x
+        An unfiltered ECG of shape (n,) or (n, leads). Unit, gain and polarity do not matter. Gaps
+        are NaN.
+    fs
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        Whole samples from the start of `x`, in order.
+
+    Examples
+    --------
+    >>> record = heartloop.read("sample:ecg12")
+    >>> len(heartloop.find_r_peaks(record.signal("II"), record.fs))
+    10
     """
     table = as_ecg(x, fs)
     found = [np.empty(0, np.int64)]

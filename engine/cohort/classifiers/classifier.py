@@ -194,7 +194,31 @@ def train_classifier(
     features: str | Sequence[str] | None = None,
     seed: int = 0,
 ) -> Classifier:
-    """Train on all of the groups' records. Only `cross_validate` can say how good the result is."""
+    """Train on all of the groups' records. Only `cross_validate` can say how good the result is.
+
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    model
+        `logistic`, `lda`, `rbf`, `cart` or `boosted`.
+    features
+        `all`, `vcg`, `rqa`, `rhythm`, `beat`, `multiscale`, or names of columns. A classifier's
+        default is its own.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Classifier
+        It can `apply` to a record, `score` a table, and `save` itself.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> heartloop.train_classifier(groups, "lda").model
+    'lda'
+    """
     names, table, rows = model_features(groups, model, features), groups.table, groups.rows.tolist()
     rng = np.random.default_rng(seed)
     return Classifier(

@@ -20,7 +20,25 @@ _DEEPEST = 200
 
 
 def load_classifier(path: str | os.PathLike[str]) -> Classifier:
-    """Read what a classifier's `save` wrote."""
+    """Read what a classifier's `save` wrote.
+
+    Parameters
+    ----------
+    path
+        A JSON file.
+
+    Returns
+    -------
+    Classifier
+        As it was saved.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> heartloop.train_classifier(groups, "lda").save("lda.json")
+    >>> heartloop.load_classifier("lda.json").positive == groups.positive
+    True
+    """
     try:
         with Path(path).open("rb") as file:
             return classifier_from_json(file.read(_FORMAT.largest_bytes + 1), os.fspath(path))

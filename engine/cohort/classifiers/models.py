@@ -99,7 +99,7 @@ def fit(
     _, axes = principal_axes(z)
     if model == "rbf":
         return scaling, _network(z, axes[:_COMPONENTS], is_positive, units, rng)
-    # The dissertation's six, and more as a large cohort can bear them.
+    # Yang's (2009) six, and more as a large cohort can bear them.
     count = np.clip(len(np.unique(units)) // _UNITS_A_COMPONENT, _COMPONENTS, _MOST_COMPONENTS)
     return scaling, _discriminant(z, axes[:count], is_positive, units)
 

@@ -1,4 +1,4 @@
-"""The dissertation's results on 368 infarction and 80 healthy records of PTB, split by record."""
+"""Yang's (2009) results on 368 infarction and 80 healthy records of PTB, split by record."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ CURVES = {
     ),
 }
 TREE = (
-    "The dissertation's tree says infarction if Oct0MaxN < 0.52, T_pos < 5.5, Oct2AvgN < 0.123 or "
+    "Yang's (2009) tree says infarction if Oct0MaxN < 0.52, T_pos < 5.5, Oct2AvgN < 0.123 or "
     "Oct0VarN > 0.015. It does not define how those features are scaled, so its thresholds do not "
     "carry over to ours."
 )

@@ -10,7 +10,7 @@ from engine.errors import InputError
 
 SPLITS = ("patient", "record")
 RECORD_WARNING = (
-    "Split by record, as in the dissertation, one patient's records lie on both sides. That "
+    "Split by record, as in Yang (2009), one patient's records lie on both sides. That "
     "score rewards recognising the patient, and overstates what a new patient would get."
 )
 

@@ -50,10 +50,36 @@ def cross_validate(
 ) -> Performance:
     """Score each record once, by a model that never saw its patient.
 
-    `model` is `logistic`, `lda`, `rbf`, `cart` or `boosted`. `features` are `all`, `vcg`, `rqa`,
-    `rhythm`, `beat`, `multiscale` or names; by default the model's own. Filling gaps, scaling,
-    PCA, selection and pruning are done anew in each fold. `split="record"` is the dissertation's
-    way, which flatters.
+    Filling gaps, scaling, PCA, selection and pruning are done anew in each fold.
+
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    model
+        `logistic`, `lda`, `rbf`, `cart` or `boosted`.
+    features
+        `all`, `vcg`, `rqa`, `rhythm`, `beat`, `multiscale`, or names of columns. A classifier's
+        default is its own.
+    split
+        `patient` keeps each patient on one side. `record` is the way of Yang (2009), which
+        flatters.
+    folds
+        How many parts the cohort is cut into.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Performance
+        Sensitivity, specificity and AUC as fractions, with 95% intervals.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> found = heartloop.cross_validate(groups, "lda", folds=3)
+    >>> sum(found.confusion.values()) == len(groups.rows)
+    True
     """
     return finish(validation_steps(groups, model, features, split, folds, seed))
 
@@ -79,11 +105,22 @@ def validation_steps(
 def subgroup_scores(groups: Groups, found: Performance) -> Breakdown:
     """Break a cross-validation down by infarct site, age and sex, as far as the table knows them.
 
-    Returns the `subgroups`' figures, and in `age` how much of the score age alone would give.
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    found
+        Their `cross_validate`.
 
-    >>> import engine
-    >>> groups = engine.choose_groups(engine.read_feature_table("ptbxl:cohort"))
-    >>> found = engine.subgroup_scores(groups, engine.cross_validate(groups, "lda"))
+    Returns
+    -------
+    Breakdown
+        The `subgroups`' figures, and in `age` how much of the score age alone would give.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("ptbxl:cohort"))
+    >>> found = heartloop.subgroup_scores(groups, heartloop.cross_validate(groups, "lda"))
     >>> [each.value for each in found.subgroups if each.trait == "sex"]
     ['female', 'male']
     """
@@ -100,9 +137,37 @@ def learning_curve(
     repeats: int = DEFAULT_REPEATS,
     seed: int = 0,
 ) -> LearningCurve:
-    """Train on 10% to 90% of each group and test on the rest, `repeats` times at each size.
+    """Train on 10% to 90% of each group and test on the rest.
 
-    These are the dissertation's Tables 7.3, 7.4 and 8.3. The keywords are `cross_validate`'s.
+    These are Tables 7.3, 7.4 and 8.3 of Yang (2009).
+
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    model
+        `logistic`, `lda`, `rbf`, `cart` or `boosted`.
+    features
+        `all`, `vcg`, `rqa`, `rhythm`, `beat`, `multiscale`, or names of columns. A classifier's
+        default is its own.
+    split
+        `patient` keeps each patient on one side. `record` is the way of Yang (2009), which
+        flatters.
+    repeats
+        Random splits at each size.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    LearningCurve
+        The mean and SD of sensitivity and specificity at each size, as fractions.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> float(heartloop.learning_curve(groups, "lda", repeats=2).share[0])
+    0.1
     """
     return finish(learning_steps(groups, model, features, split, repeats, seed))
 

@@ -44,14 +44,41 @@ def build_feature_table(
     """Write `record_features` of every record in some files, folders and zips to the CSV `out`.
 
     Patients and labels come from a database's own files (PTB, PTB-XL, CinC 2017 and 2020), from a
-    `labels` file, or from the folders' names. `NAME.edits.json` beside a record corrects its
-    beats. A bad record is skipped, and listed in the result's `failed`.
+    `labels` file, or from the folders' names. `NAME.edits.json` beside a record corrects its beats.
+    A bad record is skipped, and listed in the result's `failed`.
 
-    A run that was stopped resumes, and `out` appears only once it is whole. An `out` begun with
-    other settings is refused, unless `overwrite`.
+    A run that was stopped resumes, and `out` appears only once it is whole.
 
-    `workers` processes share the work (None: one for each core), in which case a script needs
-    Python's `if __name__ == "__main__":` guard. `scheduler` is a Dask scheduler's address.
+    Parameters
+    ----------
+    paths
+        Files, folders and zips.
+    out
+        The CSV file to write or resume.
+    settings
+        A `FeatureSettings` (default: its defaults).
+    labels
+        A table of each record's patient and label.
+    label_by_folder
+        Take each record's label from its folder's name.
+    workers
+        Processes that share the work, or None for one on each core. With more than one, a script
+        needs Python's `if __name__ == "__main__":` guard.
+    scheduler
+        A Dask scheduler's address.
+    overwrite
+        Start afresh. Without it, an `out` begun with other settings is refused.
+
+    Returns
+    -------
+    FeatureRun
+        How many rows were written, and which records failed and why.
+
+    Examples
+    --------
+    >>> files = heartloop.write(heartloop.read("sample:ecg12"), "ecg.edf")
+    >>> heartloop.build_feature_table(files, "features.csv").rows
+    1
     """
     steps = table_steps(
         paths,

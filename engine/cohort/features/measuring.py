@@ -56,9 +56,28 @@ def record_features(
     """A record's row of a feature table: the families vcg, rqa, rhythm, beat and multiscale.
 
     One lead has no directions in the body, so it has no `beat`, and its vector and octant features
-    stay empty unless the settings ask for lags.
-    Raises `InputError` for a record that gives no feature at all.
-    `edits` corrects its beats: the path of an edits file, or its content as a dictionary.
+    stay empty unless the settings ask for lags. Raises `InputError` for a record that gives no
+    feature at all.
+
+    Parameters
+    ----------
+    record
+        From `read`, or `Record.from_array`.
+    settings
+        A `FeatureSettings` (default: its defaults).
+    edits
+        The path of an edits file, or its content as a dictionary.
+
+    Returns
+    -------
+    RecordFeatures
+        Its `features` by column, in the units of docs/features.md, and NaN where undefined.
+
+    Examples
+    --------
+    >>> row = heartloop.record_features(heartloop.read("sample:ecg12")).features
+    >>> round(row["rr_avg"], -2)
+    1000.0
     """
     return finish(record_features_steps(with_edits(record, edits), settings or FeatureSettings()))
 

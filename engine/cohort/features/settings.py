@@ -18,10 +18,25 @@ _FILTERS = ("mains_hz", "low_hz", "high_hz")
 class FeatureSettings:
     """How `record_features` measures each record of a cohort.
 
-    `source`, `channel`, `start_s` and `duration_s` are those of `vcg_features`, and `annotations`
-    that of `analyse_rhythm`. RQA takes the first `rqa_duration_s` of the window, at a radius of
-    `rqa_radius_fraction` of the largest distance. `remove_baseline`, `mains_hz`, `low_hz` and
-    `high_hz` filter the record first. The rest are the keywords of `read`.
+    Parameters
+    ----------
+    source, channel, start_s, duration_s
+        As in `vcg_features`.
+    annotations
+        As in `analyse_rhythm`.
+    rqa_duration_s
+        RQA takes this many seconds from the start of the window.
+    rqa_radius_fraction
+        Its radius, as a share of the largest distance.
+    remove_baseline, mains_hz, low_hz, high_hz
+        Filter the record first, as `Filters` does.
+    fs, unit, kind, time_column, time_unit, decimal, sheet
+        As in `read`.
+
+    Examples
+    --------
+    >>> heartloop.FeatureSettings(duration_s=30, mains_hz=50).filters.active
+    True
     """
 
     source: str | None = None

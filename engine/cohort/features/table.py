@@ -111,11 +111,23 @@ def table_of(
 def read_feature_table(path: str | os.PathLike[str]) -> FeatureTable:
     """Read what `build_feature_table` wrote, or any table of numbers with a `label` column.
 
-    Columns `record` and `patient` are optional, and every other column of numbers is a feature,
-    but for the `age` that Heartloop writes. Two tables come with Heartloop: `ptbxl:cohort`, which
-    was measured from 1,568 records of PTB-XL, and `simulated:cohort`.
+    Columns `record` and `patient` are optional, and every other column of numbers is a feature, but
+    for the `age` that Heartloop writes. Two tables come with Heartloop: `ptbxl:cohort`, which was
+    measured from 1,568 records of PTB-XL, and `simulated:cohort`.
 
-    >>> read_feature_table("ptbxl:cohort").labels[0]
+    Parameters
+    ----------
+    path
+        A CSV file, or the name of a table that comes with Heartloop.
+
+    Returns
+    -------
+    FeatureTable
+        A row for each record, with NaN for an empty cell.
+
+    Examples
+    --------
+    >>> heartloop.read_feature_table("ptbxl:cohort").labels[0]
     'Healthy control'
     """
     name = os.fspath(path)

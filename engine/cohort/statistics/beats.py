@@ -53,11 +53,23 @@ class Place:
 def group_beats(groups: Groups) -> tuple[GroupBeat, GroupBeat]:
     """The median beats of the positive and of the negative group, from the family `beat`.
 
-    Returns each one's `quartiles_mv` in the 12 leads and in X, Y and Z, at `times_ms` from the
-    QRS onset. A patient's records count as one.
+    A patient's records count as one.
 
-    >>> import engine
-    >>> ill, well = group_beats(engine.choose_groups(engine.read_feature_table("ptbxl:cohort")))
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+
+    Returns
+    -------
+    tuple[GroupBeat, GroupBeat]
+        Each one's `quartiles_mv` in the 12 leads and in X, Y and Z, at `times_ms` from the QRS
+        onset.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("ptbxl:cohort"))
+    >>> ill, well = heartloop.group_beats(groups)
     >>> bool(ill.quartiles_mv["II"][1].max() < well.quartiles_mv["II"][1].max())
     True
     """

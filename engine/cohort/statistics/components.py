@@ -34,7 +34,28 @@ class PrincipalComponents(AnalysisResult):
 def principal_components(
     groups: Groups, *, features: str | Sequence[str] = "all"
 ) -> PrincipalComponents:
-    """PCA of the standardised features, with empty values taken as the median."""
+    """PCA of the standardised features, with empty values taken as the median.
+
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    features
+        `all`, `vcg`, `rqa`, `rhythm`, `beat`, `multiscale`, or names of columns. A classifier's
+        default is its own.
+
+    Returns
+    -------
+    PrincipalComponents
+        Each component's share of the variance and its loadings, and the records' scores.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> found = heartloop.principal_components(groups, features="rqa")
+    >>> round(float(found.explained.sum()), 6)
+    1.0
+    """
     names = groups.features(features)
     scaling, z = fit_scaling(names, groups.values(names))
     variances, loadings = principal_axes(z)

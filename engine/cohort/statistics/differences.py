@@ -56,8 +56,29 @@ def compare_groups(
 ) -> ResultList[GroupDifference]:
     """Each feature's means, histograms and tests, the greatest difference first.
 
-    The tests assume independent values, so a patient's records count as one, their mean. With
-    `unit="record"` each counts by itself, as in the dissertation.
+    The p-values are corrected over the features after Benjamini and Hochberg (1995).
+
+    Parameters
+    ----------
+    groups
+        From `choose_groups`.
+    features
+        `all`, `vcg`, `rqa`, `rhythm`, `beat`, `multiscale`, or names of columns. A classifier's
+        default is its own.
+    unit
+        The tests assume independent values, so with `patient` a patient's records count as one,
+        their mean. With `record` each counts by itself, as in Yang (2009).
+
+    Returns
+    -------
+    list[GroupDifference]
+        One for each feature. The list has `to_frame()` too.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> heartloop.compare_groups(groups, features=["rt_ang"]).to_frame()["feature"].tolist()
+    ['rt_ang']
     """
     return ResultList(finish(comparison_steps(groups, features, unit)))
 

@@ -84,8 +84,27 @@ def choose_groups(
 ) -> Groups:
     """The records with two labels: by default infarction and healthy, or else the commonest two.
 
-    `negative` may be "all others". With a seed in `shuffle`, the patients swap labels at random,
-    which shows what chance alone would score.
+    Parameters
+    ----------
+    table
+        From `read_feature_table`.
+    positive
+        The label of the group to detect.
+    negative
+        That of the other group, or "all others".
+    shuffle
+        A seed with which the patients swap labels at random, to show what chance alone would score.
+
+    Returns
+    -------
+    Groups
+        What the statistics and the classifiers take.
+
+    Examples
+    --------
+    >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
+    >>> groups.positive, groups.negative
+    ('Myocardial infarction', 'Healthy control')
     """
     positive, negative = _two_labels(table, positive, negative)
     labels = np.array([label.casefold() for label in table.labels])

@@ -126,7 +126,7 @@ class Review(Viewer):
         keyword = f", annotations={self.annotations!r}" if flags else ""
         return Recipe(
             ["rhythm", *flags],
-            f"rhythm = engine.analyse_rhythm(record, channel=channel{keyword})\n"
+            f"rhythm = heartloop.analyse_rhythm(record, channel=channel{keyword})\n"
             'print(rhythm.hrv["nn"].rmssd_ms)',
             "RMSSD was taken over successive normal-to-normal intervals.",
             windowed=False,

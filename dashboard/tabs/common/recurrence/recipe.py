@@ -12,7 +12,7 @@ from engine.recurrence.settings import DEFAULTS, RULES, SETTINGS, RQASettings
 
 
 def measures_recipe(session: Session, analysis: RecurrenceAnalysis) -> Recipe:
-    python = "result = engine.recurrence_plot(x.values, settings{second}).rqa()\n"
+    python = "result = heartloop.recurrence_plot(x.values, settings{second}).rqa()\n"
     return analysis_recipe(session, analysis, [], python + "print(result.measures())", "")
 
 
@@ -29,7 +29,9 @@ def analysis_recipe(
     windowed = first.duration_s is not None
     command = ["rqa", *as_flags(_series(first)), *as_flags(options), *map(str, flags)]
     window = ", start_s=start_s, duration_s=duration_s" if windowed else ""
-    lines = [f"x = engine.rqa_series(record, channel=channel{window}{as_keywords(_series(first))})"]
+    lines = [
+        f"x = heartloop.rqa_series(record, channel=channel{window}{as_keywords(_series(first))})"
+    ]
     if kind != "auto":
         other = analysis.origins[1]
         command += [f"--{kind}", *as_flags({"other_channel": other.channel})]
@@ -38,11 +40,11 @@ def analysis_recipe(
         if other.record is not first.record:
             entry = session.find(session.settings(RecurrenceSettings).other_record)
             command += as_flags({"other_record": entry.source or entry.title})
-            record = f"engine.read({entry.source or entry.title!r}{as_keywords(entry.answers)})"
+            record = f"heartloop.read({entry.source or entry.title!r}{as_keywords(entry.answers)})"
             record += ".filtered(record.filters)" if session.filters.active else ""
         place = {"channel": other.channel, "start_s": other.start_s, "duration_s": other.duration_s}
-        lines.append(f"y = engine.rqa_series({record}{as_keywords(place | _series(other))})")
-    lines.append(f"settings = engine.RQASettings({as_keywords(options).removeprefix(', ')})")
+        lines.append(f"y = heartloop.rqa_series({record}{as_keywords(place | _series(other))})")
+    lines.append(f"settings = heartloop.RQASettings({as_keywords(options).removeprefix(', ')})")
     lines.append(python.replace("{second}", "" if kind == "auto" else f", {kind}=y.values"))
     return Recipe(command, "\n".join(lines), f"{_methods(analysis)} {methods}".strip(), windowed)
 

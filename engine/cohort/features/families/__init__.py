@@ -1,1 +1,1 @@
-"""The families of features that a table holds beside the dissertation's."""
+"""The families of features that a table holds beside those of Yang (2009)."""
