@@ -120,7 +120,7 @@ def report(examples: list[AfExample], with_ecg: bool) -> None:
 
 
 def main() -> None:
-    chosen = options(__doc__, steps=2200)
+    chosen = options(__doc__, steps=1500)
     examples = make_examples(AF_MAKERS, chosen.seed, chosen.cache)
     examples = [each for each in examples if len(each.times_s) > 4]
     rng = np.random.default_rng(chosen.seed)

@@ -5,15 +5,17 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.beats.episodes.smoothing import likeliest_states
 from engine.beats.network import Network, Singles, load_network, relu
+from engine.beats.timeline import runs
 from engine.signal.windows import cut, running_quantile
 
 INTERVAL_INPUTS = 12
 DILATIONS = (2, 4, 8, 16)
 MARGIN_BEATS = 8
 _REACH = 8
-_SWITCH_COST = 12.0
-_SUREST = 3.0
-_FEWEST_INTERVALS = 5
+_BIAS, _SWITCH_COST = 0.7, 20.0
+_SUREST = 4.0
+_LEAST_ODDS = 1.7
+_FEWEST_INTERVALS = 8
 _BLOCK_BEATS = 20_000
 
 
@@ -29,7 +31,13 @@ def find_af(times_s: Floats, evidence: Singles | None, broken: Bools) -> Bools:
         return np.zeros(len(times_s), dtype=np.bool_)
     network = load_network("af_intervals" if evidence is None else "af")
     odds = af_odds(network, inputs if evidence is None else np.hstack([inputs, evidence]))
-    return likeliest_states(np.clip(odds, -_SUREST, _SUREST) * known, _SWITCH_COST)
+    odds = np.clip(odds, -_SUREST, _SUREST)
+    in_af = likeliest_states((odds + _BIAS) * known, _SWITCH_COST)
+    # Hours of frequent ectopy hold some minute that looks like AF, so a brief spell must be plain.
+    if in_af.mean() < 0.5:
+        for first, stop in runs(in_af).tolist():
+            in_af[first:stop] = odds[first:stop].mean() >= _LEAST_ODDS
+    return in_af
 
 
 def af_odds(network: Network, inputs: Singles) -> Singles:

@@ -13,12 +13,13 @@ from engine.beats.network import Singles, load_network, sigmoid
 from engine.beats.timeline import runs
 
 _NOISE_BIAS, _NOISE_SWITCH_COST = -0.6, 3.0
-_MOTION_SWITCH_COST, _SHORTEST_MOTION_S, _LONGEST_STRIP_S = 25.0, 20.0, 65.0
+_MOTION_BIAS, _MOTION_SWITCH_COST = 2.0, 25.0
+_SHORTEST_MOTION_S, _LONGEST_STRIP_S = 20.0, 65.0
 _VF_SWITCH_COST = 14.0
 _UNSEEN_WEIGHT, _UNSEEN_VF_ODDS = 0.5, -0.4
 _SUREST = 4.0
 _DROPOUT_S, _STILL_S = 0.4, 0.06
-_MOST_STILLS_PER_S = 0.25
+_MOST_STILLS_PER_S, _LEAST_JUMP = 0.25, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,9 @@ def assess_signal(ecg: CleanEcg) -> SignalQuality:
     for verdict, lead in zip(noisy, ecg.table.T, strict=True):
         for start_s, end_s in _dropouts_s(lead, ecg.fs):
             verdict[int(start_s / STEP_S) : int(end_s / STEP_S) + 1] = True
-    motion = np.array([_in_motion(each) for each in motion_odds]) & ~noisy & ~vf
+    motion = (
+        np.array([_in_motion(each) for each in motion_odds + _MOTION_BIAS * present]) & ~noisy & ~vf
+    )
     return SignalQuality(STEP_S, (noisy | motion) & ~vf, motion, vf, leads)
 
 
@@ -92,15 +95,17 @@ def _in_vf(odds: Singles, noise_odds: Singles, present: Bools) -> Bools:
 def _dropouts_s(lead: Floats, fs: float) -> Floats:
     """Where a lead holds one value long enough to hide a beat, though too briefly for a gap.
 
-    A drawn or coarsely rounded ECG is still between all its beats, and has no dropouts.
+    A drawn or coarsely rounded ECG is still between all its beats, and has no dropouts. Nor has
+    a simulated one that comes to rest without a jump.
     """
     probes = lead[:: max(int(_DROPOUT_S * fs / 5), 1)]
     same = probes[1:] == probes[:-1]
     if not (same[:-3] & same[1:-2] & same[2:-1] & same[3:]).any():
         return np.empty((0, 2))
-    edges_s = np.flatnonzero(np.diff(lead, prepend=np.nan, append=np.nan) != 0) / fs
-    held_s = np.diff(edges_s)
+    edges = np.flatnonzero(np.diff(lead, prepend=np.nan, append=np.nan) != 0)
+    held_s = np.diff(edges) / fs
     if (held_s >= _STILL_S).sum() > max(_MOST_STILLS_PER_S * len(lead) / fs, 1):
         return np.empty((0, 2))
-    runs = np.flatnonzero(held_s >= _DROPOUT_S)
-    return np.column_stack([edges_s[runs], edges_s[runs + 1]])
+    spans = edges[np.flatnonzero(held_s >= _DROPOUT_S)[:, None] + [0, 1]]
+    jumps = np.abs(lead.take(spans, mode="clip") - lead.take(spans - 1, mode="clip"))
+    return np.asarray(spans[jumps.max(axis=1) > _LEAST_JUMP * np.ptp(probes)] / fs)

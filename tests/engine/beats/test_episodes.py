@@ -130,6 +130,17 @@ def test_every_lead_of_a_clean_record_is_readable(source):
         assert not table_of(lead, record.fs).episodes
 
 
+def test_the_rest_after_a_simulated_ventricular_beat_is_no_dropout():
+    record = engine.simulate_ecg(engine.load_ecg_model("healthy"), ectopy=0.2).record
+    assert not engine.beat_table(record).episodes
+
+
+def test_a_second_of_zeros_is_noise():
+    x = drawn.noise(drawn.ecg(FS, BEATS_S)) + 0.2
+    x[30 * FS : 31 * FS] = 0
+    assert spans_s(table_of(x), "noise") == pytest.approx(np.array([[30, 31]]), abs=0.7)
+
+
 @pytest.mark.parametrize("name", ["peaked_t", "fast", "low_rate", "true_pause"])
 def test_unusual_ecgs_are_readable(data, name):
     assert not engine.beat_table(engine.read(data / f"troubles/{name}.hea")).episodes
