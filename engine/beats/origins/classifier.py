@@ -19,8 +19,9 @@ DILATIONS = (1, 2, 1, 4, 8)
 SHAPE_NETWORKS, TIMING_NETWORK = ("origins_waves", "origins_summary"), "origins_timing"
 _N, _S, _V, _P, _X = range(len(CLASSES))
 _BLOCK_BEATS, _MARGIN_BEATS = 1200, 60
-_PACED_DOUBT, _PACED_REACH = 1.0, 15
-_LEAST_CHANCE, _MOST_HARM = 0.12, 60.0
+_PACED_DOUBT, _PACED_REACH = 4.0, 15
+_LEAST_CHANCE, _MOST_HARM = 0.1, 200.0
+_TEMPERATURE = 1.25  # On new patients the networks are a little too sure.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,8 @@ def decide(
     scores: Singles, times_s: Floats, broken: Bools, in_af: Bools, *, timing_only: bool
 ) -> Origins:
     """The likeliest origins, and the intervals that are unlikely to spoil a measure."""
-    chances = np.exp(scores[:, :-1] - scores[:, :-1].max(axis=1, keepdims=True), dtype=np.float64)
+    logits = scores[:, :-1].astype(np.float64)
+    chances = np.exp((logits - logits.max(axis=1, keepdims=True)) / _TEMPERATURE)
     chances /= chances.sum(axis=1, keepdims=True)
     if timing_only:
         chances[:, _X] = np.where(in_af, 0, 1 - chances[:, _N])

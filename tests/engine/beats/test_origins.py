@@ -92,7 +92,9 @@ def test_wide_beats_are_paced_after_a_spike_and_normal_after_a_p_wave():
 def test_the_simulators_beats(ectopy):
     model = engine.load_ecg_model("healthy")
     record = engine.simulate_ecg(model, ectopy=ectopy, noise_mv=0.02).record
-    assert tuple(engine.beat_table(record, channel="II").origin) == record.annotations["atr"].symbols
+    assert (
+        tuple(engine.beat_table(record, channel="II").origin) == record.annotations["atr"].symbols
+    )
 
 
 @pytest.mark.parametrize(
