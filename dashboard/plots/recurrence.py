@@ -207,6 +207,7 @@ class RecurrenceFigure:
         self._plot.update(frame_width=side_px, frame_height=side_px)
         self._strips[0].update(frame_width=side_px, min_border_left=MARGIN_PX - taken_px)
         self._strips[1].update(frame_width=strip_px, frame_height=side_px)
+        self._strips[1].yaxis.ticker.desired_num_ticks = 3 if taken_px else 6
 
     def set_extent(self, extent: Box) -> None:
         """Zoom out to a new whole."""

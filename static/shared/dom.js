@@ -15,6 +15,7 @@ export function save(name, blob) {
   const href = URL.createObjectURL(blob);
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  dispatchEvent(new Event("heartloop-download"));
 }
 
 /** The visible elements that match, within every shadow root under `root`. */

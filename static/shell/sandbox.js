@@ -12,15 +12,10 @@ function lacksFlag(flag) {
   return null;
 }
 
-/** Every download, Bokeh's too, is a click on a link that is not in the page, so no listener hears it. */
-export function warnOfDownloads(warn) {
+export function warnOfDownloads(warn, signal) {
   const lacking = lacksFlag("allow-downloads");
   if (lacking === false) return;
   const opening = lacking ? "The file is not saved:" : "If no file was saved,";
-  for (const method of ["click", "dispatchEvent"]) {
-    HTMLAnchorElement.prototype[method] = function (...event) {
-      if (this.download) warn(`${opening} this frame's sandbox attribute lacks the flag allow-downloads.`);
-      return HTMLElement.prototype[method].apply(this, event);
-    };
-  }
+  const text = `${opening} this frame's sandbox attribute lacks the flag allow-downloads.`;
+  addEventListener("heartloop-download", () => warn(text), { signal });
 }

@@ -131,7 +131,7 @@ export function createShell(el, send) {
     resizing = setTimeout(reportSize, 200);
   }
   addEventListener("resize", onResize, { signal });
-  warnOfDownloads((text) => tell(text, "warning"));
+  warnOfDownloads((text) => tell(text, "warning"), signal);
 
   async function start() {
     // Panel drops the changes that it makes before the document has reported itself drawn.

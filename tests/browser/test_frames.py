@@ -42,6 +42,7 @@ def test_a_frame_shows_its_whole_figure_and_names_the_flags_it_lacks(browser, ap
         expect(frame.get_by_label("Dimension", exact=True)).to_be_visible()
 
         frame.locator(".bk-GridPlot .bk-tool-icon-save").first.click()
+        frame.get_by_role("button", name="Save SVG").click()
         expect(frame.get_by_role("alert")).to_contain_text("lacks the flag allow-downloads")
         frame.get_by_role("button", name="Open in full").click()
         expect(frame.get_by_role("dialog")).to_contain_text("allow-popups")
