@@ -28,6 +28,10 @@ from engine.results import AnalysisResult
 from engine.steps import Steps, finish
 
 NOT_FOR_DIAGNOSIS = "For research and teaching, not for diagnosis."
+_NEEDS = {
+    "lag": ". Vector features need the Frank leads or 12 leads",
+    "frank": ". For the Frank leads alone, train on the features vcg or multiscale",
+}
 _FAR_SD = 6
 _RELIANCE_RECORDS = 300
 
@@ -86,7 +90,7 @@ class Classifier(AnalysisResult):
         try:
             verdict = self.explain(found.features)
         except InputError as error:
-            needs = ". Vector features need the Frank leads or 12 leads" * (found.source == "lag")
+            needs = _NEEDS.get(found.source, "")
             raise InputError(f"{record.name}: {error}{needs}") from None
         doubts = (*self._source_doubts([found.source]), *self._training_doubts())
         return replace(verdict, warnings=(*verdict.warnings, *doubts))

@@ -120,14 +120,15 @@ def _discriminant(z: Floats, axes: Floats, is_positive: Bools, units: Ints) -> L
 
 
 def _logistic(z: Floats, is_positive: Bools, units: Ints) -> Logistic:
-    """The weights add up to the number of units, so more of them loosen the penalty's hold."""
+    """More units loosen the penalty's hold, and very many features tighten it."""
     from sklearn.linear_model import LogisticRegression
 
     # C multiplies the weights, so it goes in with them: scikit-learn 1.10 deprecates the keyword.
-    weights = _LOGISTIC_C * fair_weights(units, is_positive)
+    weights = _LOGISTIC_C * min(_NARROW / z.shape[1], 1) * fair_weights(units, is_positive)
     # Newton's steps cost the square of the features, which in a browser has no BLAS to help.
-    solver = "newton-cholesky" if z.shape[1] <= _NARROW else "lbfgs"
-    found = LogisticRegression(solver=solver, tol=1e-8, max_iter=1000).fit(
+    narrow = z.shape[1] <= _NARROW
+    solver = "newton-cholesky" if narrow else "lbfgs"
+    found = LogisticRegression(solver=solver, tol=1e-8 if narrow else 1e-6, max_iter=1000).fit(
         np.clip(z, -_LIMIT_SD, _LIMIT_SD), is_positive, weights
     )
     return Logistic(found.coef_[0], float(found.intercept_[0]), _LIMIT_SD)
