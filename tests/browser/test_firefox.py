@@ -57,9 +57,7 @@ def test_every_tab_opens(page, tab):
 def test_scipy_and_scikit_learn_load_on_first_use(page):
     page.run("heartloop.showTab('cohort'); await heartloop.settled();")
     page.run(PRESS, "Classifier")
-    found = engine.cross_validate(
-        engine.choose_groups(engine.read_feature_table("ptbxl:cohort"))
-    )
+    found = engine.cross_validate(engine.choose_groups(engine.read_feature_table("ptbxl:cohort")))
     assert with_interval(found.auc, found.auc_interval) in page.run(TEXT)
     assert not page.errors
 
