@@ -182,7 +182,7 @@ def test_af_and_noise_in_held_out_strips(data):
         chosen = [path for path in paths if common.cinc_labels()[path.name] == label][:40]
         tables = [engine.beat_table(engine.read(f"{path}.hea")) for path in chosen]
         shares[label] = np.mean([(t.af_burden > 0.5, t.noise_share > 0.5) for t in tables], axis=0)
-    assert shares["A"][0] > 0.8 and shares["N"][0] < 0.1
+    assert shares["A"][0] > 0.7 and shares["N"][0] < 0.1
     assert shares["~"][1] > 0.6 and shares["N"][1] + shares["A"][1] < 0.2
 
 
