@@ -51,7 +51,7 @@ def table_notices(table: BeatTable) -> tuple[str, ...]:
         )
     if len(table) < 2:
         return (*notices, f"An interval needs two beats, and the window has {len(table)}.")
-    usual_ms = running_quantile(np.nan_to_num(table.rr_ms, nan=np.inf), 8)
+    usual_ms = 1000 * running_quantile(np.diff(table.times_s), 8)
     if racing := int(np.sum(usual_ms < _FASTEST_MS)):
         notices.append(
             f"For {racing:,} beats the rate is over 300 a minute, too fast to follow for sure. "

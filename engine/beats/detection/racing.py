@@ -13,6 +13,7 @@ _RATE_HZ = 250
 _CELL_S = 1.0
 _BUSY = 0.3  # At 200 a minute the envelope is above this share of its top for 40% of the time.
 _LONGEST_S = 0.3
+_NARROW = 0.45
 _FEWEST_BEATS = 8
 
 
@@ -57,5 +58,9 @@ def _runs_s(table: Floats, fs: float) -> list[Floats]:
     likeness = np.max([(each[1:] * shapes[2][:-1]).sum(axis=1) for each in shapes], axis=0)
     calm = np.minimum.reduceat(envelope, at)[:-1] < 0.35 * envelope[at[:-1]]
     steady = np.abs(np.log(gaps_s / running_quantile(gaps_s, 3))) < 0.15
-    linked = (gaps_s < _LONGEST_S) & steady & calm & (likeness > 0.85)
+    # Little of a ventricular flutter wave lies in the band, and most of a narrow complex.
+    whole = cut(spectrum.filtered(band_gain(spectrum.hz, 2, 40)), at, -3 * reach, 3 * reach + 1)
+    sizes = [np.ptp(each, axis=2).sum(axis=0) for each in (cut(waves, at, -reach, reach), whole)]
+    narrow = running_quantile(sizes[0] / sizes[1], 3)[1:] > _NARROW
+    linked = (gaps_s < _LONGEST_S) & steady & calm & narrow & (likeness > 0.85)
     return [at[a : b + 1] / rate for a, b in runs(linked).tolist() if b + 1 - a >= _FEWEST_BEATS]

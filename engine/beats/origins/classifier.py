@@ -20,7 +20,7 @@ SHAPE_NETWORKS, TIMING_NETWORK = ("origins_waves", "origins_summary"), "origins_
 _N, _S, _V, _P, _X = range(len(CLASSES))
 _BLOCK_BEATS, _MARGIN_BEATS = 1200, 60
 _PACED_DOUBT, _PACED_REACH = 4.0, 15
-_LEAST_CHANCE, _MOST_HARM = 0.1, 200.0
+_LEAST_CHANCE, _MOST_HARM = 0.15, 50.0
 _TEMPERATURE = 1.25  # On new patients the networks are a little too sure.
 
 
