@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from textwrap import fill
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from dashboard.figures.elements import (
     dots,
     line,
     panel,
+    styled,
 )
 from dashboard.plots.base import BLUE, GREY, ORANGE, SERIES
+from engine.cohort.features.names import with_unit
 from engine.vcg.leads import TWELVE_LEADS
 
 _SHOWN = 6
@@ -43,12 +46,12 @@ def _table(table: engine.FeatureTable, features: Sequence[str] | None = None) ->
     labels, place = np.unique(table.labels, return_inverse=True)
     across = place + 0.5 * (np.arange(len(place)) * 0.618 % 1 - 0.5)  # Spread, without chance.
     ticks = {
-        "xticks": [(k, str(label) or "none") for k, label in enumerate(labels)],
+        "xticks": [(k, fill(str(label) or "none", 11)) for k, label in enumerate(labels)],
         "xlim": (-0.6, len(labels) - 0.4),
         "xrotation": 90 if len(labels) > 2 else 0,
     }
     panels = [
-        panel([dots(across, values)], axis("Label"), axis(name), 1.25, **ticks)
+        panel([dots(across, values)], axis("Label"), axis(with_unit(name)), 1.25, **ticks)
         for name, values in zip(features, table.columns(features).T, strict=True)
     ]
     return arranged(panels, 3)
@@ -66,14 +69,24 @@ def _difference(found: engine.GroupDifference, groups: engine.Groups | None = No
         bins(found.edges, counts / max(counts.sum(), 1), *side)
         for counts, side in zip(found.counts, _sides(groups), strict=True)
     ]
+    top = max(counts.max(initial=0) / max(counts.sum(), 1) for counts in found.counts) or 1.0
     title = f"AUC {found.auc:.2f}, q = {found.mw_q:.2g}"
-    return panel(layers, axis(found.feature), axis("Share of the group"), 1.25, title)
+    return panel(
+        layers,
+        axis(with_unit(found.feature)),
+        axis("Share of the group"),
+        1.25,
+        title,
+        ylim=(0, 1.45 * top),
+    )
 
 
 def _differences(
     found: Sequence[engine.GroupDifference], groups: engine.Groups | None = None, top: int = _SHOWN
 ) -> Drawing:
-    return arranged([_difference(each, groups) for each in found[:top]], 3)
+    panels = [_difference(each, groups) for each in found[:top]]
+    unnamed = {"show_legend": False}
+    return arranged([panels[0], *(styled(each, unnamed, unnamed) for each in panels[1:])], 3)
 
 
 def _components(found: engine.PrincipalComponents, groups: engine.Groups | None = None) -> Drawing:

@@ -79,9 +79,12 @@ def dots(
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str = BLUE) -> Drawing:
-    both = {"color": colour, "alpha": 0.2}
     area = hv.Area((x, low, high), vdims=["y", "high"])
-    return styled(area, both | {"line_alpha": 0}, both | {"linewidth": 0})
+    return styled(
+        area,
+        {"color": colour, "alpha": 0.2, "line_alpha": 0},
+        {"facecolor": colour, "alpha": 0.2, "linewidth": 0},
+    )
 
 
 def bins(edges: ArrayLike, heights: ArrayLike, colour: str = BLUE, label: str = "") -> Drawing:
@@ -102,7 +105,7 @@ def spans(stretches: Sequence[tuple[float, float]], colour: str, label: str) -> 
         styled(
             shading,
             both | {"color": colour, "line_alpha": 0},
-            both | {"facecolor": colour, "linewidth": 0},
+            both | {"color": colour, "facecolor": None, "linewidth": 0},
         ),
         line([np.nan], [np.nan], colour, label, width=7, alpha=0.3),
     ]

@@ -11,6 +11,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from dashboard.figures.elements import INK, OBLONG, Drawing, shape_of
 from dashboard.figures.plotting import drawn, panels_of
@@ -151,6 +152,10 @@ def _draw(panel: Drawing, axes: Axes, plain_text: bool) -> Axes:
     if first is not axes:  # HoloViews' spans rename the axes of a figure's first panel.
         first.set(xlabel=names[0], ylabel=names[1])
     axes.set_aspect("auto")
+    for each in (axes.xaxis, axes.yaxis):
+        if each.get_scale() == "log":  # 30 reads better than 3 × 10¹.
+            each.set_major_formatter("{x:g}")
+            each.set_minor_formatter(LogFormatter())
     if title := axes.get_title("center"):
         axes.set_title("", loc="center")
         axes.set_title(title)

@@ -48,11 +48,12 @@ FURTHER = {
     "analysis of complex systems. Physics Reports 438:237–329.",
     r"Tompkins": "Pan J, Tompkins WJ (1985). A real-time QRS detection algorithm. IEEE "
     "Transactions on Biomedical Engineering, issue 3:230–236.",
-    r"\bPeng\b": "Peng CK, Havlin S, Stanley HE, Goldberger AL (1995). Quantification of scaling "
-    "exponents and crossover phenomena in nonstationary heartbeat time series. Chaos 5(1):82–87.",
-    r"Pincus": "Pincus SM (1991). Approximate entropy as a measure of system complexity. "
+    r"\bPeng\b|DFA α": "Peng CK, Havlin S, Stanley HE, Goldberger AL (1995). Quantification of "
+    "scaling exponents and crossover phenomena in nonstationary heartbeat time series. Chaos "
+    "5(1):82–87.",
+    r"Pincus|ApEn": "Pincus SM (1991). Approximate entropy as a measure of system complexity. "
     "Proceedings of the National Academy of Sciences 88(6):2297–2301.",
-    r"Richman": "Richman JS, Moorman JR (2000). Physiological time-series analysis using "
+    r"Richman|SampEn": "Richman JS, Moorman JR (2000). Physiological time-series analysis using "
     "approximate entropy and sample entropy. American Journal of Physiology 278(6):H2039–H2049.",
     r"Rössler\W+(s\W+)?1976": "Rössler OE (1976). An equation for continuous chaos. Physics "
     "Letters A 57(5):397–398.",

@@ -20,6 +20,16 @@ from dashboard.ui.component import Component
 from dashboard.values import show
 
 _NO_RESULTS = ("controls", "file-drop", "text-file", "record-list", "question")
+# By subcommand, where a whole analysis has one source. A report's references follow from its text.
+_SOURCES = {
+    "vcg": "chapters V and VIII of Yang (2009)",
+    "simulate": "chapter X of Yang (2009)",
+    "af": "chapter VI of Yang (2009)",
+    "wavelet": "chapter IV of Yang (2009)",
+    "forecast": "chapter IX of Yang (2009)",
+    "classify": "chapters VII and VIII of Yang (2009)",
+    "change": "de Figueiredo and Furuie (2001)",
+}
 _FILTERS = {
     "baseline": "baseline wander removed",
     "mains_hz": "a notch at {:g} Hz and its harmonics",
@@ -64,7 +74,9 @@ def section(session: Session, tab: Tab, record_hash: str | None) -> str:
 
 
 def methods(session: Session, recipe: Recipe) -> str:
-    closing = f"{recipe.methods} The analysis was made with Heartloop."
+    source = _SOURCES.get(recipe.command[0] if recipe.command else "")
+    after = f", after {source}" if source else ""
+    closing = f"{recipe.methods} The analysis was made with Heartloop{after}."
     if not recipe.takes_record:
         return closing
     record = session.record

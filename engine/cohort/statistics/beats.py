@@ -12,7 +12,7 @@ from engine.cohort.features.families import beat
 from engine.cohort.statistics.differences import sides
 from engine.cohort.statistics.groups import Groups
 from engine.errors import InputError
-from engine.results import AnalysisResult
+from engine.results import AnalysisResult, Columns
 from engine.vcg.leads import TWELVE_LEADS
 
 _TIMES = [*(f"beat_qrs{n}_ms" for n in beat.QRS_PERCENTS), "beat_qrs_ms", "beat_qt_ms"]
@@ -38,6 +38,13 @@ class GroupBeat(AnalysisResult):
     patients: int
     times_ms: Floats
     quartiles_mv: dict[str, Floats]
+
+    def _table(self) -> Columns:
+        return {"times_ms": self.times_ms} | {
+            f"{lead}_{name}": row
+            for lead, rows in self.quartiles_mv.items()
+            for name, row in zip(("low", "median", "high"), rows, strict=True)
+        }
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def choose_groups(
     --------
     >>> groups = heartloop.choose_groups(heartloop.read_feature_table("simulated:cohort"))
     >>> groups.positive, groups.negative
-    ('Myocardial infarction', 'Healthy control')
+    ('Simulated infarction', 'Simulated healthy')
     """
     positive, negative = _two_labels(table, positive, negative)
     labels = np.array([label.casefold() for label in table.labels])
