@@ -23,6 +23,7 @@ from tests.browser.uploads import WAVE, WRITERS
 from tests.engine.io.clinical.machines import MACHINES
 from tests.engine.io.laboratory.programs import PROGRAMS, fit, saved
 from tests.engine.io.tabular.writing import RR_MS, A
+from tests.test_imports import loaded_by
 
 COUNTS = np.round(200 * A).astype(int)
 REAL = ["holter_ishne.ecg", "biopac.acq", "opensignals.h5", "mfer.mwf", "hl7_aecg.xml"]
@@ -170,3 +171,9 @@ def test_what_is_not_read_is_named_and_gets_no_question(tmp_path, name, fs):
 def test_a_heading_is_not_taken_for_a_signature(tmp_path, heading):
     (tmp_path / "r.csv").write_text("\n".join(map(str, [heading, *A])))
     assert_allclose(read(tmp_path / "r.csv", fs=250).signal(), A)
+
+
+def test_a_reader_and_its_library_load_only_when_needed(tmp_path):
+    (path,) = written(tmp_path / "r.csv.gz")
+    loaded = loaded_by(f"import engine\nengine.read({str(path)!r}, fs=250)")
+    assert not loaded & {"bioread", "ecgdatakit", "fitdecode", "h5py", "pyfive", "pyxdf"}
