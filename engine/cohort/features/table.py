@@ -167,8 +167,7 @@ def _parsed(table: TextTable) -> FeatureTable:
     aside = (*named, *trailing.values(), *(described if settings and None not in described else ()))
     people = zip(_cells(table, age), _cells(table, sex), _cells(table, site), strict=True)
     traits = tuple(
-        Traits(age_in(years.replace(",", ".")), sex_in(word) or word, place)
-        for years, word, place in people
+        Traits(age_in(years), sex_in(word) or word, place) for years, word, place in people
     )
     columns: dict[str, Floats] = {}
     wordy = []

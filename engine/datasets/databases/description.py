@@ -40,7 +40,7 @@ class Description(NamedTuple):
 
 def age_in(text: str) -> float | None:
     try:
-        age = float(text)
+        age = float(text.replace(",", "."))
     except ValueError:
         age = math.nan
     # PTB-XL hides ages over 89 by writing 300.

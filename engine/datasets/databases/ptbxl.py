@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from itertools import dropwhile
 from pathlib import PurePosixPath
 
 from engine.datasets.databases.description import (
@@ -34,9 +35,9 @@ def read_ptbxl(records: str, statements: str) -> dict[str, Description]:
     An infarction is any statement of the class MI, at any likelihood, and a healthy control has
     the class NORM alone. Without `statements` there are only the codes, and no groups.
     """
-    known = {row.get("", ""): row for row in _rows(statements)}
+    known = {row.get("", ""): row for row in _rows(statements, "diagnostic_class")}
     found: dict[str, Description] = {}
-    for row in _rows(records):
+    for row in _rows(records, "scp_codes"):
         codes = re.findall(r"['\"]([^'\"]+)['\"]\s*:", row.get("scp_codes", ""))
         stated = [known.get(code, {"description": code}) for code in codes]
         classes = {_CLASSES.get(each.get("diagnostic_class", ""), "") for each in stated} - {""}
@@ -47,7 +48,7 @@ def read_ptbxl(records: str, statements: str) -> dict[str, Description]:
         described = Description(
             f"{label} ({words})" if label else words,
             label,
-            row.get("patient_id", "").removesuffix(".0"),
+            re.sub(r"[.,]0$", "", row.get("patient_id", "")),
             Traits(age_in(row.get("age", "")), _SEXES.get(row.get("sex", "")[:1], ""), site),
         )
         for column in ("filename_lr", "filename_hr"):
@@ -55,6 +56,12 @@ def read_ptbxl(records: str, statements: str) -> dict[str, Description]:
     return found
 
 
-def _rows(text: str) -> Iterable[dict[str, str]]:
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    return csv.DictReader(io.StringIO(text, newline=""), restval="", delimiter=separator)
+def _rows(text: str, heading: str) -> Iterable[dict[str, str]]:
+    """From the line that holds `heading` on, in case a spreadsheet has saved the table."""
+    lines = list(
+        dropwhile(lambda line: heading not in line.casefold(), io.StringIO(text, newline=""))
+    )
+    if not lines:
+        return ()
+    separator, lines[0] = max(",;\t", key=lines[0].count), lines[0].casefold()
+    return csv.DictReader(lines, restval="", delimiter=separator, skipinitialspace=True)
