@@ -45,6 +45,12 @@ def brief(found: Performance) -> str:
     return " / ".join(f"{getattr(found, key):.3f}" for key in RATES)
 
 
+def patient_auc(classifier: Classifier, table: FeatureTable) -> float:
+    """With each patient counted once, by the mean score of their records."""
+    scored = replace(table, features=("score",), values=classifier.score(table).scores[:, None])
+    return engine.compare_groups(engine.choose_groups(scored))[0].auc
+
+
 def print_breakdown(classifier: Classifier, unseen: FeatureTable) -> None:
     found = classifier.breakdown(unseen)
     rows = [(f"{e.trait}: {e.value}", *e.records, *figures(e)) for e in found.subgroups]
@@ -87,8 +93,11 @@ def main() -> None:
     ]
     print("\nAUC / sensitivity / specificity\n")
     print_table(["Model", "Features", "cross-validated", *others], rows)
-    rows = [(name, *figures(trained[0].score(other))) for name, other in others.items()]
-    print_table([TRIALS[0][0], *RATES], rows)
+    rows = [
+        (name, *figures(trained[0].score(other)), f"{patient_auc(trained[0], other):.3f}")
+        for name, other in others.items()
+    ]
+    print_table([TRIALS[0][0], *RATES, "auc of patients' means"], rows)
     print_breakdown(trained[0], unseen)
     print_octants(unseen)
 
