@@ -95,4 +95,5 @@ def _lasting(slips_s: Floats, least_s: float, tick_s: float) -> Bools:
     # At either end, one stray time would have no others to show it up.
     scatter_s = 4 * float(np.median(np.abs(slips_s))) * (not tick_s)
     jumps: Bools = (clear_s > least_s / 2) & (slips_s > least_s + scatter_s)
-    return jumps & (widest_s > 1.2 * tick_s + least_s)
+    jumps &= widest_s > 1.2 * tick_s + least_s
+    return jumps
