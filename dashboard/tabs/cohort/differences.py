@@ -57,7 +57,7 @@ class DifferencesView(CohortView[tuple[Groups, list[GroupDifference]]]):
         self.arrange(
             [controls, self.caption],
             self.cautions,
-            flow(stack(*charts, basis=380), card("", self._table, basis=520)),
+            flow(stack(*charts, basis=340), card("", self._table, basis=620)),
             self._paired,
         )
         self.follow(self.settings, "features", "unit")
