@@ -23,7 +23,7 @@ def with_racing_beats(beats: Ints, envelopes: Floats, rate: float, ecg: CleanEcg
     count = envelopes.shape[1] // width
     cells = np.sort(envelopes[:, : count * width].reshape(len(envelopes), count, width)[..., ::2])
     busy = (cells[..., 3 * width // 10] > _BUSY * cells[..., -1]).all(axis=0)
-    for first, stop in runs(busy).tolist():
+    for first, stop in runs(np.asarray(busy)).tolist():
         if stop - first < 2:
             continue
         start, end = (round(max(cell, 0) * width / rate * ecg.fs) for cell in (first - 1, stop + 2))

@@ -72,13 +72,16 @@ def beat_scores(
     odds = scores[:, [_V]] - conducted[:, None]
     qrs = np.nan_to_num(shapes[:, :, QRS] - shapes[:, :, QRS].mean(axis=2, keepdims=True))
     qrs /= np.abs(qrs).mean(axis=(0, 2), keepdims=True) + np.float32(1e-30)
-    scores[:, [_V]] += (Likeness(qrs.reshape(len(qrs), -1)).mean(odds) - odds) / 2
+    like = Likeness(qrs.reshape(len(qrs), -1))
+    scores[:, [_V]] += (like.mean(odds) - odds) / 2
     # Without a spike, pacing looks much like a bundle branch block. It must be sure, and last.
     paced = (scores[:, _P] - conducted).astype(np.float64)
     lasting = np.minimum(paced, running_quantile(paced, _PACED_REACH)) - _PACED_DOUBT
     if len(paced) < 4 * _PACED_REACH:
         lasting = np.minimum(lasting, -_PACED_DOUBT)
-    scores[:, _P] = conducted + np.where((shapes[:, :, SPIKE] > 0).any(axis=1), paced, lasting)
+    # A notch may pass for a spike now and then, but a pacemaker leads most beats of its shape.
+    spiked = like.mean(np.nan_to_num(shapes[:, :, SPIKE]).max(axis=1, keepdims=True))[:, 0] > 0.7
+    scores[:, _P] = conducted + np.where(spiked, paced, lasting)
     return scores
 
 

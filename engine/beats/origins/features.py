@@ -74,7 +74,12 @@ def shape_features(shapes: Singles, timing: Singles) -> Singles:
     sharpness = np.log((energy(np.diff(qrs)) + TINY) / (energy(qrs) + TINY)) / 2
     like = Likeness(qrs)
     crowd, scatter = like.crowd, like.scatter
-    own = [sharpness, shapes[:, SPIKE], timing[:, _RATE] ** 2, timing[:, : _UNREST + 1]]
+    own: list[Singles] = [
+        sharpness,
+        shapes[:, SPIKE],
+        timing[:, _RATE] ** 2,
+        timing[:, : _UNREST + 1],
+    ]
     kin, kin_qrs = like.mean(np.column_stack(own)), like.mean(qrs)
     kin_sharpness, kin_lateness = kin[:, 0], kin[:, 3 + _LATENESS]
     # The usual beat is of a shape that is common, narrow and not early.
@@ -118,7 +123,7 @@ def shape_features(shapes: Singles, timing: Singles) -> Singles:
     return np.hstack([summary, np.arcsinh(4 * waves), np.arcsinh(6 * (waves - local))])
 
 
-def _compared(beat: Singles, model: Singles, weights: Singles) -> list[Singles]:
+def _compared(beat: Singles, model: Singles, weights: Singles) -> list[Singles | Floats]:
     """Correlation, relative size, and the misfit: as it is, and beside that of usual beats."""
     own, other = energy(beat) + TINY, energy(model) + TINY
     correlation = (beat * model).sum(axis=1) / np.sqrt(own * other)
@@ -154,7 +159,7 @@ def _shifted(values: Real, by: int) -> Real:
     """The value of `by` beats earlier, mirrored at the ends."""
     last = len(values) - 1
     rows = last - np.abs(last - np.abs(np.arange(len(values)) - by))
-    return values.take(rows, axis=0, mode="clip")
+    return np.asarray(values.take(rows, axis=0, mode="clip"))
 
 
 def _nearby(values: Real, *, others: bool = False) -> Real:

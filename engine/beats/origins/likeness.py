@@ -40,7 +40,7 @@ class Likeness:
 
 def unlikeness(a: Singles, b: Singles) -> Singles:
     """0 for equal rows, 1 for unrelated ones and 2 for opposite ones."""
-    return energy(a - b) / (energy(a) + energy(b) + TINY)
+    return np.asarray(energy(a - b) / (energy(a) + energy(b) + TINY))
 
 
 def energy(rows: Singles) -> Singles:
