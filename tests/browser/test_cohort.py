@@ -84,6 +84,7 @@ def test_the_scores_are_the_engines_and_the_tree_is_drawn(app, groups):
     assert root.endswith("90 : 40")
     assert app.source("cohort-rules-regions")["left"] and app.source("cohort-pruning-chosen")
     app.set("Model's features", "RQA of the loop (6)")
+    app.unfold("More settings")
     app.set("Folds", 2)
     app.set("Model", "Boosted trees")
     found = engine.cross_validate(groups, "boosted", features="rqa", folds=2)

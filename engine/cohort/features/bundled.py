@@ -49,7 +49,7 @@ def read_bundled(name: str) -> FeatureTable:
         values=values,
         settings=FeatureSettings.from_text(about["settings"]),
         traits=tuple(Traits(*each) for each in about["traits"]),
-        **{key: tuple(about[key]) for key in _TEXTS},  # type: ignore[arg-type]
+        **{key: tuple(about[key]) for key in _TEXTS},
     )
 
 

@@ -96,7 +96,7 @@ def record_features_steps(record: Record, settings: FeatureSettings) -> Steps[Re
     record = remembering(record)
     families = [_rhythm(record, settings)]
     if source is not None:
-        loop = _Loop(record, source, settings)
+        loop = _LoopFamilies(record, source, settings)
         families += [loop.vcg(), loop.rqa(), loop.median_beat()]
     for index, steps in enumerate(families):
         try:
@@ -124,7 +124,7 @@ def _rhythm(record: Record, settings: FeatureSettings) -> Steps[Values]:
     return (yield from part(rhythm_family_steps(rhythm, _BACKEND), 0.8, 1))
 
 
-class _Loop:
+class _LoopFamilies:
     """The families of the trajectory. On a short record they all take the same stretch of it."""
 
     def __init__(self, record: Record, source: VcgSource, settings: FeatureSettings) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import engine
+import heartloop
 from dashboard.session.jobs import Cancelled
 from dashboard.session.library import Library
 from dashboard.session.search import RecordSearch
@@ -44,7 +45,7 @@ def test_a_recipe_gives_the_numbers_on_screen(view, figure, cli, capsys):
     tab.cohort.settings.param.update(view=view, repeats=2, folds=4, unit="record", **chosen)
     assert not tab.shown.problem
     recipe, shown = tab.recipe(), pytest.approx(figure(tab.shown.result), abs=1e-7)
-    exec(recipe.python, {"engine": engine})
+    exec(recipe.python, {"heartloop": heartloop})
     assert shown in numbers(capsys.readouterr().out)
     assert shown in numbers(cli(*recipe.command, "--json").out)
 

@@ -5,6 +5,8 @@ import pytest
 
 import engine
 from dashboard.session.library import Library
+from dashboard.session.state import Session
+from dashboard.tabs.records.record_list import RecordList
 from engine.cohort.features.tasks import list_tasks
 from engine.datasets.databases.headers import from_header
 from engine.io.catalog import catalog
@@ -117,3 +119,17 @@ def test_a_table_about_records_is_no_record(tmp_path, text, is_record):
     if not is_record:
         with pytest.raises(engine.InputError, match=r"given\.csv: it is a table about records"):
             engine.read(tmp_path / "given.csv")
+
+
+def test_tables_that_are_uploaded_later_label_the_records(ptbxl):
+    session = Session()
+    listed = RecordList(session)
+    for batch in (ptbxl.glob("records500/*/*"), ptbxl.glob("*.csv")):
+        files = sorted(batch)
+        listed.drop.uploads.begin([(file.name, file.stat().st_size) for file in files])
+        listed.drop.uploads.write(b"".join(file.read_bytes() for file in files))
+        listed.add_files(listed.drop.uploads.finish())
+    assert (
+        session.entry.key == "upload:00001_hr" and "2 of your 2 have a label" in session.notice[0]
+    )
+    assert session.entries["upload:00002_hr"].known.label == "Myocardial infarction"
