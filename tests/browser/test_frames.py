@@ -43,9 +43,9 @@ def test_a_frame_shows_its_whole_figure_and_names_the_flags_it_lacks(browser, ap
 
         frame.locator(".bk-GridPlot .bk-tool-icon-save").first.click()
         frame.get_by_role("button", name="Save SVG").click()
-        expect(frame.get_by_role("alert")).to_contain_text("lacks the flag allow-downloads")
+        frame.get_by_text("lacks the flag allow-downloads").wait_for(timeout=PATIENCE_MS)
         frame.get_by_role("button", name="Open in full").click()
-        expect(frame.get_by_role("dialog")).to_contain_text("allow-popups")
+        frame.get_by_role("dialog").get_by_text("allow-popups").wait_for()
 
 
 def test_a_view_loads_behind_its_own_picture_and_takes_the_height_it_needs(

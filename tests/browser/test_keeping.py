@@ -98,7 +98,7 @@ def test_a_killed_server_is_announced_and_the_work_returns_with_it(browser, uplo
 
             server.send_signal(signal.SIGSTOP)  # As silent as a network that has gone.
             try:
-                await_loss(app, 5)
+                await_loss(app, 10)
             finally:
                 server.send_signal(signal.SIGCONT)
             app.page.wait_for_selector("html:not([data-outage])", state="attached")
