@@ -6,7 +6,7 @@ export function reportHeight(body, dock, signal) {
   if (!EMBEDDED || parent === window) return;
   let told = 0;
   const observer = new ResizeObserver(() => {
-    const content = Math.ceil(body.getBoundingClientRect().bottom + scrollY);
+    const content = Math.ceil(body.getRootNode().host.getBoundingClientRect().bottom + scrollY);
     const height = dock.hidden ? content : screenHeight();
     if (height === told) return;
     told = height;

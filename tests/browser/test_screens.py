@@ -15,12 +15,13 @@ from tests.browser.screens import each_view, figure_top, serious_faults, too_wid
 from tests.browser.test_sharing import choose
 
 WIDTH, HEIGHT = 390, 844
+QUICK = "rqa.step_s=30&rqa.count=9&cohort.bundled=simulated&cohort.folds=2&cohort.repeats=2"
 
 
 @pytest.fixture(scope="module")
 def phone(browser, served_url):
     with closing(App(browser, served_url, width=WIDTH, height=HEIGHT, touch=True)) as app:
-        yield app.visit("?record=sample:mitdb208&start=271&duration=4")
+        yield app.visit(f"?record=sample:mitdb208&start=271&duration=4&{QUICK}")
         assert not app.faults
 
 
