@@ -47,7 +47,8 @@ def prepare_program(python: Python, course: dict[str, bytes]) -> Program:
 
     def fill(folder: Path) -> None:
         say("Starting the app, to save it running")
-        levels = {name: 0 for name in names if name.endswith(".py")}
+        # No visitor reads the engine's docstrings, and every one would have to fetch them.
+        levels = {name: 2 * name.startswith("engine/") for name in names if name.endswith(".py")}
         rehearse = _REHEARSE.format(home=f"{python.home}/heartloop", levels=levels)
         if python.save_image((INSIDE / "bytecode.py").read_text() + rehearse, work, folder):
             shutil.copyfile(work / "opening.json", folder / "opening.json")

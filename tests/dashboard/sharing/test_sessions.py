@@ -128,6 +128,10 @@ def test_a_report_holds_the_results_the_settings_and_the_methods():
     assert "<dt>Dimension</dt><dd>3</dd>" in section
     (methods,) = re.findall(r'<p class="methods">(.*?)</p>', section)
     assert all(fact in methods for fact in ("1000 Hz", "0 s to 1 s", "40 Hz", "dimension 3"))
+    references = section.partition("<h3>References</h3>")[2]
+    assert "Physics Reports 438" in references and "Yang" not in references
+    references = section.partition("<h3>References</h3>")[2]
+    assert "Physics Reports 438" in references and "Yang" not in references
 
 
 def test_a_report_keeps_a_files_words_as_text():
