@@ -15,6 +15,7 @@ from nbclient import NotebookClient
 from playwright.sync_api import expect
 
 import heartloop
+from dashboard.values import show
 from tests.browser.driver import PATIENCE_MS, ROOT, free_port, listening
 
 FROM_THE_WHEEL = """
@@ -85,14 +86,14 @@ def test_from_a_file_to_a_figure_and_the_app_in_jupyterlab(desk, browser):
         app = frame.content_frame
         app.locator("html[data-heartloop=ready]").wait_for(state="attached")
         expect(app.get_by_role("tab", name="Rhythm")).to_be_hidden()
+        app.get_by_role("button", name="Settings", exact=True).click(timeout=PATIENCE_MS / 4)
         dimension = app.get_by_label("Dimension", exact=True).and_(app.locator("input"))
-        dimension.fill("7")
+        dimension.fill("7", timeout=PATIENCE_MS / 4)
         dimension.press("Enter")
         x = heartloop.read(work / "my-ecg.csv").signal(start_s=91, duration_s=6)
-        expected = heartloop.rqa(x, dim=7, delay=None, backend="numpy").lmax
-        expect(app.locator('output[aria-label="Lmax"]')).to_have_text(
-            str(expected), timeout=PATIENCE_MS
-        )
+        expected = heartloop.rqa(x, dim=7, delay=4, radius_fraction=0.1, backend="numpy").rr
+        tile = app.locator('output[aria-label="RR"]')
+        expect(tile).to_have_text(show(expected, 4), timeout=PATIENCE_MS / 2)
         page.screenshot(path=work / "lab.png")
 
         # Another user of this machine, who knows the port alone, finds nothing there.
