@@ -94,9 +94,9 @@ def neurokit(work, x, fs):
             return None
 
 
-def neurokit_rejects(x, fs):
+def neurokit_rejects(x, fs, approach):
     def quality(nk, cleaned):
-        return nk.ecg_quality(cleaned, sampling_rate=int(fs), method="zhao2018", approach="fuzzy")
+        return nk.ecg_quality(cleaned, sampling_rate=int(fs), method="zhao2018", approach=approach)
 
     return neurokit(quality, x, fs) in (None, "Unacceptable")
 
@@ -117,9 +117,9 @@ def strips(records):
         scores["Noisy"].add(label == "~", table.noise_share > 0.5)
         if records is held_out:
             x, fs = common.read_signal(path)
-            scores["Noisy, by NeuroKit2's zhao2018"].add(
-                label == "~", neurokit_rejects(x[:, 0], fs)
-            )
+            for approach in ("simple", "fuzzy"):
+                rejected = neurokit_rejects(x[:, 0], fs, approach)
+                scores[f"Noisy, by NeuroKit2's zhao2018, {approach}"].add(label == "~", rejected)
         scores["AF"].add(label == "A", table.af_burden > 0.5)
         in_af = find_af(table.times_s, None, np.append(True, np.isnan(table.rr_ms))[: len(table)])
         scores["AF, from the intervals alone"].add(label == "A", in_af.sum() > len(table) / 2)
@@ -142,7 +142,7 @@ def with_motion(path, snr_db, *, unseen):
 
 
 def motion(records):
-    print("N-N RMSSD in ms with electrode motion (share called noise; * has AF or VF).")
+    print("N-N RMSSD in ms with electrode motion (share called noise; * has AF).")
     rows, passed, peer_passed, unseen = [], Counter(), Counter(), records is held_out
     for path in records("mitdb") + records("svdb"):
         if common.read_episodes(path)["af"] or "/" in common.read_beats(path)[1]:
@@ -169,7 +169,7 @@ def motion(records):
 
 
 def holters(records):
-    print("Percent of each Holter record called noise, and wrongly called AF or VF.")
+    print("Percent of each Holter record called noise, or AF or VF without such a label.")
     rows, peaks = [], defaultdict(BeatScore)
     for path in records("mitdb") + records("svdb"):
         table, truth = table_of(path), common.read_episodes(path)
@@ -250,7 +250,7 @@ def speed(_records):
         "`assess_signal`": lambda: assess_signal(ecg),
         "`atrial_evidence`": lambda: atrial_evidence(ecg, r_peak, leads),
         "`find_af`": lambda: find_af(r_peak / fs, evidence, whole),
-        "NeuroKit2's zhao2018": lambda: [neurokit_rejects(lead, fs) for lead in x.T],
+        "NeuroKit2's zhao2018": lambda: [neurokit_rejects(lead, fs, "fuzzy") for lead in x.T],
     }
     times_ms = []
     for work in works.values():

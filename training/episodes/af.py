@@ -108,6 +108,7 @@ def batch_loss(
 
 def report(examples: list[AfExample], with_ecg: bool) -> None:
     """The shares of examples called AF for the most part, by their label."""
+    print("With the ECG:" if with_ecg else "From the intervals alone:")
     called = defaultdict(list)
     for each in examples:
         evidence = None
@@ -130,8 +131,8 @@ def main() -> None:
         usable = [pair for pair in training if pair[0].atrial is not None or not with_ecg]
         fit(model, partial(batch_loss, model, usable, rng), chosen.steps, rate=8e-3, decay=1.0)
         print(save_weights(name, folded_weights(model)))
-        if chosen.choose:
-            report([each for each in examples if each.for_choices], with_ecg)
+    for with_ecg in (True, False) if chosen.choose else ():
+        report([each for each in examples if each.for_choices], with_ecg)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ MARGIN_BEATS = 8
 _REACH = 8
 _BIAS, _SWITCH_COST = 0.7, 20.0
 _SUREST = 4.0
-_LEAST_ODDS = 1.7
+_LEAST_ODDS, _LEAST_INTERVAL_ODDS = 1.7, 1.0
+_INTERVALS_SHARE = 0.3
 _FEWEST_INTERVALS = 8
 _BLOCK_BEATS = 20_000
 
@@ -29,14 +30,18 @@ def find_af(times_s: Floats, evidence: Singles | None, broken: Bools) -> Bools:
     known = inputs[:, 1] > 0
     if known.sum() < _FEWEST_INTERVALS:
         return np.zeros(len(times_s), dtype=np.bool_)
-    network = load_network("af_intervals" if evidence is None else "af")
-    odds = af_odds(network, inputs if evidence is None else np.hstack([inputs, evidence]))
-    odds = np.clip(odds, -_SUREST, _SUREST)
+    odds = by_intervals = af_odds(load_network("af_intervals"), inputs)
+    if evidence is not None:
+        # The waves alone mislead where the P wave is faint or keeps changing.
+        by_both = af_odds(load_network("af"), np.hstack([inputs, evidence]))
+        odds = by_both + _INTERVALS_SHARE * (by_intervals - by_both)
+    odds, by_intervals = np.clip([odds, by_intervals], -_SUREST, _SUREST)
     in_af = likeliest_states((odds + _BIAS) * known, _SWITCH_COST)
     # Hours of frequent ectopy hold some minute that looks like AF, so a brief spell must be plain.
     if in_af.mean() < 0.5:
         for first, stop in runs(in_af).tolist():
-            in_af[first:stop] = odds[first:stop].mean() >= _LEAST_ODDS
+            irregular = by_intervals[first:stop].mean() >= _LEAST_INTERVAL_ODDS
+            in_af[first:stop] = irregular and odds[first:stop].mean() >= _LEAST_ODDS
     return in_af
 
 

@@ -42,7 +42,7 @@ def standard_leads(ecg: CleanEcg) -> StandardLeads:
     padded = np.empty((ecg.table.shape[1], length), np.float32)
     for row, lead in zip(padded, ecg.table.T, strict=True):
         # Single precision holds the waves only once the offset and the unit are gone.
-        np.multiply(lead - lead[::7].mean(), 1 / (np.ptp(lead[::7]) or 1), out=row[:n])
+        np.multiply(lead - lead[::7].mean(), 1 / (np.ptp(lead) or 1), out=row[:n])
         row[n:] = row[mirrored]
     bins = np.fft.rfft(padded, norm="forward")
     waves = _filtered(bins, _gains(seconds)[0], seconds * RATE_HZ)[:, :kept]
