@@ -65,7 +65,7 @@ def judge(ecg: CleanEcg) -> JudgedEcg:
     lost = where(GAP, ~ecg.recorded.any(axis=1) & ~vf)
     episodes = lost + where(VF, vf) + where(NOISE, np.asarray(~good.any(axis=1)))
     lead_noise = where(GAP, ~ecg.recorded[:, 0]) + where(NOISE, ~good[:, 0] & ~vf)
-    motion = episodes_of(NOISE, runs(quality.motion[0]) * quality.step_s)
+    motion = episodes_of(NOISE, np.asarray(runs(quality.motion[0]) * quality.step_s, np.float64))
     readable = replace(ecg, recorded=good & ~vf[:, None])
     return JudgedEcg(readable, episodes, lead_noise, motion, quality.leads)
 

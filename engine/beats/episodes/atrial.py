@@ -45,7 +45,7 @@ def pooled_evidence(network: Network, inputs: Singles) -> Singles:
 
 def atrial_inputs(ecg: CleanEcg, r_peak: Ints, leads: StandardLeads) -> Singles:
     """In shape (leads, beats, ATRIAL_INPUTS). The last is 1, and all are 0 in an unread lead."""
-    centres = r_peak * (RATE_HZ / ecg.fs)
+    centres = np.asarray(r_peak * (RATE_HZ / ecg.fs), np.float64)
     inputs = np.stack([_lead_inputs(wave, centres) for wave in leads.waves])
     rows = np.clip(r_peak, 0, len(ecg.recorded) - 1)
     return np.asarray(inputs * ecg.recorded[rows].T[:, :, None], np.float32)

@@ -106,6 +106,6 @@ def _dropouts_s(lead: Floats, fs: float) -> Floats:
     held_s = np.diff(edges) / fs
     if (held_s >= _STILL_S).sum() > max(_MOST_STILLS_PER_S * len(lead) / fs, 1):
         return np.empty((0, 2))
-    spans = edges[np.flatnonzero(held_s >= _DROPOUT_S)[:, None] + [0, 1]]
+    spans = np.column_stack([edges[:-1], edges[1:]])[held_s >= _DROPOUT_S]
     jumps = np.abs(lead.take(spans, mode="clip") - lead.take(spans - 1, mode="clip"))
     return np.asarray(spans[jumps.max(axis=1) > _LEAST_JUMP * np.ptp(probes)] / fs)
