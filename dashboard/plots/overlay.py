@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Label, Node
 
 from dashboard.plots.base import GREEN, GREY, ORANGE, new_figure
-from dashboard.plots.recurrence import Trace
+from dashboard.plots.recurrence import AxisTrace
 
 
 class Overlay:
@@ -32,7 +32,7 @@ class Overlay:
         self.figure.add_layout(self._empty)
 
     def show(
-        self, chosen: Sequence[Trace], partners: Sequence[Trace], labels: Sequence[str]
+        self, chosen: Sequence[AxisTrace], partners: Sequence[AxisTrace], labels: Sequence[str]
     ) -> None:
         """Each trace starts at zero. The chosen one is drawn last and bold."""
         lines = [

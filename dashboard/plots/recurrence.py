@@ -57,7 +57,7 @@ _DISTANCE = ["#00000000", *Viridis256[:0:-1]]
 
 
 @dataclass(frozen=True)
-class Trace:
+class AxisTrace:
     """What runs along one axis: `values` (n, channels) at `positions`."""
 
     positions: Floats
@@ -214,7 +214,7 @@ class RecurrenceFigure:
         for axis, (start, end) in zip(self._ranges, extent, strict=True):
             axis.update(start=start, end=end, reset_start=start, reset_end=end)
 
-    def show_traces(self, *traces: Trace) -> None:
+    def show_traces(self, *traces: AxisTrace) -> None:
         for axis, trace in enumerate(traces):
             columns = list(trace.values.T.astype(np.float32))
             self._traces[axis].data = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.plots.embedding import ChoiceCurves
 from dashboard.plots.overlay import Overlay
-from dashboard.plots.recurrence import MARGIN_PX, Box, Interval, RecurrenceFigure, Trace
+from dashboard.plots.recurrence import MARGIN_PX, AxisTrace, Box, Interval, RecurrenceFigure
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.recurrence import DISPLAY
@@ -166,7 +166,7 @@ class RecurrenceTab(RecurrenceView):
         self._plot_card.styles = {**self._plot_card.styles, "flex": basis}
         if zoom_out:
             self._figure.set_extent(view.whole)
-        lag = Trace(np.empty(0), np.empty((0, 1)), f"Lag ({view.x.unit})", "")
+        lag = AxisTrace(np.empty(0), np.empty((0, 1)), f"Lag ({view.x.unit})", "")
         upright = lag if view.relative else view.y.trace(view.visible[1], view.side_px)
         if view.y.series is not view.x.series:
             label = f"{upright.position_label} of {view.y.value_label}"

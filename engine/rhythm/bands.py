@@ -55,7 +55,7 @@ class IntervalSpectrum:
         return cls(_HZ, np.full(len(_HZ), np.nan), powers, 0.0, reasons)
 
 
-class _Segment(NamedTuple):
+class _WelchSegment(NamedTuple):
     length_s: float
     density: Floats
     source: slice
@@ -87,7 +87,7 @@ def spectrum_steps(
     """
     runs = yield from part(runs_steps(intervals_ms, times_s), 0, 0.7)
     residue = np.full(len(intervals_ms), np.nan)
-    segments: list[_Segment] = []
+    segments: list[_WelchSegment] = []
     for index, run in enumerate(runs):
         grid_s = np.arange(run.times_s[0], run.times_s[-1] + 1e-9, 1 / RATE_HZ)
         columns = np.column_stack([run.intervals_ms, run.unexplained_ms])
@@ -106,7 +106,7 @@ def spectrum_steps(
     return spectrum, residue + (np.mean((intervals_ms - residue)[kept]) if kept.any() else 0)
 
 
-def _segments(run: Run, grid_s: Floats, even: Floats) -> list[_Segment]:
+def _segments(run: Run, grid_s: Floats, even: Floats) -> list[_WelchSegment]:
     length = min(len(even), _SEGMENT)
     if length < RATE_HZ * min(band.shortest_s for band in BANDS.values()):
         return []
@@ -122,11 +122,11 @@ def _segments(run: Run, grid_s: Floats, even: Floats) -> list[_Segment]:
         density = (np.abs(bins) ** 2).sum(axis=0) * 2 / (RATE_HZ * (hann @ hann))
         density[0] /= 2  # Zero has no negative frequency to add.
         real = source[source >= 0]
-        segments.append(_Segment(length / RATE_HZ, density, slice(real[0], real[-1] + 1)))
+        segments.append(_WelchSegment(length / RATE_HZ, density, slice(real[0], real[-1] + 1)))
     return segments
 
 
-def _average(segments: list[_Segment], intervals_ms: Floats) -> IntervalSpectrum:
+def _average(segments: list[_WelchSegment], intervals_ms: Floats) -> IntervalSpectrum:
     present = np.isfinite(intervals_ms)
     density = np.full(len(_HZ), np.nan)
     powers, reasons, share = dict.fromkeys(BANDS, math.nan), {}, 0.0

@@ -30,7 +30,7 @@ _METHODS = (
 )
 
 
-class MeasuresView(RhythmView[T]):
+class MeasuringView(RhythmView[T]):
     def __init__(self, session: Session, shared: Shared) -> None:
         super().__init__(session)
         self.shared, self.notices = shared, Text(role="info")

@@ -7,7 +7,7 @@ from dashboard.plots.rhythm.stretches import StretchesPlot, stretch_colours
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import Shared
-from dashboard.tabs.rhythm.measuring import MeasuresView
+from dashboard.tabs.rhythm.measuring import MeasuringView
 from dashboard.tabs.rhythm.stretch_editor import StretchEditor
 from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, flow, stack
@@ -26,13 +26,13 @@ for stretch in heartloop.rhythm_stretches(rhythm, {stretches!r}, rqa=settings):
 
 
 @dataclass(frozen=True)
-class _Compared:
+class _ComparedStretches:
     rhythm: Rhythm
     series: str
     stretches: list[RhythmStretch]
 
 
-class StretchesView(MeasuresView[_Compared]):
+class StretchesView(MeasuringView[_ComparedStretches]):
     label = "Measuring the stretches"
 
     def __init__(self, session: Session, shared: Shared) -> None:
@@ -57,13 +57,13 @@ class StretchesView(MeasuresView[_Compared]):
         self.follow(self.settings, "measured", "stretches")
         self._editor.param.watch(lambda _: self._mark(), "chosen")
 
-    def compute(self) -> Steps[_Compared]:
+    def compute(self) -> Steps[_ComparedStretches]:
         key, spans = self.settings.measured, list(self._editor.stretches.items())
         rhythm = yield from part(self.shared.steps(self.source), 0, 0.5)
         steps = stretches_steps(rhythm, spans, self.detrend, self.rqa, [key])
-        return _Compared(rhythm, key, (yield from part(steps, 0.5, 1)))
+        return _ComparedStretches(rhythm, key, (yield from part(steps, 0.5, 1)))
 
-    def show(self, result: _Compared) -> None:
+    def show(self, result: _ComparedStretches) -> None:
         rhythm, key, found = result.rhythm, result.series, result.stretches
         self.notices.show("\n".join(rhythm.notices))
         self._drawing.visible = rhythm.hrv["rr"].n > 0

@@ -6,7 +6,7 @@ from dashboard.plots.rhythm_axes import SERIES_LOOKS
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import TOTALS, Shared, onward_controls
-from dashboard.tabs.rhythm.measuring import MeasuresView
+from dashboard.tabs.rhythm.measuring import MeasuringView
 from dashboard.ui.layout import card, flow, stack
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
@@ -34,7 +34,7 @@ for series in ("rr", "nn", "pp"):
     print(series, heartloop.tachogram_rqa(rhythm.hrv[series].intervals_ms, settings).measures)"""
 
 
-class VariabilityView(MeasuresView[Measured]):
+class VariabilityView(MeasuringView[Measured]):
     label = "Measuring the variability"
 
     def __init__(self, session: Session, shared: Shared) -> None:

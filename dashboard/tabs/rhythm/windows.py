@@ -10,7 +10,7 @@ from dashboard.session.state import Session
 from dashboard.settings.rhythm import CURVES
 from dashboard.tabs.common.recurrence.recipe import as_flags
 from dashboard.tabs.rhythm.intervals import Shared
-from dashboard.tabs.rhythm.measuring import MeasuresView
+from dashboard.tabs.rhythm.measuring import MeasuringView
 from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, stack
 from dashboard.ui.table import Table
@@ -44,7 +44,7 @@ class _Slid:
     windows: list[RhythmStretch]
 
 
-class SlidingView(MeasuresView[_Slid]):
+class SlidingView(MeasuringView[_Slid]):
     label = "Measuring each window"
 
     def __init__(self, session: Session, shared: Shared) -> None:

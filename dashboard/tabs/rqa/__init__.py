@@ -3,7 +3,7 @@
 from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
 from dashboard.tabs.common.views import ViewsTab
-from dashboard.tabs.rqa.compare import CompareView
+from dashboard.tabs.rqa.compare import SideBySideView
 from dashboard.tabs.rqa.measures import MeasuresView
 from dashboard.tabs.rqa.structure import StructureView
 from dashboard.tabs.rqa.surrogates import SurrogatesView
@@ -19,6 +19,6 @@ class RqaTab(ViewsTab):
             "sweep": SweepView,
             "surrogates": SurrogatesView,
             "structure": StructureView,
-            "compare": CompareView,
+            "compare": SideBySideView,
         }
         super().__init__(session, session.settings(RqaSettings), views)

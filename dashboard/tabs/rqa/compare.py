@@ -39,7 +39,7 @@ _PIXELS = 360
 
 
 @dataclass(frozen=True)
-class _Compared:
+class _ComparedWindow:
     """`source` names the record on the command line. Without a `picture`, `remark` says why."""
 
     title: str
@@ -49,7 +49,7 @@ class _Compared:
     source: str = ""
 
 
-class CompareView(Tab):
+class SideBySideView(Tab):
     label = "Drawing the plots"
 
     def __init__(self, session: Session) -> None:
@@ -59,7 +59,7 @@ class CompareView(Tab):
             session.settings(RecurrenceSettings),
         )
         self._cases: dict[str, tuple[Entry, Record, str]] = {}
-        self._shown: list[_Compared] = []
+        self._shown: list[_ComparedWindow] = []
         self._plots, self._remarks = Thumbnails("compared"), Text()
         self._table = Table(
             "Compared windows", empty="Pin windows in the Measures view to see them here.", digits=4
@@ -91,7 +91,7 @@ class CompareView(Tab):
     def subject(self) -> str:
         return "Side by side"
 
-    def compute(self) -> Steps[list[_Compared]]:
+    def compute(self) -> Steps[list[_ComparedWindow]]:
         if self._settings.compared == "rhythms":
             every = [self._rhythm_steps(key) for key in SIX_RHYTHMS]
         else:
@@ -101,7 +101,7 @@ class CompareView(Tab):
             found.append((yield from part(steps, index / len(every), (index + 1) / len(every))))
         return found
 
-    def draw(self, result: list[_Compared]) -> None:
+    def draw(self, result: list[_ComparedWindow]) -> None:
         self._shown, self._form.visible = result, self._settings.compared == "rhythms"
         self._plots.show([each.picture for each in result if each.picture])
         keys = ("dim", "delay", *measures_in("pinned rows"))
@@ -128,19 +128,19 @@ class CompareView(Tab):
             takes_record=False,
         )
 
-    def _rhythm_steps(self, key: str) -> Steps[_Compared]:
+    def _rhythm_steps(self, key: str) -> Steps[_ComparedWindow]:
         case = CASES[key]
         if key not in self._cases:
             try:
                 self._cases[key] = yield from self.session.library.case_or_kin_steps(key)
             except InputError:
-                return _Compared(case.title, {}, remark=f"{case.title} cannot be had here.")
+                return _ComparedWindow(case.title, {}, remark=f"{case.title} cannot be had here.")
         entry, record, remark = self._cases[key]
         origin = Origin(record, "lead", record.channel_index(), 0.0, _RHYTHM_S, None, None)
         found = yield from _plot_steps(entry.title, origin, self._chosen.to_engine())
         return replace(found, remark=remark, source=entry.source)
 
-    def _pinned_steps(self, row: Mapping[str, Any]) -> Steps[_Compared]:
+    def _pinned_steps(self, row: Mapping[str, Any]) -> Steps[_ComparedWindow]:
         """The table keeps the row's own measures, whether or not it can be drawn again."""
         title = str(row.get("label") or f"{row.get('record')}, {row.get('start_s')} s")
         try:
@@ -159,7 +159,7 @@ class CompareView(Tab):
                 raise InputError("its record or its edits have changed since")
         except (InputError, OSError, KeyError, TypeError) as error:
             why = error if isinstance(error, InputError | OSError) else "its row lacks settings"
-            return _Compared(title, row, remark=f"{title} is not drawn: {why}.")
+            return _ComparedWindow(title, row, remark=f"{title} is not drawn: {why}.")
         return replace(found, measures=row)
 
     def _entry_of(self, row: Mapping[str, Any]) -> Entry:
@@ -173,7 +173,7 @@ class CompareView(Tab):
         raise InputError("its record is not here")
 
 
-def _plot_steps(title: str, origin: Origin, settings: RQASettings) -> Steps[_Compared]:
+def _plot_steps(title: str, origin: Origin, settings: RQASettings) -> Steps[_ComparedWindow]:
     series = yield from part(origin.steps(), 0, 0.2)
     settings = replace(settings, backend=ready_backend())
     plot = yield from part(recurrence_plot_steps(series.values, settings), 0.2, 0.5)
@@ -182,4 +182,4 @@ def _plot_steps(title: str, origin: Origin, settings: RQASettings) -> Steps[_Com
     signal = series.values.reshape(len(series.values), -1)[: plot.n, 0]
     extent, unit = (plot.n / series.fs, "s") if series.fs else (plot.n, "intervals")
     measures = {"dim": found.dim, "delay": found.delay, **found.measures()}
-    return _Compared(title, measures, Thumbnail(title, image.values, signal, extent, unit))
+    return _ComparedWindow(title, measures, Thumbnail(title, image.values, signal, extent, unit))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dashboard.plots.attractor import with_unit
-from dashboard.plots.recurrence import Interval, Trace
+from dashboard.plots.recurrence import AxisTrace, Interval
 from dashboard.plots.thinning import thinned
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis
 from engine.arrays import Floats
@@ -67,10 +67,10 @@ class Axis:
         low, high = np.interp(interval, self.series.times_s + self.shift_s, self.positions)
         return float(low), float(high)
 
-    def trace(self, visible: Interval, pixels: int) -> Trace:
+    def trace(self, visible: Interval, pixels: int) -> AxisTrace:
         table = self.series.values.reshape(len(self.positions), -1)
         label = "Time (s)" if self.series.fs else "Interval number"
-        return Trace(*thinned(self.positions, table, visible, pixels), label, self.value_label)
+        return AxisTrace(*thinned(self.positions, table, visible, pixels), label, self.value_label)
 
 
 def axes_of(analysis: RecurrenceAnalysis) -> tuple[Axis, Axis]:
