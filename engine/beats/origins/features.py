@@ -74,13 +74,13 @@ def shape_features(shapes: Singles, timing: Singles) -> Singles:
     sharpness = np.log((energy(np.diff(qrs)) + TINY) / (energy(qrs) + TINY)) / 2
     like = Likeness(qrs)
     crowd, scatter = like.crowd, like.scatter
-    own: list[Singles] = [
+    own: list[Singles | Floats] = [
         sharpness,
         shapes[:, SPIKE],
         timing[:, _RATE] ** 2,
         timing[:, : _UNREST + 1],
     ]
-    kin, kin_qrs = like.mean(np.column_stack(own)), like.mean(qrs)
+    kin, kin_qrs = like.mean(np.column_stack(own).astype(np.float32)), like.mean(qrs)
     kin_sharpness, kin_lateness = kin[:, 0], kin[:, 3 + _LATENESS]
     # The usual beat is of a shape that is common, narrow and not early.
     merit = np.log(crowd) + 2 * kin_sharpness + 1.2 * np.minimum(kin_lateness, 0.3)
