@@ -103,8 +103,8 @@ def detect_in_best_lead(judged: CleanEcg, whole: CleanEcg) -> tuple[Ints, Floats
     if judged.table.shape[1] >= _MOST_LEADS:
         found, found_s, seen_in = _unseen(judged, times_s)
         order = np.argsort(np.append(r_peak, found))
-        pairs = ((r_peak, found), (times_s, found_s), (leads, seen_in))
-        r_peak, times_s, leads = (np.append(*pair)[order] for pair in pairs)
+        r_peak, times_s = np.append(r_peak, found)[order], np.append(times_s, found_s)[order]
+        leads = np.append(leads, seen_in)[order]
     return r_peak, times_s, leads
 
 

@@ -10,6 +10,8 @@ from engine.record.edits import Edits
 
 # However sure the classifier is, a swing that weighs on the measures is worth a look.
 _LEAST_DOUBT = 0.02
+# The doubt of a normal beat whose interval is left out, which no origin expresses.
+_DISTRUST = 0.3
 
 
 def doubtful_beats(table: BeatTable, edits: Edits | None = None) -> Ints:
@@ -26,9 +28,11 @@ def doubtful_beats(table: BeatTable, edits: Edits | None = None) -> Ints:
     before_ms = np.where(np.roll(normal, 1), rr_ms[:-1], np.nan)
     after_ms = np.where(np.roll(normal, -1), rr_ms[1:], np.nan)
     swings = np.diff([nn_ms[:-3], before_ms, after_ms, nn_ms[3:]], axis=0) ** 2
-    counted = normal & (np.isfinite(nn_ms[1:-2]) | np.isfinite(nn_ms[2:-1]))
+    counted = normal & table.trusted & (np.isfinite(nn_ms[1:-2]) | np.isfinite(nn_ms[2:-1]))
     weight = _rmssd_change(np.diff(nn_ms) ** 2, swings, np.where(counted, -1, 1))
-    score = np.maximum(table.doubt, _LEAST_DOUBT * counted) * (weight + 1 / len(table))
+    distrusted = normal & ~table.trusted & np.isfinite(before_ms)
+    least = np.where(distrusted, _DISTRUST, _LEAST_DOUBT)
+    score = np.maximum(table.doubt, least) * (weight + 1 / len(table))
     score[table.beats_in(NO_INTERVALS)] = 0
     score[table.beats_in([AF])] = 0  # No origin there enters N-N.
     if edits is not None:
