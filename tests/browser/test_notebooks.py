@@ -90,11 +90,10 @@ def test_from_a_file_to_a_figure_and_the_app_in_jupyterlab(desk, browser):
         dimension = app.get_by_label("Dimension", exact=True).and_(app.locator("input"))
         dimension.fill("7", timeout=PATIENCE_MS / 4)
         dimension.press("Enter")
-        x = heartloop.read(work / "my-ecg.csv").signal(start_s=91, duration_s=6)
+        x = heartloop.read(work / "stand-in.csv").signal(start_s=91, duration_s=6)
         expected = heartloop.rqa(x, dim=7, delay=4, radius_fraction=0.1, backend="numpy").rr
         tile = app.locator('output[aria-label="RR"]')
         expect(tile).to_have_text(show(expected, 4), timeout=PATIENCE_MS / 2)
-        page.screenshot(path=work / "lab.png")
 
         # Another user of this machine, who knows the port alone, finds nothing there.
         root = f"http://{urlsplit(frame.get_attribute('src')).netloc}/"
