@@ -51,7 +51,7 @@ def _table(table: engine.FeatureTable, features: Sequence[str] | None = None) ->
         "xrotation": 90 if len(labels) > 2 else 0,
     }
     panels = [
-        panel([dots(across, values)], axis("Label"), axis(with_unit(name)), 1.25, **ticks)
+        panel([dots(across, values)], axis("Label"), axis(with_unit(name)), 1.25, "", **ticks)
         for name, values in zip(features, table.columns(features).T, strict=True)
     ]
     return arranged(panels, 3)
@@ -112,7 +112,7 @@ def _roc_curves(found: Sequence[engine.Performance]) -> Drawing:
         colour, again = SERIES[k % len(SERIES)], k >= len(SERIES)
         layers.append(line(each.roc_fpr, each.roc_tpr, colour, label, width=1.5, dashed=again))
     limits = {"xlim": (-0.02, 1.02), "ylim": (-0.02, 1.02)}
-    return panel(layers, axis("1 − specificity"), axis("Sensitivity"), SQUARE, **limits)
+    return panel(layers, axis("1 − specificity"), axis("Sensitivity"), SQUARE, "", **limits)
 
 
 def _learning(found: engine.LearningCurve) -> Drawing:

@@ -159,7 +159,7 @@ def _draw(panel: Drawing, axes: Axes, plain_text: bool) -> Axes:
     if title := axes.get_title("center"):
         axes.set_title("", loc="center")
         axes.set_title(title)
-    texts = [axes.xaxis.label, axes.yaxis.label, axes.title, axes._left_title, *axes.texts]  # type: ignore[attr-defined]
+    texts = [axes.xaxis.label, axes.yaxis.label, axes.title, axes._left_title, *axes.texts]
     if legend := axes.get_legend():
         handles, labels = legend.legend_handles, [each.get_text() for each in legend.get_texts()]
         legend.remove()

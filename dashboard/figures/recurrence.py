@@ -134,7 +134,7 @@ def _sweep(found: engine.RadiusSweep, unit: str = "signal's units") -> Drawing:
 
 
 def _surrogates(found: engine.SurrogateTest, measures: Sequence[str] = ()) -> Drawing:
-    panels = []
+    panels: list[Drawing] = []
     for key in measures or _telling(found.observed.settings):
         values, own = found.values[key], getattr(found.observed, key)
         limits = extent(values, [own], margin=0.1)

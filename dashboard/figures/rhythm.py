@@ -108,7 +108,7 @@ def _stretches(
         "xticks": [(k, each.name) for k, each in enumerate(found)],
         "xlim": (-0.5, len(at) - 0.5),
     }
-    panels = []
+    panels: list[Drawing] = []
     for key in measures:
         values = [row[key] for row in rows]
         layers = [dots(at, values, size=6)] if named else [line(at, values), dots(at, values)]

@@ -29,7 +29,8 @@ def draw_sheet(record: Record, start_s: float = 0.0) -> Drawing:
         raise InputError(f"{record.name}: a sheet needs the 12 standard leads, in mV")
     leads = record.samples(*record.span(start_s, _SHEET_S), channels)
     # A recorder's offset would push a lead into another's row.
-    leads = leads - np.ma.median(np.ma.masked_invalid(leads), axis=0).filled(0)
+    known = (lead[np.isfinite(lead)] for lead in leads.T)
+    leads = leads - [np.median(lead) if len(lead) else 0 for lead in known]
     times_s = np.arange(len(leads)) / record.require_fs()
     tallest_mm = _MM_PER_MV * float(np.nan_to_num(leads[:, ::3]).max())
     height = _LOWEST_ROW_MM + 3 * _ROW_MM + int(np.clip(5 * np.ceil(tallest_mm / 5 + 1), 25, 50))
@@ -38,7 +39,7 @@ def draw_sheet(record: Record, start_s: float = 0.0) -> Drawing:
     strips = [(k, k % 3, k // 3 * _COLUMN_S, _COLUMN_S - 0.04) for k in range(12)]
     layers = [_grid(1, height, "#f8dede", 0.3), _grid(5, height, "#eaa9a9", 0.5)]
     layers += [line(_PULSE_MM[0], y + _PULSE_MM[1], INK) for y in baselines]
-    words = [
+    words: list[tuple[float, float, str]] = [
         (3, height - 4, record.name),
         (3, 4, f"{_MM_PER_S} mm/s  ·  {_MM_PER_MV} mm/mV  ·  from {start_s:g} s"),
     ]
@@ -56,7 +57,7 @@ def draw_sheet(record: Record, start_s: float = 0.0) -> Drawing:
     )
     limits = {"xlim": (0, _WIDTH_MM), "ylim": (0, height), "xaxis": None, "yaxis": None}
     paper = axis("Across", "mm"), axis("Up", "mm")
-    return panel(layers, *paper, _WIDTH_MM / height, **limits).relabel(group=SHEET)
+    return panel(layers, *paper, _WIDTH_MM / height, "", **limits).relabel(group=SHEET)
 
 
 def _grid(every_mm: int, height: int, colour: str, width: float) -> Drawing:
