@@ -6,7 +6,13 @@ import json
 import shutil
 import statistics
 import tempfile
+import threading
+import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from mimetypes import guess_type
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -31,13 +37,17 @@ window.times = {};
 new MutationObserver(() => {
   const { poster, heartloop } = document.documentElement.dataset;
   if (poster) requestAnimationFrame(() => (times.poster ??= performance.now() / 1000));
-  if (heartloop === "ready") times.ready ??= performance.now() / 1000;
+  if (heartloop !== "ready") return;
+  times.ready ??= performance.now() / 1000;
+  console.debug("ready");
 }).observe(document, { subtree: true, attributeFilter: ["data-poster", "data-heartloop"] });
 """
+_SLOW_BYTES_PER_S = 10e6 / 8
+_PACKET_BYTES = 16_384
 _TARGETS = {
     "a recurrence plot on screen": (0.4, 0.2),
-    "ready, first visit": (1.8, 1),
-    "ready, second visit": (1.4, 0.5),
+    "ready, first visit": (0.6, 0.6),
+    "ready, second visit": (0.6, 0.5),
 }
 
 
@@ -75,27 +85,79 @@ def new_profile(playwright: Playwright, parent: Path) -> BrowserContext:
     return context
 
 
-def fetched_mb(context: BrowserContext, url: str, site: Path) -> float:
-    """Every file asked for before the app is ready, as a host that gzips would send it."""
-    asked = set[str]()
-    context.on("request", lambda request: asked.add(request.url))
-    visit(context, url)
-    names = {urlsplit(each.removeprefix(url)).path for each in asked if each.startswith(url)}
-    contents = [(site / (name or "index.html")).read_bytes() for name in names]
-    return sum(min(len(content), len(gzip.compress(content, 6))) for content in contents) / 1e6
+def as_sent(path: Path) -> tuple[bytes, str]:
+    """A file as a host that gzips would send it, and its encoding."""
+    content = path.read_bytes()
+    zipped = content if path.suffix == ".bin" else gzip.compress(content, 6)
+    return (zipped, "gzip") if len(zipped) < len(content) else (content, "identity")
+
+
+@contextmanager
+def hosted_slowly(folder: Path) -> Iterator[str]:
+    """A host that gzips, behind one line of 10 Mbit/s which all requests share."""
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    files = {f"/{path.relative_to(folder).as_posix()}": as_sent(path) for path in paths}
+    line, free_at = threading.Lock(), 0.0
+
+    def await_turn(size: int) -> None:
+        nonlocal free_at
+        with line:  # A thread that wakes a little late does not lose the line its time.
+            free_at = due = max(free_at, time.monotonic() - 0.02) + size / _SLOW_BYTES_PER_S
+        time.sleep(max(due - time.monotonic(), 0))
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            name = urlsplit(self.path).path
+            name = "/index.html" if name == "/" else name
+            if name not in files:
+                self.send_error(404)
+                return
+            content, encoding = files[name]
+            self.send_response(200)
+            self.send_header("Content-Type", guess_type(name)[0] or "application/octet-stream")
+            self.send_header("Content-Encoding", encoding)
+            self.send_header("Cache-Control", "max-age=600")
+            self.end_headers()
+            with suppress(ConnectionError):
+                for start in range(0, len(content), _PACKET_BYTES):
+                    await_turn(len(packet := content[start : start + _PACKET_BYTES]))
+                    self.wfile.write(packet)
+
+        def log_message(self, *_: object) -> None:
+            """Keep the output to the table."""
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def slow_visit(context: BrowserContext, folder: Path) -> tuple[float, float]:
+    """The seconds until the page is ready at 10 Mbit/s, and the megabytes asked for by then."""
+    events = list[str]()
+    context.on("request", lambda request: events.append(request.url))
+    context.on("console", lambda message: events.append(message.text))
+    with hosted_slowly(folder) as url:
+        seconds = visit(context, url)["ready"]
+    asked = (each for each in events[: events.index("ready")] if each.startswith(url))
+    paths = {folder / (urlsplit(each).path[1:] or "index.html") for each in asked}
+    return seconds, sum(len(as_sent(path)[0]) for path in paths if path.exists()) / 1e6
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runtime", default="registry", help="as for build.py")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--site", type=Path, help="a site that is built already")
     args = parser.parse_args()
     times = defaultdict[str, list[float]](list)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         scratch = Path(folder)
-        build_site(scratch / "site", args.runtime)
+        built = args.site or scratch / "site"
+        if not args.site:
+            build_site(built, args.runtime)
         write_stock_page(scratch / "stock", args.runtime)
-        with hosted(scratch / "site") as site, hosted(scratch / "stock") as stock:
+        with hosted(built) as site, hosted(scratch / "stock") as stock:
             for _ in range(args.repeats):
                 with new_profile(playwright, scratch) as context:
                     times["stock"].append(visit(context, stock)["ready"])
@@ -104,8 +166,10 @@ def main() -> None:
                 found = first["poster"], first["ready"], second["ready"]
                 for name, seconds in zip(_TARGETS, found, strict=True):
                     times[name].append(seconds)
-            with new_profile(playwright, scratch) as context:
-                size_mb = fetched_mb(context, site, scratch / "site")
+        with new_profile(playwright, scratch) as context:
+            stock_s, stock_mb = slow_visit(context, scratch / "stock")
+        with new_profile(playwright, scratch) as context:
+            slow_s, size_mb = slow_visit(context, built)
 
     median = {name: statistics.median(values) for name, values in times.items()}
     print(f"{hardware()}; Chromium, from loopback; medians of {args.repeats}\n")
@@ -113,7 +177,10 @@ def main() -> None:
     for name, (target, aim) in _TARGETS.items():
         ratio = median[name] / median["stock"]
         rows.append([name, f"{median[name]:.2f} s", f"{ratio:.2f}×", f"{target}×", f"{aim}×"])
-    rows.append(["fetched before ready, gzipped", f"{size_mb:.1f} MB", "", "20 MB", "12 MB"])
+    slow = f"{slow_s:.1f} s (stock {stock_s:.1f})", f"{slow_s / stock_s:.2f}×"
+    size = f"{size_mb:.1f} MB (stock {stock_mb:.1f})", f"{size_mb / stock_mb:.2f}×"
+    rows.append(["ready, one first visit at 10 Mbit/s", *slow, "", ""])
+    rows.append(["fetched before ready, gzipped", *size, "13 MB", "8 MB"])
     print_table(["", "Measured", "Ratio", "Target", "Aim"], rows)
 
 

@@ -19,6 +19,8 @@
     cohort: "the cohort study",
   };
   const SAMPLES_HAVE_PICTURES = ["records", "recurrence"];
+  // Frames of one name share one Python.
+  const frameName = `heartloop-views ${Math.random()}`;
   const STYLE = `
     :host { display: block; box-sizing: border-box; margin: 1em 0; overflow: hidden;
             border: 1px solid #8885; border-radius: 10px; }
@@ -75,7 +77,12 @@
       }
 
       #start(button, title) {
-        const frame = make("iframe", { src: this.#address, title, allow: "clipboard-write; fullscreen" });
+        const frame = make("iframe", {
+          src: this.#address,
+          name: frameName,
+          title,
+          allow: "clipboard-write; fullscreen",
+        });
         button.replaceWith(frame);
         frame.focus();
         if (this.hasAttribute("height")) return;

@@ -98,6 +98,7 @@ class Jobs(param.Parameterized):
         self._document = pn.state.curdoc
         self._running: dict[object, _Job] = {}
         self._tasks: set[asyncio.Task[None]] = set()
+        self._after_opening: dict[object, Callable[[], None]] | None = {} if IN_BROWSER else None
 
     def start(
         self,
@@ -126,6 +127,26 @@ class Jobs(param.Parameterized):
         task = loop.create_task(self._run(job))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
+
+    def start_after_opening(
+        self,
+        key: object,
+        steps: Steps[T],
+        done: Callable[[T], None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        """`start`, for work that the static site's start must neither wait for nor download."""
+        start = partial(self.start, key, steps, done, failed)
+        if self._after_opening is None:
+            start()
+        else:
+            self._after_opening[key] = start
+
+    def opened(self) -> None:
+        """The static site is ready, and has the rest of our code."""
+        waiting, self._after_opening = self._after_opening or {}, None
+        for start in waiting.values():
+            start()
 
     def drop(self, key: object) -> bool:
         """Forget a job without a word. Returns whether it was running."""

@@ -117,7 +117,7 @@ def _add_page(assets: _Assets, packages: Path) -> dict[str, Any]:
         *(packages / f"bokeh/server/static/js/{name}.min.js" for name in _BOKEH_SCRIPTS),
         dist / "panel.min.js",
     ]
-    code = modules("main.js", "site/loader.js", "site/worker.js")
+    code = modules("main.js", "site/company.js", "site/loader.js", "site/worker.js")
     return {
         "code": assets.add_folder("code", {name: STATIC / name for name in code}),
         "modules": modules("main.js", at_start=True),

@@ -76,7 +76,8 @@ class Python:
 
         preload = INSIDE / "preload.py"
         settings = json.dumps([self.packs.folder.name, self.plan, _ENVIRONMENT])
-        return cached(f"image-{digest(settings, preload, _BOOT)}", fill) / "image"
+        key = digest(settings, preload, _BOOT, _BOOT.with_name("heap.js"))
+        return cached(f"image-{key}", fill) / "image"
 
     def _run(self, code: str, **task: Any) -> str:
         task |= {

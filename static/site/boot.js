@@ -3,6 +3,7 @@
 // Importing the packages and building the first tab take most of a start. So the build does that
 // once and saves Python's memory, and a visit only copies that image back. Pyodide's snapshots
 // cover the interpreter. This file adds what compiled extensions need.
+import { packHeap, unpackHeap } from "./heap.js";
 import { mountPacks } from "./packfs.js";
 
 const PAGE_BYTES = 65536;
@@ -51,7 +52,7 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
   return { pyodide, save: () => saveImage(pyodide, plan, fresh) };
 }
 
-/** An image is the length of a JSON note, the note, and Pyodide's snapshot, in 16-byte units. */
+/** An image is the length of a JSON note, the note, the head of Pyodide's snapshot, and the packed memory. */
 function saveImage(pyodide, plan, { tableLength, memory }) {
   const module = pyodide._module;
   // Importing ctypes reserves a slot in the table of functions, but leaves it empty.
@@ -66,16 +67,17 @@ function saveImage(pyodide, plan, { tableLength, memory }) {
   clearFreeMemory(module);
   const snapshot = pyodide.makeMemorySnapshot();
   const memoryAt = snapshot.length - module.HEAPU8.length;
-  const used = memoryAt + (module._sbrk(0) >>> 0);
   // Memory starts with the interpreter's constants, which its own file brings anyway.
   const changedAt = memory.findIndex((byte, at) => at >= FIRST_CONSTANT && byte !== module.HEAPU8[at]);
   const constantsEnd = Math.max(changedAt - (changedAt % PAGE_BYTES), FIRST_CONSTANT);
-  snapshot.fill(0, memoryAt + FIRST_CONSTANT, memoryAt + constantsEnd);
-  const note = new TextEncoder().encode(JSON.stringify({ handles, memoryAt, constantsEnd }));
-  const image = new Uint8Array(snapshotStart(note.length) + used);
+  const heap = packHeap(module.HEAPU8, [FIRST_CONSTANT, constantsEnd]);
+  const note = new TextEncoder().encode(JSON.stringify({ handles, memoryAt, usedBytes: module._sbrk(0) >>> 0 }));
+  const start = snapshotStart(note.length);
+  const image = new Uint8Array(start + memoryAt + heap.length);
   new DataView(image.buffer).setUint32(0, note.length, true);
   image.set(note, 4);
-  image.set(snapshot.subarray(0, used), snapshotStart(note.length));
+  image.set(snapshot.subarray(0, memoryAt), start);
+  image.set(heap, start + memoryAt);
   return image;
 }
 
@@ -106,13 +108,12 @@ const snapshotStart = (noteLength) => 16 * Math.ceil((4 + noteLength) / 16);
 function prepareRestore(module, image) {
   const { API, LDSO } = module;
   const noteLength = new DataView(image.buffer, image.byteOffset).getUint32(0, true);
-  const { handles, memoryAt, constantsEnd } = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
+  const { handles, memoryAt, usedBytes } = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
   const snapshot = image.subarray(snapshotStart(noteLength));
-  snapshot.set(module.HEAPU8.subarray(FIRST_CONSTANT, constantsEnd), memoryAt + FIRST_CONSTANT);
   for (const [at, name] of handles) LDSO.loadedLibsByHandle[at] = LDSO.loadedLibsByName[name];
   const symbols = LDSO.loadedLibsByName.__main__.exports;
   symbols.open64 = symbols.open; // Done by main(), which a restored Python skips.
-  if (module.HEAPU8.length < image.length) module.growMemory(image.length + PAGE_BYTES);
+  if (module.HEAPU8.length < usedBytes) module.growMemory(usedBytes + PAGE_BYTES);
 
   // How CPython calls C functions differs between engines, and was settled just now.
   const offset = module.HEAP32[module.__PyEM_EMSCRIPTEN_TRAMPOLINE_OFFSET / 4];
@@ -121,7 +122,8 @@ function prepareRestore(module, image) {
   const restore = API.restoreSnapshot;
   API.restoreSnapshot = () => {
     API.restoreSnapshot = restore;
-    const state = restore(snapshot);
+    unpackHeap(snapshot.subarray(memoryAt), module.HEAPU8, module._sbrk(0) >>> 0);
+    const state = restore(snapshot.subarray(0, memoryAt));
     module.HEAP32[trampolineAt] = trampoline;
     return state;
   };

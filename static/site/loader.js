@@ -64,10 +64,15 @@ function fail(reason) {
 
 const lastLine = (text) => text.trim().split("\n").pop();
 
-const ready = new Promise((resolve) => {
-  const check = () => root.dataset.heartloop === "ready" && resolve();
-  new MutationObserver(check).observe(root, { attributeFilter: ["data-heartloop"] });
-});
+const whenReady = () =>
+  new Promise((resolve) => {
+    const observer = new MutationObserver(() => {
+      if (root.dataset.heartloop !== "ready") return;
+      observer.disconnect();
+      resolve();
+    });
+    observer.observe(root, { attributeFilter: ["data-heartloop"] });
+  });
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -108,10 +113,10 @@ export function run(site, worker, early, startWorker) {
   const loaded = Promise.all([loadScripts(site.scripts), loadModules(site)]);
   loaded.catch((error) => fail(error.message));
   let hasRun = false;
-  let current;
 
-  async function stopped(reason) {
+  async function stopped(reason, orphaned) {
     hint("");
+    if (!hasRun && orphaned) return attend(startWorker(location.search), [], () => {});
     if (!hasRun) return fail(reason);
     const [{ lose, clearDocument }, { restartQuery }] = await Promise.all([
       import("../connection/outage.js"),
@@ -124,18 +129,14 @@ export function run(site, worker, early, startWorker) {
   }
 
   function attend(worker, events, makeWay) {
-    current = worker;
     attendWorker(worker, events, { loaded, records, makeWay, stopped, running: () => (hasRun = true) });
   }
 
   attend(worker, early, () => {});
-  ready
+  whenReady()
     .then(uncover)
     .then(() => pause(IDLE_AFTER_MS))
-    .then(() => {
-      current.postMessage({ idle: true });
-      return keepOffline(records);
-    });
+    .then(() => keepOffline(records));
 }
 
 /** Work need not wait for the page to draw itself, unless there is kept work to take up. */
@@ -150,12 +151,14 @@ async function greeting() {
 
 function attendWorker(worker, early, { loaded, records, makeWay, stopped, running }) {
   const link = new Link(worker);
+  const ready = whenReady();
+  ready.then(() => alive && worker.postMessage({ ready: true }));
   let alive = true;
-  function stop(reason) {
+  function stop(reason, orphaned) {
     if (!alive) return;
     alive = false;
     worker.terminate();
-    stopped(reason);
+    stopped(reason, orphaned);
   }
 
   const handlers = {
@@ -163,7 +166,8 @@ function attendWorker(worker, early, { loaded, records, makeWay, stopped, runnin
       makeWay();
       return link.show(message, element("app"));
     },
-    alive: ({ lock }) => navigator.locks.request(lock, () => stop("Its worker has ended.")),
+    alive: ({ lock }) =>
+      navigator.locks.request(lock, () => stop("Its worker has ended.", !(worker instanceof Worker))),
     // A link may open on long work, whose progress and Cancel button must not stay covered.
     started() {
       running();
@@ -182,6 +186,7 @@ function attendWorker(worker, early, { loaded, records, makeWay, stopped, runnin
     unreachable: ({ label }) =>
       label === "record" ||
       alarm(`Could not fetch ${NAMES[label] ?? label}. Check the connection, or reload if the site has been updated.`),
+    orphaned: () => stop("The view that ran Python for this one has gone.", true),
     failed: ({ reason }) => stop(reason),
   };
 

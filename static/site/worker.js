@@ -1,32 +1,46 @@
 // The worker in which Python runs. loader.js starts it, and link.js talks to it.
 import { boot } from "./boot.js";
 
-let app;
-let greet;
-/** What the page tells Python first. It comes a little after the start, from the browser's store. */
-const greeted = new Promise((resolve) => (greet = resolve));
+const LIFE = `heartloop worker ${Math.random()}`;
+const ports = new Set(); // A port leads to a page: the one that started this worker, or a guest's (company.js).
+/** This lock is held for life. A page asks for it too, and gets it if this worker dies without a word. */
+const alive = new Promise((held) => navigator.locks?.request(LIFE, () => new Promise(() => held())).catch(() => {}));
+let python;
 
-self.onmessage = ({ data }) => {
-  if (data.site) (app = start(data)).catch((error) => fail(error.message));
-  else if (data.greeting) greet(data.greeting);
-  else if (data.idle)
-    app.then(
-      ({ fetchOwnCode }) => fetchOwnCode(),
-      () => {},
-    );
-  else
-    app.then(
-      ({ python }) => receive(python, data.patches),
-      () => {},
-    );
+self.onmessage = ({ data: { site, base, query } }) => {
+  const greeted = attend(self, query);
+  (python = start(site, base, query, greeted)).catch((error) => fail(error.message));
 };
 
-const fail = (reason) => postMessage({ type: "failed", reason });
+/** Run an app for the page at `port`. Resolves to what that page tells Python first. */
+function attend(port, query) {
+  let greet;
+  const greeted = new Promise((resolve) => (greet = resolve));
+  const app = greeted.then(async (greeting) => (await python).openApp(port, query, greeting));
+  app.catch((error) => port.postMessage({ type: "failed", reason: error.message }));
+  const whenOpen = (action) => app.then(action, () => {});
+  port.onmessage = ({ data }) => {
+    if (data.greeting) greet(data.greeting);
+    else if (data.guest) attend(new BroadcastChannel(data.guest), data.query);
+    else if (data.ready)
+      whenOpen((opened) => python.then(({ fetchOwnCode }) => fetchOwnCode()).then(() => opened.opened()));
+    else if (data.leaving) whenOpen((opened) => ports.delete(port) && opened.close());
+    else whenOpen((opened) => receive(port, opened, data.patches));
+  };
+  ports.add(port);
+  alive.then(() => port.postMessage({ type: "alive", lock: LIFE }));
+  return greeted;
+}
+
+function tellAll(message) {
+  for (const port of ports) port.postMessage(message);
+}
+
+const fail = (reason) => tellAll({ type: "failed", reason });
 const bytes = async (response) => new Uint8Array(await (await response).arrayBuffer());
 const unzip = async (response) => new Response((await response).body.pipeThrough(new DecompressionStream("gzip")));
 
-async function start({ site, base, query }) {
-  showLife();
+async function start(site, base, query, greeted) {
   const address = (name) => new URL(`assets/${name}`, base).href;
   const download = downloader(address, site.startBytes);
   const packs = new Map();
@@ -67,23 +81,22 @@ async function start({ site, base, query }) {
   });
   const [{ pyodide }] = await Promise.all([booting, opening, ownCode, wasm, image, index]);
   (await image).buffer.transfer?.(0); // Or this copy would stay in memory for the whole visit.
+  for (const library of libraries) URL.revokeObjectURL((await library)[1]);
   pyodide._api.on_fatal = (error) => fail(error.message);
-  postMessage({ type: "starting" });
-  const visit = JSON.stringify({ query, greeting: await greeted, environment: site.environment });
-  const python = pyodide.runPython(`
+  tellAll({ type: "starting" });
+  const startApp = pyodide.runPython(`
 import sys
 sys.path.insert(0, "${site.plan.home}/heartloop")
 from dashboard.site.inside.start import start
-start`)(visit, sendToPage);
-  postMessage({ type: "started" });
-  return { python, fetchOwnCode };
-}
+start`);
 
-/** Hold a lock for life. The page asks for it too, and gets it if this worker dies without a word. */
-function showLife() {
-  const lock = `heartloop worker ${Math.random()}`;
-  const hold = () => new Promise(() => postMessage({ type: "alive", lock }));
-  navigator.locks?.request(lock, hold).catch(() => {});
+  function openApp(port, query, greeting) {
+    const visit = JSON.stringify({ query, greeting, guest: port !== self, environment: site.environment });
+    const app = startApp(visit, (type, messages) => sendToPage(port, type, messages));
+    port.postMessage({ type: "started" });
+    return app;
+  }
+  return { openApp, fetchOwnCode };
 }
 
 /** Let the page draw the app that is in the image, while the image is still on its way. */
@@ -93,8 +106,8 @@ async function showOpening(response) {
     text,
     parts.map(([id, part]) => [id, decode(part)]),
   ]);
-  sendToPage("document", [whole]);
-  sendToPage("patches", patches);
+  sendToPage(self, "document", [whole]);
+  sendToPage(self, "patches", patches);
 }
 
 /** Like `fetch`, but failing on an error status, and telling the page how much has come. */
@@ -104,7 +117,7 @@ function downloader(address, totalBytes) {
     arrived += chunk.length;
     if (arrived - told > totalBytes / 50) {
       told = arrived;
-      postMessage({ type: "progress", fraction: arrived / totalBytes });
+      tellAll({ type: "progress", fraction: arrived / totalBytes });
     }
     stream.enqueue(chunk);
   };
@@ -141,7 +154,7 @@ function lendToPyodide(wasm) {
 /** An `import` cannot wait, so this blocks the worker. The page stays alive and shows a hint. */
 function fetchPack(name, address, packs) {
   const label = name.split(".")[0];
-  postMessage({ type: "loading", label, name });
+  tellAll({ type: "loading", label, name });
   const request = new XMLHttpRequest();
   try {
     request.open("GET", address(name), false);
@@ -149,10 +162,10 @@ function fetchPack(name, address, packs) {
     request.send();
     if (request.status !== 200) throw new Error(`${name}: status ${request.status}`);
   } catch (error) {
-    postMessage({ type: "unreachable", label });
+    tellAll({ type: "unreachable", label });
     throw error;
   } finally {
-    setTimeout(() => postMessage({ type: "loaded" })); // Runs once Python is through with it.
+    setTimeout(() => tellAll({ type: "loaded" })); // Runs once Python is through with it.
   }
   return packs.set(name, new Uint8Array(request.response)).get(name);
 }
@@ -161,15 +174,15 @@ function report(line) {
   (line.startsWith("Traceback") ? console.error : console.warn)(line);
 }
 
-function sendToPage(type, messages) {
+function sendToPage(port, type, messages) {
   const buffers = messages.flatMap(([, parts]) => parts.map(([, part]) => part.buffer));
-  postMessage({ type, messages }, buffers);
+  port.postMessage({ type, messages }, buffers); // A guest's channel copies them instead.
 }
 
-function receive(python, patches) {
+function receive(port, app, patches) {
   try {
-    python.receive(patches);
+    app.receive(patches);
   } finally {
-    postMessage({ type: "received" });
+    port.postMessage({ type: "received" });
   }
 }

@@ -21,7 +21,7 @@ def test_under_node(path):
 
 def test_every_module_reaches_the_page():
     files = {path.relative_to(assets.STATIC).as_posix() for path in assets.STATIC.rglob("*.js")}
-    found = assets.modules("main.js", "site/loader.js", "site/worker.js")
+    found = assets.modules("main.js", "site/company.js", "site/loader.js", "site/worker.js")
     assert sorted(found) == sorted(files - STAND_ALONE)
 
 

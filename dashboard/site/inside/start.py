@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
 
+import panel as pn
 import param
 from bokeh.document import Document
 from bokeh.io.doc import set_curdoc
@@ -16,9 +17,9 @@ from pyodide.ffi import to_js
 
 from dashboard.session.entry import Entry
 from dashboard.session.library import Library
-from dashboard.shell import create_app
+from dashboard.session.state import Session
+from dashboard.shell import Shell
 from dashboard.site.inside.bridge import Bridge, Message, Send
-from dashboard.ui.component import Component
 from engine.datasets.cases import CASES
 from engine.datasets.databases.description import Description, Traits
 from engine.errors import InputError
@@ -32,18 +33,31 @@ _tasks: set[asyncio.Task[Any]] = set()
 
 
 class App:
-    """The running app, as worker.js and the rehearsal drive it."""
+    """A running app, as worker.js and the rehearsal drive it. Embedded views have one each."""
 
     def __init__(self, parameters: dict[str, str], send: Send) -> None:
         param.parameterized.async_executor = _run_soon
-        document = Document()
+        self._document = document = Document()
         set_curdoc(document)
-        view = create_app(parameters, _library())
-        document.add_root(view.get_root(document))
-        self.shell = next(part for part in view.select(Component) if part.kind == "shell")
+        self._session = Session(_library())
+        shell = Shell(self._session, parameters)
+        self._view, self.shell = shell.view, shell.header
+        self._root = self._view.get_root(document)
+        document.add_root(self._root)
         self.bridge = Bridge(document, send)
 
+    def opened(self) -> None:
+        set_curdoc(self._document)
+        self._session.jobs.opened()
+
+    def close(self) -> None:
+        """Its frame has gone, and Python goes on for the others."""
+        self._session.close()
+        self._view._cleanup(self._root)
+        pn.state._views.pop(self._root.ref["id"], None)
+
     def receive(self, patches: Any) -> None:
+        set_curdoc(self._document)
         self.bridge.receive(
             (text, [(name, part.to_bytes()) for name, part in parts]) for text, parts in patches
         )
@@ -53,7 +67,10 @@ rehearsed: App | None = None
 
 
 def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
-    """Take up the rehearsed app, whose document the page has already, and follow the link."""
+    """Take up the rehearsed app, whose document the page has already, and follow the link.
+
+    A guest, which is a further view in the same Python, gets a new app.
+    """
 
     def send(kind: str, messages: list[Message]) -> None:
         post(kind, to_js(messages))
@@ -64,7 +81,7 @@ def start(visit_json: str, post: Callable[[str, Any], None]) -> App:
     link = dict(parse_qsl(visit["query"].removeprefix("?"), keep_blank_values=True))
     # Work need not wait for the page to draw itself and report its size.
     greeting = visit["greeting"]
-    if rehearsed:
+    if rehearsed and not visit["guest"]:
         app = rehearsed
         app.bridge.send = send
         greeting |= {"link": link} if link.keys() - {"theme", "fresh"} else {}
