@@ -7,6 +7,7 @@ import { createGallery } from "./gallery/gallery.js";
 import { stored } from "./keeping/work.js";
 import { createLoop } from "./loop/loop.js";
 import { createOrbit } from "./orbit/orbit.js";
+import { createPreview } from "./preview/preview.js";
 import { createQuestion } from "./question/question.js";
 import { createRecordList } from "./record-list/record-list.js";
 import { mount } from "./shared/mount.js";
@@ -26,6 +27,7 @@ const KINDS = {
   gallery: createGallery,
   loop: createLoop,
   orbit: createOrbit,
+  preview: createPreview,
   question: createQuestion,
   "record-list": createRecordList,
   sheet: createSheet,

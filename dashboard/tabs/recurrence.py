@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.plots.embedding import ChoiceCurves
 from dashboard.plots.overlay import Overlay
+from dashboard.plots.preview import MEASURED, RadiusPreview
 from dashboard.plots.recurrence import MARGIN_PX, AxisTrace, Box, Interval, RecurrenceFigure
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
@@ -52,6 +53,7 @@ class _Extent:
 @dataclass(frozen=True)
 class _PlotResult:
     analysis: RecurrenceAnalysis
+    plot: RecurrencePlot
     measures: RQA
     view: _Extent
     image: Image
@@ -77,7 +79,11 @@ class RecurrenceTab(RecurrenceView):
             "dimension", "Dimension", "Share", ("False neighbours", "Cao's E1")
         )
         clear = Button("Clear", partial(setattr, session, "brush", ()), "Drop the selection.")
-        self._plot_card = card("", self._figure.layout, basis=self._side_px() + MARGIN_PX + 56)
+        self._preview = RadiusPreview()
+        basis = self._side_px() + MARGIN_PX + 56
+        self._plot_card = card("", self._figure.layout, self._preview, basis=basis)
+        for measured in (self._tiles, self._summary, self._saturation, self._brushed):
+            measured.__panel__().styles = measured.__panel__().styles | MEASURED
         self.arrange(
             [self.form.controls, self._summary],
             flow(
@@ -119,7 +125,7 @@ class RecurrenceTab(RecurrenceView):
         highlight = yield from part(
             highlight_steps(self.session.brush, plot, view.x, view.y, self.chosen.match), 1, 1
         )
-        return _PlotResult(analysis, measures, view, image, distances, highlight)
+        return _PlotResult(analysis, plot, measures, view, image, distances, highlight)
 
     def _view_of(self, analysis: RecurrenceAnalysis) -> _Extent:
         x, y = axes_of(analysis)
@@ -139,6 +145,7 @@ class RecurrenceTab(RecurrenceView):
             self._draw_axes(view, before is None or before.view.whole != view.whole)
         if before is None or before.image is not result.image:
             self._draw_image(result)
+            self._offer_preview(result)
         if before is None or (before.highlight, before.view) != (result.highlight, view):
             self._draw_highlight(result.highlight, view, result.analysis.signals.kind)
         self.form.show(result.analysis)
@@ -154,7 +161,16 @@ class RecurrenceTab(RecurrenceView):
         if before is None or before.analysis.origins[0] != result.analysis.origins[0]:
             self._draw_quality(WindowQuality())
             judging = quality_steps(result.analysis, rhythms=True)
-            self.session.jobs.start(self._noise, judging, self._draw_quality, self.session.report)
+            self.session.jobs.start_after_opening(
+                self._noise, judging, self._draw_quality, self.session.report
+            )
+
+    def _offer_preview(self, result: _PlotResult) -> None:
+        if result.distances:
+            self._preview.withdraw()
+            return
+        key = result.analysis.ruleless_key, result.view
+        self._preview.offer(key, result.plot, result.image, relative=result.view.relative)
 
     def _draw_quality(self, quality: WindowQuality) -> None:
         self._figure.episodes.show(quality.episodes)

@@ -122,6 +122,7 @@ class Controls(Viewer):
             return spec | {"type": "text"}
         return spec | {
             "type": "number",
+            "name": item.name,
             "bounds": list(parameter.bounds or (None, None)),
             "slider": list(parameter.softbounds) if parameter.softbounds else None,
             "step": parameter.step or (1 if isinstance(parameter, param.Integer) else None),

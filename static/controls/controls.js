@@ -1,5 +1,6 @@
 // The form of dashboard.ui.controls. Elements are kept between updates, so focus and drags survive.
 import { h } from "../shared/dom.js";
+import { beginPreview } from "../shared/previews.js";
 
 export function createControls(el, send) {
   const DRAG_EVERY_MS = 60;
@@ -99,19 +100,33 @@ export function createControls(el, send) {
       const [min, max] = spec.slider;
       const drag = throttled(change);
       let held = false;
+      let preview; // While there is one, Python hears only of the drag's last value.
+      let previewed = null;
+      function release() {
+        held = false;
+        if (previewed !== null) change(previewed);
+        preview?.end();
+        [preview, previewed] = [undefined, null];
+      }
       const slider = h("input", {
         type: "range",
         min,
         max,
         step: spec.step ?? (max - min) / 100,
         "aria-label": `${spec.label} slider`,
+        onpointerdown: ({ button }) => {
+          if (button === 0) preview ??= beginPreview(spec.name);
+        },
         oninput: () => {
           held = true;
           input.value = slider.value;
-          drag(Number(slider.value));
+          if (preview) preview.show((previewed = Number(slider.value)));
+          else drag(Number(slider.value));
         },
-        onchange: () => (held = false),
-        onpointerup: () => (held = false),
+        onchange: release,
+        onpointerup: release,
+        onpointercancel: release,
+        onblur: release,
       });
       return [
         labelled(spec, h("div", { class: "pair" }, slider, input)),
@@ -150,6 +165,8 @@ export function createControls(el, send) {
           });
           node.title = spec.tip;
           node.classList.toggle("half", Boolean(spec.half));
+          // A slider that is replaced under the pointer would never hear of its release.
+          old?.node.querySelector("[type=range]")?.dispatchEvent(new Event("pointercancel"));
           if (old) old.node.replaceWith(node);
           else group(spec.fold).append(node);
           controls[item] = { shape, node, show };
