@@ -19,8 +19,9 @@
     cohort: "the cohort study",
   };
   const SAMPLES_HAVE_PICTURES = ["records", "recurrence"];
-  // Frames of one name share one Python.
-  const frameName = `heartloop-views ${Math.random()}`;
+  // Frames whose names begin alike share one Python: see site/company.js.
+  const company = `heartloop-views ${Math.random()}`;
+  let started = 0;
   const STYLE = `
     :host { display: block; box-sizing: border-box; margin: 1em 0; overflow: hidden;
             border: 1px solid #8885; border-radius: 10px; }
@@ -79,7 +80,7 @@
       #start(button, title) {
         const frame = make("iframe", {
           src: this.#address,
-          name: frameName,
+          name: `${company} ${started++}`,
           title,
           allow: "clipboard-write; fullscreen",
         });

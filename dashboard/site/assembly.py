@@ -94,6 +94,7 @@ def _add_python(
         for place, path in python.libraries.items()
     }
     assets.add_packs(python.packs)
+    own_packs = [name for name in assets.add_packs(program.packs) if name.startswith("heartloop.")]
     return {
         "plan": python.plan,
         "runtime": assets.add_folder("pyodide", runtime),
@@ -101,7 +102,7 @@ def _add_python(
         "opening": program.opening and assets.add_zipped("opening", program.opening),
         "index": files,
         "libraries": libraries,
-        "ownPacks": assets.add_packs(program.packs),
+        "ownPacks": own_packs,
         "startBytes": sum(map(assets.size, [image, files, *libraries.values()])),
         "environment": {name: os.environ[name] for name in _PASSED_ON if name in os.environ},
     }

@@ -21,7 +21,7 @@ function attend(port, query) {
   const whenOpen = (action) => app.then(action, () => {});
   port.onmessage = ({ data }) => {
     if (data.greeting) greet(data.greeting);
-    else if (data.guest) attend(new BroadcastChannel(data.guest), data.query);
+    else if (data.guest) admit(new BroadcastChannel(data.guest), data.query);
     else if (data.ready)
       whenOpen((opened) => python.then(({ fetchOwnCode }) => fetchOwnCode()).then(() => opened.opened()));
     else if (data.leaving) whenOpen((opened) => ports.delete(port) && opened.close());
@@ -30,6 +30,11 @@ function attend(port, query) {
   ports.add(port);
   alive.then(() => port.postMessage({ type: "alive", lock: LIFE }));
   return greeted;
+}
+
+function admit(line, query) {
+  line.postMessage({ type: "admitted" });
+  attend(line, query);
 }
 
 function tellAll(message) {

@@ -41,7 +41,7 @@ def test_views_keep_their_own_state_and_outlive_the_first(browser, static_url, t
         assert len(app.page.workers) == 1
 
         for frame, dim in ((first, 3), (second, 2)):
-            frame.get_by_label("Dimension", exact=True).evaluate(
+            frame.get_by_label("Dimension", exact=True).last.evaluate(
                 "(input, dim) => { input.value = dim; input.dispatchEvent(new Event('change')) }",
                 dim,
             )

@@ -41,6 +41,7 @@ def test_a_plot_can_be_panned_while_python_loads(visitor):
     page.wait_for_selector("html[data-heartloop=ready]", state="attached", timeout=PATIENCE_MS)
     poster.wait_for(state="detached")
     assert visitor.control("Start (s)").input_value() == "271"
+    visitor.settle()
     assert not visitor.faults
     # All lies under the site's own path, and no package or record comes before it is needed.
     assert all(url.startswith((visitor.url, "blob:", "data:")) for url in visitor.asked)

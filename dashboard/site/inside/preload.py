@@ -44,5 +44,6 @@ def draw_a_page() -> None:
 stand_in_for_panels_loader()
 skip_package_census()
 draw_a_page()
+"".encode("cp437")  # An .npz file's names are in this codec, which would cost a whole pack.
 gc.collect()
 gc.freeze()
