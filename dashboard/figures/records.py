@@ -97,8 +97,9 @@ def _beat_table(
     table: engine.BeatTable, record: engine.Record | None = None, channel: str | int | None = None
 ) -> Drawing:
     """The interval before each beat, by origin. With the `record`, also the first beats' marks."""
+    before_ms = np.append(np.nan, table.rr_ms)  # None across noise, as in every measure.
     layers = [
-        dots(table.times_s[which], table.before_ms[which], _COLOURS[key], word)
+        dots(table.times_s[which], before_ms[which], _COLOURS[key], word)
         for key, word in ORIGINS.items()
         if (which := table.origin == key).any()
     ]
@@ -107,7 +108,7 @@ def _beat_table(
         TIME,
         axis("Interval before", "ms"),
         xlim=table.window_s,
-        ylim=extent(table.before_ms),
+        ylim=extent(before_ms),
     )
     if record is None or table.waves is None:
         return intervals
