@@ -41,7 +41,7 @@ def whole_tree_order(states: Floats) -> Ints:
     count = states.shape[1]
     block = 1 << (count - 1).bit_length()
     order = tree_order(pad(states, block), block)
-    return order[order < count]
+    return order.compress(order < count)
 
 
 def boxes(states: Floats, size: int) -> tuple[Floats, Floats]:
