@@ -84,7 +84,7 @@ def test_a_fit_shows_its_parts_and_compares_with_the_record(simulator):
     real, made = (simulator.source(f"simulator-time-{k}")["y"] for k in ("real", "simulated"))
     assert max(made) == pytest.approx(max(real), rel=0.25)
     saved = json.loads(simulator.download("Save the model").read_text())
-    assert (saved["version"], len(saved["basis"]["weights"])) == (1, 30)
+    assert (saved["version"], len(saved["basis"]["weights"])) == (2, 30)
 
 
 def test_a_record_that_is_no_ecg_leaves_the_tab_usable(simulator):
