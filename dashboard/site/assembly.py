@@ -86,7 +86,8 @@ def _add_python(
     # Hosts know .js better than .mjs, and browsers refuse a module of unknown type.
     names = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"
     runtime = {name.replace(".mjs", ".js"): python.runtime / name for name in names}
-    image = assets.add("image.bin", program.folder / "image.bin")
+    zipped = (program.folder / "image.bin").read_bytes()
+    image = assets.add("image.bin", zipped)
     tree = index(python.packs, program.packs, records)
     files = assets.add_zipped("index", json.dumps(tree, separators=(",", ":")).encode())
     libraries = {
@@ -99,6 +100,7 @@ def _add_python(
         "plan": python.plan,
         "runtime": assets.add_folder("pyodide", runtime),
         "image": image,
+        "imageBytes": int.from_bytes(zipped[-4:], "little"),  # A gzip file ends in its size.
         "opening": program.opening and assets.add_zipped("opening", program.opening),
         "index": files,
         "libraries": libraries,

@@ -107,8 +107,11 @@ const snapshotStart = (noteLength) => 16 * Math.ceil((4 + noteLength) / 16);
 
 function prepareRestore(module, image) {
   const { API, LDSO } = module;
+  // A TextDecoder gets only copies, or the browser would hold on to the whole image.
   const noteLength = new DataView(image.buffer, image.byteOffset).getUint32(0, true);
-  const { handles, memoryAt, usedBytes } = JSON.parse(new TextDecoder().decode(image.subarray(4, 4 + noteLength)));
+  const { handles, memoryAt, usedBytes } = JSON.parse(
+    new TextDecoder().decode(new Uint8Array(image.subarray(4, 4 + noteLength))),
+  );
   const snapshot = image.subarray(snapshotStart(noteLength));
   for (const [at, name] of handles) LDSO.loadedLibsByHandle[at] = LDSO.loadedLibsByName[name];
   const symbols = LDSO.loadedLibsByName.__main__.exports;
@@ -123,7 +126,7 @@ function prepareRestore(module, image) {
   API.restoreSnapshot = () => {
     API.restoreSnapshot = restore;
     unpackHeap(snapshot.subarray(memoryAt), module.HEAPU8, module._sbrk(0) >>> 0);
-    const state = restore(snapshot.subarray(0, memoryAt));
+    const state = restore(new Uint8Array(snapshot.subarray(0, memoryAt)));
     module.HEAP32[trampolineAt] = trampoline;
     return state;
   };

@@ -45,6 +45,13 @@ const fail = (reason) => tellAll({ type: "failed", reason });
 const bytes = async (response) => new Uint8Array(await (await response).arrayBuffer());
 const unzip = async (response) => new Response((await response).body.pipeThrough(new DecompressionStream("gzip")));
 
+/** Bytes that can be freed at once. What `arrayBuffer()` returns waits for a collection, which may never come. */
+async function ownBytes({ body }, length) {
+  const [whole, reader] = [new Uint8Array(length), body.getReader()];
+  for (let at = 0, chunk; (chunk = (await reader.read()).value); at += chunk.length) whole.set(chunk, at);
+  return whole;
+}
+
 async function start(site, base, query, greeted) {
   const address = (name) => new URL(`assets/${name}`, base).href;
   const download = downloader(address, site.startBytes);
@@ -63,7 +70,7 @@ async function start(site, base, query, greeted) {
   const opening = site.opening && unzip(fetchOrFail(address(site.opening))).then(showOpening);
   const ownCode = plain ? greeted.then(({ resuming }) => resuming && fetchOwnCode()) : fetchOwnCode();
   const wasm = fetchWasm(address(`${site.runtime}/pyodide.asm.wasm`));
-  const image = bytes(unzip(download(site.image)));
+  const image = unzip(download(site.image)).then((response) => ownBytes(response, site.imageBytes));
   const index = unzip(download(site.index)).then((response) => response.json());
   const libraries = Object.entries(site.libraries).map(async ([path, name]) => {
     return [path, URL.createObjectURL(await (await unzip(download(name))).blob())];
