@@ -79,7 +79,7 @@ def _figure_first(layout: L) -> L:
     """On a phone, lift the first figure above tables and notes. Toolbars and warnings go along."""
     items = list(layout)
     first = next((index for index, item in enumerate(items) if _kinds(item) - _NO_FIGURES), 0)
-    before = [item for item in items[:first] if not _can_wait(_kinds(item))]
+    before: list[Any] = [item for item in items[:first] if not _can_wait(_kinds(item))]
     if len(before) < first:
         for item in (*before, items[first]):
             item.styles = item.styles | {"order": "var(--figure-order, 0)"}

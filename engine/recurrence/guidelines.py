@@ -32,9 +32,9 @@ class RadiusGuidelines:
 
 def radius_guidelines(radii: Floats, rr: Floats, det: Floats, x: Floats) -> RadiusGuidelines:
     """From a sweep of the signal `x`, of shape (samples, channels)."""
-    radii, first = np.unique(radii, return_index=True)
-    known = (radii > 0) & (rr[first] > 0)
-    radii, rr, det = radii[known], rr[first][known], det[first][known]
+    known = np.flatnonzero((radii > 0) & (rr > 0))
+    known = known[np.unique(np.log(radii[known]), return_index=True)[1]]
+    radii, rr, det = radii[known], rr[known], det[known]
     sparse = (math.nan, math.nan)
     if len(radii) and rr[0] <= SPARSE_RATES[1] and rr[-1] >= SPARSE_RATES[0]:
         low, high = np.exp(np.interp(np.log(SPARSE_RATES), np.log(rr), np.log(radii))).tolist()

@@ -54,7 +54,8 @@ def test_the_table_has_a_summary_and_a_row_a_beat(cli, record):
 
 def test_filters_apply_before_detection(cli, record):
     (line,) = cli("beats", record, "--channel", "II", "--low-pass", 5, "--json").lines
-    assert set(line["type"]) == {"W"}  # So low a corner smears every complex.
+    # So low a corner smears every complex, and some past reading.
+    assert set(line["type"]) - {"X"} == {"W"}
 
 
 def test_a_bad_input_names_its_cause_and_does_not_stop_the_others(cli, record, tmp_path):

@@ -92,6 +92,7 @@ CASES = [
         "cohort.features=rqa",
         [("Differences", "KS q"), ("Differences", "MW q")],
     ),
+    ("cohort.beats", "cohort.model=lda", [("What the classifier relies on", "Share")]),
     ("cohort.classifier", "cohort.folds=3&cohort.model=lda", [("Scores", "By patient")]),
     ("cohort.learning", "cohort.repeats=2&cohort.model=lda", [("Learning curves", "Sensitivity")]),
     ("cohort.record", "record=sample:ecg12&cohort.model=lda", ["Score", ("Reasons", "Adds")]),

@@ -2,7 +2,7 @@
 
 import pytest
 
-import engine
+import heartloop
 from dashboard.plots.attractor import with_unit
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.dynamics import DynamicsSettings
@@ -28,7 +28,9 @@ def repeated(view, cli):
     if recipe.windowed:
         words += ["--start", session.start_s, "--duration", session.duration_s]
     scope = {name: getattr(session, name) for name in WINDOW}
-    exec(recipe.python, {"engine": engine, "print": lambda *row: printed.append(row), **scope})
+    exec(
+        recipe.python, {"heartloop": heartloop, "print": lambda *row: printed.append(row), **scope}
+    )
     return cli(*words).lines[0], jsonable(printed)
 
 

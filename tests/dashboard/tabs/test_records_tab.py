@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 import pytest
 
-import engine
+import heartloop
 from dashboard.session.state import Session
 from dashboard.settings.records import RecordsSettings
 from dashboard.tabs.common.paper.frames import MAX_LEADS_SHOWN
@@ -155,7 +155,7 @@ def test_the_recipe_gives_the_beats_in_the_table(cli, capsys):
     session, recipe = tab.session, tab.recipe()
     shown = [row[tab.details.beats.columns.index("r_peak")] for row in tab.details.beats.rows]
     window = {"start_s": session.start_s, "duration_s": session.duration_s}
-    names = {"engine": engine, "record": session.record, "channel": "MLII", **window}
+    names = {"heartloop": heartloop, "record": session.record, "channel": "MLII", **window}
     exec(recipe.python, names)
     flags = ["--start", session.start_s, "--duration", session.duration_s, "--json"]
     (line,) = cli(*recipe.command, *session.entry.arguments, *flags).lines

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import engine
+import heartloop
 from dashboard.session.library import Library
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.recurrence import RecurrenceSettings
@@ -55,7 +56,9 @@ def repeated(view, cli):
     if recipe.windowed:
         words += ["--start", session.start_s, "--duration", session.duration_s]
     scope = {name: getattr(session, name) for name in WINDOW}
-    exec(recipe.python, {"engine": engine, "print": lambda *row: printed.append(row), **scope})
+    exec(
+        recipe.python, {"heartloop": heartloop, "print": lambda *row: printed.append(row), **scope}
+    )
     return cli(*words).lines, jsonable(printed)
 
 

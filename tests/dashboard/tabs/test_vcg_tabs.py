@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-import engine
+import heartloop
 from dashboard.session.state import Session
 from dashboard.settings.simulator import SimulatorSettings
 from dashboard.settings.vcg import VcgSettings
@@ -25,7 +25,7 @@ def opened(kind, sample):
 
 
 def run_python(recipe, session):
-    scope = {"engine": engine, "print": lambda *_: None}
+    scope = {"heartloop": heartloop, "print": lambda *_: None}
     scope |= {
         name: getattr(session, name) for name in ("record", "channel", "start_s", "duration_s")
     }
