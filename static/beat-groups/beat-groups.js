@@ -4,6 +4,7 @@ import * as drawing from "../shared/drawing.js";
 
 export function createBeatGroups(el, send) {
   let [shown, surfaces] = [null, []];
+  Object.assign(el, { role: "group", ariaLabel: "Beats by shape" });
 
   function card({ origin, mixed, count }, group) {
     const title = `${origin} · ${count.toLocaleString("en")}${mixed ? " mixed" : ""}`;

@@ -39,7 +39,8 @@ def test_change_shows_what_the_engine_finds(app):
 
 def test_an_event_shows_its_attractor_and_moves_the_window(app):
     show(app, "Change")
-    first, second = ({k: float(v) for k, v in row.items()} for row in app.table("Events")[:2])
+    rows = app.table("Events")[:2]
+    first, second = ({k: float(v) for k, v in row.items() if k != "Noise"} for row in rows)
     before = app.source("change-event-attractor-points")
     app.page.get_by_role("table", name="Events").locator("tbody tr").nth(1).click()
     app.settle()

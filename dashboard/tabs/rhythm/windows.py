@@ -117,7 +117,8 @@ class SlidingView(MeasuringView[_Slid]):
     def _go_to(self, index: int) -> None:
         """Only with the whole record, since otherwise the move would change what is measured."""
         if self.result is not None and self.settings.whole_record:
-            self.session.set_window(self.result.windows[index].start_s)
+            length_s = min(self.session.duration_s, self.result.window_s)
+            self.session.set_window(self.result.windows[index].start_s, length_s)
 
 
 def _why_gaps(found: _Slid, key: str, values: Floats) -> str:
