@@ -68,9 +68,12 @@ def all_steps(jobs: Sequence[Steps[Result]]) -> Steps[list[Result]]:
         for done, job in enumerate(jobs):
             results.append((yield from part(job, done / len(jobs), (done + 1) / len(jobs))))
         return results
-    for result in in_order(finish, jobs):
-        results.append(result)
-        yield len(results) / len(jobs)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, "blas"):  # Its own threads would spin on the cores that ours need.
+        for result in in_order(finish, jobs):
+            results.append(result)
+            yield len(results) / len(jobs)
     return results
 
 
