@@ -1,6 +1,7 @@
 """Read the sinus P waves of a beat table from the ECG, the hidden ones too."""
 
 import math
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -26,37 +27,34 @@ _FEW_P = 0.3
 def read_p_waves_steps(record: Record, leads: list[int], table: BeatTable) -> Steps[PIntervals]:
     """Work through the beats some minutes at a time, since shapes drift and memory is finite.
 
-    A record that remembers its beats keeps the last call's blocks too, so that after an edit only
-    the block that holds it is read again.
+    A record that remembers its beats keeps the last block read at each place too, so that after an
+    edit only the block that holds it is read again.
     """
     beats_s, whole = table.times_s, PIntervals.missing(len(table))
     if len(table) < 2 or table.waves is None:
         return whole
     sinus = (table.origin == NORMAL) & ~table.beats_in([AF, *NO_INTERVALS])
-    count = max(round((table.window_s[1] - table.window_s[0]) / _BLOCK_S), 1)
-    cuts = np.searchsorted(beats_s, np.linspace(*table.window_s, count + 1)[:-1])
-    kept = yield from once(record, "P waves", _no_blocks)
-    earlier, places, jobs = dict(kept), [], {}
-    for start, stop in pairwise(np.unique([*cuts, len(beats_s)]).tolist()):
+    starts_s = block_edges_s(*table.window_s)[:-1]
+    cuts = [*np.searchsorted(beats_s, starts_s).tolist(), len(beats_s)]
+    places, jobs = [], []
+    for from_s, (start, stop) in zip(starts_s, pairwise(cuts), strict=True):
+        if start == stop:
+            continue
         near = np.searchsorted(beats_s, [beats_s[start] - 20, beats_s[stop - 1] + 20]).tolist()
         first, last = max(start - _OVERLAP, near[0]), min(stop + _OVERLAP, near[1])
         wide, rr_ms = slice(first, last), table.rr_ms[first : last - 1]
         columns = (np.array(leads), beats_s[wide], table.origin[wide], sinus[wide], rr_ms)
-        key = b"".join(each.tobytes() for each in columns)
-        places.append((key, first, range(start, stop)))
-        if key not in earlier:
-            jobs[key] = _block_steps(record, leads, table.select(wide), sinus[wide], rr_ms)
-    earlier.update(zip(jobs, (yield from all_steps(list(jobs.values()))), strict=True))
-    for key, first, own in places:
-        whole.take(earlier[key], first, own)
-    kept.clear()
-    kept.update({key: earlier[key] for key, _, _ in places})
+        make = partial(_block_steps, record, leads, table.select(wide), sinus[wide], rr_ms)
+        jobs.append(once(record, ("P waves", round(from_s / _BLOCK_S)), make, *columns))
+        places.append((first, range(start, stop)))
+    for found, (first, own) in zip((yield from all_steps(jobs)), places, strict=True):
+        whole.take(found, first, own)
     return whole
 
 
-def _no_blocks() -> Steps[dict[bytes, PIntervals]]:
-    yield 0.0
-    return {}
+def block_edges_s(start_s: float, end_s: float) -> Floats:
+    """Where a window is cut. One that ends at any of these edges is cut alike up to there."""
+    return np.linspace(start_s, end_s, max(round((end_s - start_s) / _BLOCK_S), 1) + 1)
 
 
 def _block_steps(
