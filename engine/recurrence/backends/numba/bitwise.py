@@ -15,6 +15,11 @@ def _has(context: Any, feature: str) -> bool:
     return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
 
 
+def _hidden(builder: Any, value: Any) -> Any:
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.asm(kind, "", "=r,0", [value], side_effect=False)
+
+
 @primitive
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit, or 64."""
@@ -62,10 +67,7 @@ def store_signs(_: Any, words: Any, vector: Any) -> Any:
 def opaque(_: Any, number: Any) -> Any:
     """The same number, hidden from the optimiser: a loop that counts with it is not unrolled."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", args, side_effect=False)
-
-    return types.int64(types.int64), emit
+    return types.int64(types.int64), lambda c, builder, s, args: _hidden(builder, args[0])
 
 
 @primitive
@@ -124,7 +126,8 @@ def _list_by_table(builder: Any, places: Any, word: Any, base: Any, size: int) -
         entries = bytearray(8 * index + bit for index in range(8) for row in rows for bit in row)
         table = cgutils.global_constant(builder, "bit_positions", cgutils.make_bytearray(entries))
         table.align = 64
-    table = builder.bitcast(table, ir.VectorType(byte, 8).as_pointer())
+    # Or each byte's part of the table would have its address in a register of its own.
+    table = _hidden(builder, builder.bitcast(table, ir.VectorType(byte, 8).as_pointer()))
     source, bases = builder.bitcast(word, byte.as_pointer()), broadcast(builder, base, 8)
     for index in range(size):
         value = builder.zext(builder.load(builder.gep(source, [_WORD(index)])), _WORD)

@@ -30,14 +30,14 @@ def _costs(lanes: int) -> Any:
 
     def costs(a: Pointer, a_step: int, b: Pointer, b_step: int, dim: int, norm: int) -> Vector:
         total = splat(0.0, lanes)
-        for k in range(dim):
-            gap = splat(a[k * a_step], lanes) - load(b, k * b_step, lanes)
-            if norm == EUCLIDEAN:
+        if norm == EUCLIDEAN:  # A loop of its own keeps the sums in their registers.
+            for k in range(dim):
+                gap = splat(a[k * a_step], lanes) - load(b, k * b_step, lanes)
                 total = total + gap * gap
-            elif norm == MAXIMUM:
-                total = larger(total, magnitude(gap))
-            else:
-                total = total + magnitude(gap)
+            return total
+        for k in range(dim):
+            gap = magnitude(splat(a[k * a_step], lanes) - load(b, k * b_step, lanes))
+            total = larger(total, gap) if norm == MAXIMUM else total + gap
         return total
 
     return inlined(costs)

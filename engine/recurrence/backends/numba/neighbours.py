@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
+from engine.recurrence.backends.numba.bitwise import as_word, lowest_bit
 from engine.recurrence.backends.numba.compiler import kernel, routine
 from engine.recurrence.backends.numba.exact import EUCLIDEAN, LANES, MAXIMUM, costs_from_one
-from engine.recurrence.backends.numba.vectors import Pointer, address, at, store
+from engine.recurrence.backends.numba.vectors import Pointer, address, at, load, splat, store
 from engine.recurrence.ordering import boxes, pad, whole_tree_order
 from engine.recurrence.settings import NORMS
 from engine.steps import Steps
@@ -87,14 +88,11 @@ def _ranked(found: Pointer, size: int, count: int, high: float, within: int) -> 
             low, below = trial, passed
     kept = 0
     for first in range(0, size, LANES):
-        inside = 0
-        for j in range(first, first + LANES):
-            inside += (found[j] > low) & (found[j] <= high)
-        if not inside:
-            continue
-        for j in range(first, first + LANES):
-            cost = found[kept] = found[j]
-            kept += (cost > low) & (cost <= high)
+        costs = load(found, first, LANES)
+        inside = as_word((splat(low, LANES) < costs) & (costs <= high))
+        while inside:
+            found[kept] = found[first + lowest_bit(inside)]
+            kept, inside = kept + 1, inside & (inside - 1)
     return _select(found, kept, count - 1 - below)
 
 

@@ -35,7 +35,6 @@ from engine.recurrence.backends.numba.vectors import (
     magnitude,
     multiply_add,
     rearrangement,
-    repeat,
     smaller,
     splat,
     store,
@@ -55,7 +54,7 @@ SPAN = 2048
 SPARE = SPAN + 2 * (BAND // ROWS) * (SPAN // HALF)
 """The words that a call needs: a band, and two for each half tile in doubt."""
 
-_for_each_column = rearrangement(list(range(ROWS)) * HALF)
+_join_16, _join_32 = rearrangement(range(32)), rearrangement(range(64))
 _upper_32, _upper_16, _upper_8 = (rearrangement(range(size, 2 * size)) for size in (32, 16, 8))
 _lower_32, _lower_16, _lower_8 = (rearrangement(range(size)) for size in (32, 16, 8))
 
@@ -115,16 +114,25 @@ def _near_tiles(thresholder: Thresholder, row: int, column: int) -> Any:
 def _excess(norm: int) -> Any:
     """A function for the rounded costs of half a tile, each with its column's offset."""
 
-    def excess(columns: Pointer, rows: Pointer, dim: int, offsets: Vector) -> Vector:
-        total = splat(np.float32(0), 64) if norm == MAXIMUM else offsets
+    def excess(columns: Pointer, rows: Pointer, dim: int, offsets: Pointer) -> Vector:
+        # A sum for each column. As one long vector, all the gaps would want registers at once.
+        a = b = c = d = splat(np.float32(0), ROWS)
+        if norm != MAXIMUM:
+            a, b = splat(offsets[0], ROWS), splat(offsets[1], ROWS)
+            c, d = splat(offsets[2], ROWS), splat(offsets[3], ROWS)
         k = np.int64(0)
         while True:  # Unrolled, this would need more registers than there are.
             some = load(rows, k, ROWS)
-            gap = _for_each_column(some, some) - repeat(columns, k, HALF, ROWS)
-            total, k = _accumulate(total, gap, norm), opaque(k + 16)
+            a = _accumulate(a, some - columns[k], norm)
+            b = _accumulate(b, some - columns[k + 1], norm)
+            c = _accumulate(c, some - columns[k + 2], norm)
+            d = _accumulate(d, some - columns[k + 3], norm)
+            k = opaque(k + 16)
             if k == 16 * dim:
                 break
-        return total + offsets if norm == MAXIMUM else total
+        if norm == MAXIMUM:
+            a, b, c, d = a + offsets[0], b + offsets[1], c + offsets[2], d + offsets[3]
+        return _join_32(_join_16(a, b), _join_16(c, d))
 
     return inlined(excess)
 
@@ -168,7 +176,7 @@ def _sift(
                 tile = at(columns, (start + (first & -16)) * dim + (first & 8))
                 for half in range(0, COLUMNS, HALF):
                     x, a = first + half, at(tile, half)
-                    own = repeat(offsets, x, HALF, ROWS)
+                    own = at(offsets, x)
                     if norm == EUCLIDEAN:
                         excess = _euclidean(a, b, dim, own)
                     elif norm == MAXIMUM:

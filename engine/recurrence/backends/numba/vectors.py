@@ -146,23 +146,6 @@ def splat(_: Any, value: Any, lanes: Any) -> Any:
     return kind(kind.dtype, lanes), lambda c, builder, s, a: broadcast(builder, a[0], kind.lanes)
 
 
-@primitive
-def repeat(_: Any, pointer: Any, offset: Any, count: Any, times: Any) -> Any:
-    """`count` values from memory, a power of two, each in `times` lanes running."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = builder.gep(args[0], [args[1]])
-        values = (builder.load(builder.gep(start, [_INDEX(k)])) for k in range(count.literal_value))
-        parts = [broadcast(builder, each, times.literal_value) for each in values]
-        while len(parts) > 1:
-            both = range(2 * parts[0].type.count)
-            parts = [pick(builder, parts[k], parts[k + 1], both) for k in range(0, len(parts), 2)]
-        return parts[0]
-
-    kind = VectorType(pointer.dtype, count.literal_value * times.literal_value)
-    return kind(pointer, types.int64, count, times), emit
-
-
 def rearrangement(order: Sequence[int]) -> Any:
     """A function of two vectors that takes these lanes, counting on from one into the other."""
 
