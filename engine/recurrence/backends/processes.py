@@ -36,18 +36,22 @@ def can_fork() -> bool:
 
 
 def in_processes(work: Callable[[Task], Result], tasks: Iterator[Task]) -> Iterator[Result]:
-    """`map` on all cores. It runs only a little ahead, so that it is quick to abandon."""
+    """`map` on all cores, this one too. It runs only a little ahead, so it is quick to abandon."""
     import multiprocessing
     from concurrent.futures import Future, ProcessPoolExecutor
 
-    workers, pending = min(thread_count(), _MOST_WORKERS), deque[Future[list[Result]]]()
+    workers, pending = min(thread_count() - 1, _MOST_WORKERS), deque[Future[list[Result]]]()
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _become_worker)
     try:
         while some := list(islice(tasks, _TASKS_AT_ONCE)):
-            with warnings.catch_warnings():  # Python also counts the threads that sleep in BLAS.
-                warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
-                pending.append(pool.submit(_each, work, some))
-            if len(pending) > 2 * workers:
+            if sum(not each.done() for each in pending) < 2 * workers:
+                with warnings.catch_warnings():  # Python also counts threads that sleep in BLAS.
+                    warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
+                    pending.append(pool.submit(_each, work, some))
+            else:
+                pending.append(Future())
+                pending[-1].set_result(_each(work, some))
+            while pending and (pending[0].done() or len(pending) > 8 * workers):
                 yield from pending.popleft().result()
         while pending:
             yield from pending.popleft().result()
