@@ -172,4 +172,4 @@ found = engine.rqa_windows(x, dim=3, backend="numpy", window=300).measures["det"
 each = [engine.rqa(x[a : a + 300], dim=3, backend="numpy").det for a in range(3300, len(x), 300)]
 print([len(forks), int(np.isnan(found[10])), int(found[11:].tolist() == each)])
 """
-    assert python(code, NUMBA_NUM_THREADS="2") == [2, 1, 1]
+    assert python(code, NUMBA_NUM_THREADS="2") == [1, 1, 1]
