@@ -279,6 +279,9 @@ class Session(param.Parameterized):
 
         The filters stay set while an interval series, which has no use for them, is open.
         """
+        if raw is self.raw and filters == self.filters:
+            current: Record = self.record  # Filtered anew, it would be analysed anew.
+            return current
         record = remember_beats(raw if raw.fs is None else raw.filtered(filters))
         edits = self._edits_of(raw, self.edits)
         return record if edits is None else dataclasses.replace(record, edits=edits)

@@ -9,6 +9,7 @@ from dashboard.plots.pair import PairPlots
 from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
+from dashboard.tabs.common.recurrence.analysis import Memo
 from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, flow
@@ -16,6 +17,7 @@ from dashboard.ui.table import Table
 from dashboard.ui.text import Text
 from engine.af.pairs import PAPER_RATE_HZ, AfPair, af_pair
 from engine.af.termination import AfTermination, af_termination_steps
+from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.record.record import Record
 from engine.steps import Steps, part
@@ -51,6 +53,7 @@ class PairView(RhythmView[_Compared]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self._memo = Memo()
         self._plots, self._table = PairPlots(), Table("The pair", digits=4)
         self._notices, self._verdict = Text(role="warning"), Text(role="body")
         self.arrange(
@@ -81,8 +84,12 @@ class PairView(RhythmView[_Compared]):
                 "other record. The rules then say which of the two ends the fibrillation."
             )
         entry = session.find(key)
-        other = yield from part(entry.open_steps(), 0, 0.1)
-        other = other if other.fs is None else other.filtered(session.filters)
+
+        def load() -> Steps[Record]:
+            raw = yield from entry.open_steps()
+            return remember_beats(raw if raw.fs is None else raw.filtered(session.filters))
+
+        other = yield from part(self._memo.steps("other", (entry, session.filters), load), 0, 0.1)
 
         def analyse(record: Record) -> Steps[AfTermination]:
             return af_termination_steps(

@@ -148,7 +148,9 @@ class SideBySideView(Tab):
                 raise InputError("it is of two signals")
             entry = self._entry_of(row)
             filters = Filters(**{each.name: row[f"filter_{each.name}"] for each in fields(Filters)})
-            record = self.session.prepared((yield from entry.open_steps()), filters)
+            is_open = entry == self.session.entry
+            raw = self.session.raw if is_open else (yield from entry.open_steps())
+            record = self.session.prepared(raw, filters)
             source = row["signal"] if row["series"] == "vcg" else None
             place = (record.channel_index(row["channel"]), row["start_s"], row["duration_s"])
             origin = Origin(record, row["series"], *place, row["annotations"], source)

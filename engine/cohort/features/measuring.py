@@ -111,8 +111,12 @@ def record_features_steps(record: Record, settings: FeatureSettings) -> Steps[Re
 
 
 def _held(record: Record) -> Record:
-    """A short record with its samples in memory, since every family reads them."""
-    if record.remote or record.n_samples * len(record.channels) > _FEW_VALUES:
+    """A short record with its samples in memory, since every family reads them.
+
+    One that remembers its beats stays as it is, or they would be found again.
+    """
+    is_long = record.n_samples * len(record.channels) > _FEW_VALUES
+    if record.remote or is_long or remembering(record) is record:
         return record
     return replace(record, fetch=Record.from_array(record.samples(), record.require_fs()).fetch)
 

@@ -14,6 +14,7 @@ from dashboard.session.jobs import IN_BROWSER, at_once
 from dashboard.session.state import Session
 from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
 from dashboard.settings.vcg import VcgSettings
+from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.phase.delay import DelayChoice, choose_delay
 from engine.phase.dimension import DimensionChoice, choose_dimension
@@ -166,7 +167,7 @@ def other_record_steps(session: Session) -> Steps[Record]:
         return record
 
     def load() -> Steps[Record]:
-        return (yield from session.find(key).open_steps()).filtered(session.filters)
+        return remember_beats((yield from session.find(key).open_steps()).filtered(session.filters))
 
     return (yield from _memo(session, "window").steps("other record", (key, session.filters), load))
 
