@@ -35,6 +35,22 @@ def at_once(work: Callable[[], T]) -> Steps[T]:
     return work()
 
 
+class Provisional(float):
+    """A job's step that brings, with the fraction done, a `result` to show meanwhile.
+
+    `note` tells the user what it lacks. Within `part` it is a plain step.
+    """
+
+    result: Any
+    note: str
+
+    @classmethod
+    def at(cls, fraction: float, result: Any, note: str) -> "Provisional":
+        step = cls(fraction)
+        step.result, step.note = result, note
+        return step
+
+
 def limit_long_jobs(count: int) -> None:
     """Set how many long jobs compute at once, before any has begun."""
     _THREADS["long"] = count
@@ -55,6 +71,7 @@ class _Job:
     steps: Steps[Any]
     done: Callable[[Any], None]
     failed: Callable[[Exception], None]
+    meanwhile: Callable[[Provisional], None] | None
     fraction: float = 0.0
     worked_s: float = 0.0
     ended: bool = False
@@ -62,10 +79,12 @@ class _Job:
     error: Exception | None = None
 
     def advance(self) -> None:
-        began = time.perf_counter()
+        began, self.fraction = time.perf_counter(), float(self.fraction)
         try:
             while time.perf_counter() < began + _SLICE_S:
                 self.fraction = next(self.steps)
+                if isinstance(self.fraction, Provisional):
+                    break
         except StopIteration as stop:
             self.result, self.ended = stop.value, True
         except Exception as error:
@@ -107,22 +126,27 @@ class Jobs(param.Parameterized):
         done: Callable[[T], None],
         failed: Callable[[Exception], None],
         label: str = "Working",
+        meanwhile: Callable[[Provisional], None] | None = None,
     ) -> None:
         """Run `steps`, in place of any job with the same `key`.
 
         On a server the steps run in another thread, so they must touch nothing on screen. `done`
         or `failed` then runs on the event loop, and its changes reach the page as one update.
+        So does `meanwhile`, for each step that is `Provisional`.
         """
-        job = self._running[key] = _Job(key, label, steps, done, failed)
+        job = self._running[key] = _Job(key, label, steps, done, failed, meanwhile)
         self.busy = True
         loop = None
         with suppress(RuntimeError):
             loop = asyncio.get_running_loop()
         if loop is None or (self._document is None and not IN_BROWSER):
             # A script or a test, with no page to keep alive.
-            while not job.ended:
+            while self._wanted(job) and not job.ended:
                 job.advance()
-            self._deliver(job)
+                if isinstance(job.fraction, Provisional):
+                    self._preview(job.fraction, job)
+            if self._wanted(job):
+                self._deliver(job)
             return
         task = loop.create_task(self._run(job))
         self._tasks.add(task)
@@ -177,6 +201,8 @@ class Jobs(param.Parameterized):
             else:
                 workers = _workers("long" if job.worked_s > _LONG_AFTER_S else "short")
                 await asyncio.get_running_loop().run_in_executor(workers, job.advance)
+            if isinstance(job.fraction, Provisional):
+                self._on_page(partial(self._preview, job.fraction), job)
             if not job.ended and time.monotonic() > report_at:
                 report_at = time.monotonic() + _PROGRESS_EVERY_S
                 self._on_page(self._report, job)
@@ -193,6 +219,14 @@ class Jobs(param.Parameterized):
             act()
         elif self._wanted(job):
             self._document.add_next_tick_callback(act)  # It runs under the document's lock.
+
+    def _preview(self, step: Provisional, job: _Job) -> None:
+        try:
+            if job.meanwhile is not None:
+                job.meanwhile(step)
+        except Exception as error:
+            job.failed(error)
+            self.drop(job.key)
 
     def _report(self, job: _Job) -> None:
         self.status = (job.label, float(job.fraction))

@@ -26,6 +26,7 @@ class Component(JSComponent):
     ) -> None:
         super().__init__(kind=kind, **{"sizing_mode": "stretch_width", "margin": 0, **params})
         self._on_message = on_message
+        self._refuse: Callable[[], None] | None = None
 
     def set(self, **props: Any) -> None:
         merged = {**self.props, **props}
@@ -38,8 +39,14 @@ class Component(JSComponent):
 
     def download(self, file_name: str, content: bytes | str) -> None:
         """Have the browser save a file."""
+        if self._refuse is not None:
+            return self._refuse()
         data = content.encode() if isinstance(content, str) else content
         self.send(download=file_name, base64=base64.b64encode(data).decode())
+
+    def withhold(self, refuse: Callable[[], None] | None) -> None:
+        """Have `refuse` called in place of each download, or with None allow them again."""
+        self._refuse = refuse
 
     def _handle_msg(self, data: Any) -> None:
         if self._on_message is not None and isinstance(data, dict):

@@ -5,9 +5,10 @@ from typing import Any, ClassVar
 import param
 from panel.viewable import Viewer
 
-from dashboard.session.jobs import Cancelled, explain
+from dashboard.session.jobs import Cancelled, Provisional, explain
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
+from dashboard.ui.component import Component
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import stack, with_sidebar
 from dashboard.ui.text import Text
@@ -26,6 +27,8 @@ class Tab(Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self.provisional = False
+        """Whether what was drawn last is only a `Provisional` result, which nothing may save."""
         self._stale = True
         self._problem = Text(role="warning")
         self._retry = Controls(self, [Button("Run again", self.refresh, "Start it anew.")])
@@ -44,7 +47,10 @@ class Tab(Viewer):
         owner.param.watch(lambda *_: self.refresh(), list(names or owner.param))
 
     def compute(self) -> Steps[Any]:
-        """Read the settings, then call the engine. It runs in a thread: change no view here."""
+        """Read the settings, then call the engine. It runs in a thread: change no view here.
+
+        Long work may yield `Provisional` results, which are drawn under their note.
+        """
         raise NotImplementedError
 
     def draw(self, result: Any) -> None:
@@ -58,7 +64,7 @@ class Tab(Viewer):
 
     @property
     def problem(self) -> str:
-        """The message that stands in place of the results, if any."""
+        """The message that stands in place of the results, or over provisional ones."""
         return self._problem.text if self._trouble.visible else ""
 
     @property
@@ -73,7 +79,11 @@ class Tab(Viewer):
     def refresh(self) -> None:
         self._stale = not self.active
         if self.active:
-            self.session.jobs.start(self, self.compute(), self._done, self.fail, self.label)
+            steps = self.compute()
+            self.session.jobs.start(self, steps, self._done, self.fail, self.label, self._so_far)
+
+    def refuse_provisional(self) -> None:
+        self.session.notify("These results are provisional. Try again when the work has ended.")
 
     def fail(self, error: Exception) -> None:
         """Say what went wrong, in place of results that no longer match the settings."""
@@ -84,9 +94,23 @@ class Tab(Viewer):
         self._retry.__panel__().visible = cancelled
         self._trouble.visible, self._results.visible = True, False
 
+    def _so_far(self, step: Provisional) -> None:
+        self._set_provisional(True)
+        self.draw(step.result)
+        self._problem.show(f"Provisional. {step.note}")
+        self._retry.__panel__().visible = False
+        self._trouble.visible = self._results.visible = True
+
     def _done(self, result: Any) -> None:
+        self._set_provisional(False)
         self.draw(result)
         self._trouble.visible, self._results.visible = False, True
+
+    def _set_provisional(self, provisional: bool) -> None:
+        if provisional != self.provisional:
+            self.provisional = provisional
+            for part in self._view.select(Component):
+                part.withhold(self.refuse_provisional if provisional else None)
 
     def _on_active(self, _: param.parameterized.Event) -> None:
         if not self.active:

@@ -58,10 +58,13 @@ class StretchesView(MeasuringView[_ComparedStretches]):
         self._editor.param.watch(lambda _: self._mark(), "chosen")
 
     def compute(self) -> Steps[_ComparedStretches]:
+        rhythm = yield from self.shared.steps(self.source, self._compared_steps, 0.5)
+        return (yield from part(self._compared_steps(rhythm), 0.5, 1))
+
+    def _compared_steps(self, rhythm: Rhythm) -> Steps[_ComparedStretches]:
         key, spans = self.settings.measured, list(self._editor.stretches.items())
-        rhythm = yield from part(self.shared.steps(self.source), 0, 0.5)
         steps = stretches_steps(rhythm, spans, self.detrend, self.rqa, [key])
-        return _ComparedStretches(rhythm, key, (yield from part(steps, 0.5, 1)))
+        return _ComparedStretches(rhythm, key, (yield from steps))
 
     def show(self, result: _ComparedStretches) -> None:
         rhythm, key, found = result.rhythm, result.series, result.stretches

@@ -50,9 +50,7 @@ class TachogramsView(RhythmView[Rhythm]):
             ],
             inline=True,
         )
-        self._onward = onward_controls(
-            session, lambda: None if self.result is None else (self.source, self.result)
-        )
+        self._onward = onward_controls(self, lambda: self.result)
         same_scale = Field("same_scale", when=lambda: session.record.fs is not None)
         self.arrange(
             [self.form(same_scale), self.aside(self._tiles, self._stepper, self._onward)],
@@ -65,7 +63,7 @@ class TachogramsView(RhythmView[Rhythm]):
         self.param.watch(lambda _: self._look(), "active")
 
     def compute(self) -> Steps[Rhythm]:
-        return (yield from self._shared.steps(self.source))
+        return (yield from self._shared.steps(self.source, lambda found: at_once(lambda: found)))
 
     def show(self, result: Rhythm) -> None:
         self._notices.show("\n".join(result.notices))

@@ -3,6 +3,7 @@
 from dashboard.plots.rhythm.bands import BandsPlot
 from dashboard.plots.rhythm.variability import VariabilityPlots
 from dashboard.plots.rhythm_axes import SERIES_LOOKS
+from dashboard.session.jobs import Provisional
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.rhythm.intervals import TOTALS, Shared, onward_controls
@@ -45,9 +46,7 @@ class VariabilityView(MeasuringView[Measured]):
         self._ectopy = Table("Ectopy", digits=3)
         self._basis, self._reasons = Text(), Text()
         self._last: Rhythm | None = None
-        self._onward = onward_controls(
-            session, lambda: self.result and (self.source, self.result[0])
-        )
+        self._onward = onward_controls(self, lambda: self.result and self.result[0])
         titles = ("Spectrum", "Poincaré plot", "Detrended fluctuation", "Multiscale entropy")
         figures = (self._bands.figure, *self._plots.figures)
         self._cards = [
@@ -66,11 +65,11 @@ class VariabilityView(MeasuringView[Measured]):
         self.settings.param.watch(lambda _: self._plot(), "series")
 
     def compute(self) -> Steps[Measured]:
-        brief = yield from part(self.shared.steps(self.source), 0, 0.8)
-        if len(brief.table) < _MANY_BEATS or self._is_at_hand(brief):
-            return (yield from part(self._whole_steps(brief), 0.8, 1))
-        steps = measured_steps(brief.tachograms, self.detrend, brief=True)
-        return (yield from part(steps, 0.8, 1)), {}
+        brief = yield from self.shared.steps(self.source, self._quick_steps, 0.8)
+        if len(brief.table) >= _MANY_BEATS and not self._is_at_hand(brief):
+            quick = yield from part(self._quick_steps(brief), 0.8, 0.8)
+            yield Provisional.at(0.8, quick, "All beats are in. The slower measures are to come.")
+        return (yield from part(self._whole_steps(brief), 0.8, 1))
 
     def show(self, result: Measured) -> None:
         rhythm, rqa = result
@@ -97,10 +96,6 @@ class VariabilityView(MeasuringView[Measured]):
         self._reasons.show("\n".join(reasons(hrv, compared)))
         self._reasons_card.visible = bool(self._reasons.text)
         self._plot()
-        if not rqa:
-            self.session.jobs.start(
-                self, self._whole_steps(rhythm), self.draw, self.fail, self.label
-            )
 
     def recipe(self) -> Recipe | None:
         return self.result and self.measures_recipe([], TOTALS + _PYTHON)
@@ -108,6 +103,9 @@ class VariabilityView(MeasuringView[Measured]):
     def _is_at_hand(self, brief: Rhythm) -> bool:
         last = self._last
         return bool(last and last.tachograms is brief.tachograms and last.detrend == self.detrend)
+
+    def _quick_steps(self, brief: Rhythm) -> Steps[Measured]:
+        return (yield from measured_steps(brief.tachograms, self.detrend, brief=True)), {}
 
     def _whole_steps(self, brief: Rhythm) -> Steps[Measured]:
         rhythm, settings = self._last, self.rqa

@@ -1,6 +1,7 @@
 """The view along the record: every measure of one series in sliding windows."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -66,13 +67,18 @@ class SlidingView(MeasuringView[_Slid]):
         self.settings.param.watch(lambda *_: self._redraw(), list(CURVES))
 
     def compute(self) -> Steps[_Slid]:
+        early = partial(self._slid_steps, sparse=True)
+        rhythm = yield from self.shared.steps(self.source, early, 0.5)
+        return (yield from part(self._slid_steps(rhythm), 0.5, 1))
+
+    def _slid_steps(self, rhythm: Rhythm, *, sparse: bool = False) -> Steps[_Slid]:
+        """With `sparse` the windows do not overlap, unless the user has chosen the step."""
         settings, key = self.settings, self.settings.measured
-        rhythm = yield from part(self.shared.steps(self.source), 0, 0.5)
         window_s = float(settings.window_s or usual_window_s(rhythm))
-        step_s = float(settings.step_s or usual_step_s(rhythm, window_s))
+        step_s = float(settings.step_s or max(usual_step_s(rhythm, window_s), window_s * sparse))
         spans = sliding_windows(rhythm, window_s, step_s) if rhythm.hrv[key].n else []
         steps = stretches_steps(rhythm, spans, self.detrend, self.rqa, [key])
-        return _Slid(rhythm, key, window_s, step_s, (yield from part(steps, 0.5, 1)))
+        return _Slid(rhythm, key, window_s, step_s, (yield from steps))
 
     def show(self, result: _Slid) -> None:
         rhythm, windows = result.rhythm, result.windows

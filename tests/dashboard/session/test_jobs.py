@@ -61,6 +61,22 @@ def test_only_the_latest_of_a_burst_of_changes_is_drawn(run):
     assert run(main) == [-49, 49]
 
 
+def test_provisional_results_come_in_order_and_a_fault_in_drawing_one_ends_the_job(run):
+    def steps():
+        yield jobs.Provisional.at(0.1, 1, "a tenth")
+        yield jobs.Provisional.at(0.5, 0, "half")
+        return "all"
+
+    async def main(user):
+        sound, faulty, drawn, told = user(), user(), [], []
+        sound.start("job", steps(), drawn.append, print, "", lambda step: drawn.append(step.note))
+        faulty.start("job", steps(), told.append, told.append, "", lambda step: 1 / step.result)
+        await until(lambda: not (sound.busy or faulty.busy))
+        return drawn, [type(each) for each in told]
+
+    assert run(main) == (["a tenth", "half", "all"], [ZeroDivisionError])
+
+
 def test_cancelling_and_leaving_stop_the_work(run):
     async def main(user):
         log, told = [], []
