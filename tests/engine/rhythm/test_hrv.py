@@ -37,7 +37,11 @@ def test_the_measures_are_neurokit2s():
 
 
 @pytest.mark.parametrize("step_ms", [1e-9, 1000 / 128])
-def test_entropies_match_a_naive_count_across_blocks_and_ties(step_ms):
+@pytest.mark.parametrize("as_if_long", [False, True])
+def test_entropies_match_a_naive_count_across_blocks_and_ties(step_ms, as_if_long, monkeypatch):
+    if as_if_long:
+        for name, value in {"_BLOCK": 70, "_ROWS": 50, "_FEWEST_FOR_TABLE": 1}.items():
+            monkeypatch.setattr(f"engine.rhythm.entropy.{name}", value)
     x = np.round(wandering(2200) / step_ms) * step_ms
     found, tolerance = engine.hrv(x), 0.2 * x.std(ddof=1)
     assert (found.apen, found.sampen) == pytest.approx(naive_entropies(x, tolerance))
