@@ -54,9 +54,10 @@ def gaps(ecg: CleanEcg) -> list[Episode]:
 
 def judge(ecg: CleanEcg) -> JudgedEcg:
     quality = assess_signal(ecg)
-    places = np.arange(len(ecg.table)) / (quality.step_s * ecg.fs)
-    steps = np.minimum(places.astype(np.intp), len(quality.vf) - 1)
-    good, vf = ecg.recorded & ~quality.noisy.T[steps], quality.vf[steps]
+    places = np.arange(len(ecg.table), dtype=np.float64) / (quality.step_s * ecg.fs)
+    lengths = np.diff(np.searchsorted(places, np.arange(len(quality.vf))), append=len(places))
+    good = ecg.recorded & np.repeat(~quality.noisy, lengths, axis=1).T
+    vf = np.repeat(quality.vf, lengths)
 
     def where(kind: str, flags: Bools) -> list[Episode]:
         return episodes_of(kind, runs(flags) / ecg.fs)
@@ -71,7 +72,7 @@ def judge(ecg: CleanEcg) -> JudgedEcg:
 
 
 def one_lead(ecg: CleanEcg, lead: int) -> CleanEcg:
-    return replace(ecg, table=ecg.table[:, [lead]], recorded=ecg.recorded[:, [lead]])
+    return replace(ecg, table=ecg.table[:, lead, None], recorded=ecg.recorded[:, lead, None])
 
 
 def detect_in_best_lead(judged: CleanEcg, whole: CleanEcg) -> tuple[Ints, Floats, Ints]:

@@ -1,8 +1,12 @@
 """Cut a long signal into overlapping stretches, so that memory and each step stay small."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.timeline import Episode, flattened
@@ -56,9 +60,21 @@ def stretches(
 
     Stretches that do not reach into the `wanted` samples are skipped.
     """
+    _keep_freed_memory()
     length, context = round(_STRETCH_S * fs / min(leads, 4)), round(_CONTEXT_S * fs)
     for first in range(start, max(stop, start + 1), length):
         last, origin = min(first + length, stop), max(first - context, 0)
         seam = round(_SEAM_S * fs) if first > start else 0
         if first < wanted[1] and last > wanted[0]:
             yield Stretch(fetch(origin, last + context), origin, first, last, seam)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Have one stretch use the memory that the last has freed, which saves a tenth of the time.
+
+    glibc gives free memory back to the system beyond twice the largest block freed so far (see
+    M_MMAP_THRESHOLD in mallopt(3)), and each page then faults in again. This one is never touched.
+    """
+    if sys.platform == "linux":
+        np.empty(2**24, np.uint8)

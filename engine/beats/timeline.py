@@ -37,7 +37,8 @@ class Episode:
 
 def runs(flags: Bools) -> Ints:
     """The first index of each run of true values and the one after its last, as (runs, 2)."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.concatenate([[False], flags, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges.astype(np.int64).reshape(-1, 2)
 
 
@@ -48,6 +49,8 @@ def episodes_of(kind: str, spans_s: Floats) -> list[Episode]:
 def flattened(episodes: Iterable[Episode], start_s: float, end_s: float) -> tuple[Episode, ...]:
     """The episodes within a window: in order, none over another, and like neighbours joined."""
     given = [each for each in episodes if each.end_s > start_s and each.start_s < end_s]
+    if not given:
+        return ()
     edges = np.unique(np.clip([(e.start_s, e.end_s) for e in given], start_s, end_s))
     kinds = np.full(max(len(edges) - 1, 0), "", dtype="U8")
     for kind in reversed(EPISODE_KINDS):

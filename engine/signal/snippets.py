@@ -1,10 +1,9 @@
 """Cutting beats out of a signal and lining them up."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Ints
-from engine.signal.windows import vertex
+from engine.signal.windows import sliding, vertex
 
 # From the powers of a fraction to the weights of the four samples around it.
 _CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
@@ -37,10 +36,15 @@ def _cut_evenly(x: Floats, starts: Floats | Ints, length: int) -> Floats:
     first = np.floor(starts).astype(np.int64)
     weights = np.vander(starts - first, 4, increasing=True) @ _CATMULL_ROM
     wide = x.take(first[:, None] + np.arange(-1, length + 2), axis=0, mode="clip")
-    curve = weights[:, 0, None, None] * wide[:, :length]
-    for step in (1, 2, 3):
-        curve += weights[:, step, None, None] * wide[:, step : step + length]
-    return np.asarray(curve, dtype=np.float64)
+    # A snippet's samples and leads lie in one row, so that the sum is one product of matrices.
+    row, leads = wide.reshape(len(wide), (length + 3) * x.shape[1]), x.shape[1]
+    curve = weights[:, None] @ sliding(row, length * leads, 1)[:, ::leads]
+    return np.asarray(curve.reshape(len(wide), length, leads), dtype=np.float64)
+
+
+def cut_by_lead(x: Floats, centres: Floats, offsets: Ints) -> Floats:
+    """`cut` in shape (leads, centres, offsets), in which sums over time take far less long."""
+    return np.ascontiguousarray(cut(x, centres, offsets).transpose(2, 0, 1))
 
 
 def unit_shapes(snippets: Floats) -> Floats:
@@ -59,13 +63,20 @@ def align(
     """
     whole = np.round(centres).astype(np.int64)
     around = np.arange(offsets[0] - reach, offsets[-1] + reach + 1, dtype=np.int64)
-    snippets = x.take(whole[:, None] + around, axis=0, mode="clip")
+    snippets = x.T.take(whole[:, None] + around, axis=1, mode="clip")
     shape = unit_shapes(template[None]).reshape(template.shape)
-    views = sliding_window_view(snippets, len(template), axis=1)
-    energy = np.einsum("bslt,bslt->bs", views, views)
-    energy -= (views.sum(axis=3) ** 2).sum(axis=2) / len(template)
-    scores = np.einsum("bslt,tl->bs", views, shape) / np.sqrt(np.maximum(energy, 1e-12))
+    box = shifted_copies(np.ones(len(template)), 2 * reach + 1)
+    energy = (snippets**2 @ box - (snippets @ box) ** 2 / len(template)).sum(axis=0)
+    products = (snippets @ shifted_copies(shape.T, 2 * reach + 1)).sum(axis=0)
+    scores = products / np.sqrt(np.maximum(energy, 1e-12))
     return whole + summit(scores) - reach, scores.max(axis=1)
+
+
+def shifted_copies(kernels: Floats, count: int) -> Floats:
+    """For each kernel a matrix, whose column k holds it k rows down. A product then correlates."""
+    margin = np.zeros((*kernels.shape[:-1], count - 1))
+    padded = np.concatenate([margin, kernels, margin], axis=-1)
+    return np.ascontiguousarray(sliding(padded, count, -1)[..., ::-1])
 
 
 def summit(curves: Floats) -> Floats:
@@ -76,9 +87,11 @@ def summit(curves: Floats) -> Floats:
     return np.asarray(best + vertex(triples))
 
 
-def moving_mean(x: Floats, width: int) -> Floats:
-    """The mean of about `width` rows around each row, and of fewer at the ends."""
-    sums = np.concatenate([np.zeros_like(x[:1]), np.cumsum(x, axis=0)])
-    index = np.arange(len(x))
-    low, high = np.maximum(index - width // 2, 0), np.minimum(index + width // 2 + 1, len(x))
-    return np.asarray(((sums[high] - sums[low]).T / (high - low)).T)
+def moving_mean(x: Floats, width: int, axis: int = 0) -> Floats:
+    """The mean of about `width` entries around each along `axis`, and of fewer at the ends."""
+    x = x.swapaxes(axis, -1)
+    sums = np.zeros((*x.shape[:-1], x.shape[-1] + 1))
+    np.cumsum(x, axis=-1, out=sums[..., 1:])
+    index = np.arange(x.shape[-1])
+    low, high = np.maximum(index - width // 2, 0), np.minimum(index + width // 2 + 1, len(index))
+    return np.asarray((sums.take(high, -1) - sums.take(low, -1)) / (high - low)).swapaxes(axis, -1)

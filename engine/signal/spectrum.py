@@ -1,6 +1,8 @@
 """Zero-phase filtering and resampling in one pass through the frequency domain."""
 
 import math
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +36,7 @@ def bridge_gaps(table: Floats) -> Floats:
     return bridged
 
 
+@lru_cache(maxsize=64)
 def fast_length(least: float) -> int:
     """The shortest even length from `least` up whose only prime factors are 2, 3 and 5."""
     odd_parts = (1, 3, 5, 9, 15, 25, 27, 45, 75, 81, 125, 135)
@@ -70,11 +73,25 @@ class Spectrum:
         # The left margin goes last, where the transform wraps it round to the start.
         beyond = np.concatenate([np.arange(n, length - margin), np.arange(-margin, 0)])
         mirrored = n - 1 - np.abs(beyond % max(2 * n - 2, 1) - (n - 1))
-        bins = np.fft.rfft(np.concatenate([table.T, table.T[:, mirrored]], axis=1))
+        padded = np.empty((table.shape[1], length))
+        padded[:, :n], padded[:, n:] = table.T, table.T.take(mirrored, axis=1)
+        bins = np.fft.rfft(padded)
         self._bins = bins[:, : self._length // 2 + 1]
         self.hz: Floats = np.arange(self._bins.shape[1], dtype=np.float64) * (fs / length)
 
     def filtered(self, gain: ArrayLike) -> Floats:
-        """The signal after a gain at each of `hz`, in shape (leads, n_samples)."""
-        scaled = self._bins * (np.asarray(gain) * self._scale)
-        return np.fft.irfft(scaled, self._length)[:, : self.n_samples]
+        """The signal after a gain at each of `hz`, in shape (leads, n_samples).
+
+        Rows of gains give a copy each, along a first axis. Two take little longer than one.
+        """
+        scaled = self._bins * (np.asarray(gain)[..., None, :] * self._scale)
+        return np.fft.irfft(scaled, self._length)[..., : self.n_samples]
+
+    def gain(self, design: Callable[[Floats], Floats]) -> Floats:
+        """`design(hz)`, which is kept, since most stretches of a record are equally long."""
+        return _gain(design, len(self.hz), float(self.hz[1]))
+
+
+@lru_cache(maxsize=24)
+def _gain(design: Callable[[Floats], Floats], bins: int, step_hz: float) -> Floats:
+    return design(np.arange(bins, dtype=np.float64) * step_hz)

@@ -10,19 +10,47 @@ from engine.arrays import Floats, Ints
 T = TypeVar("T", bound=np.generic)
 
 
+def sliding(values: NDArray[T], width: int, axis: int = 0) -> NDArray[T]:
+    """A view of each run of `width` entries, along a new axis after `axis`.
+
+    NumPy's `sliding_window_view` takes longer to set up than most uses here take to run.
+    """
+    values, axis = np.ascontiguousarray(values), axis % values.ndim
+    shape = (*values.shape[:axis], values.shape[axis] - width + 1, width, *values.shape[axis + 1 :])
+    strides = (*values.strides[: axis + 1], *values.strides[axis:])
+    return np.ndarray(shape, values.dtype, values, 0, strides)
+
+
+def neighbours(rows: NDArray[T], reach: int, axis: int = 0) -> NDArray[T]:
+    """Each row with the `reach` before and after it, along a new axis. Past the ends they are 0."""
+    margin = np.zeros((*rows.shape[:axis], reach, *rows.shape[axis:][1:]), rows.dtype)
+    return sliding(np.concatenate([margin, rows, margin], axis), 2 * reach + 1, axis)
+
+
+def neighbour_products(rows: NDArray[T], reach: int) -> NDArray[T]:
+    """Each row's dot product with each of its `neighbours`."""
+    return np.asarray(np.matmul(neighbours(rows, reach), rows[:, :, None])[:, :, 0])
+
+
 def cut(values: NDArray[T], centres: Ints, first: int, stop: int) -> NDArray[T]:
     """Offsets `first` to `stop` round each centre, along the last axis. The end values repeat."""
     rows = (centres[:, None] + np.arange(first, stop)).astype(np.intp, copy=False)
-    return np.take(values, rows, axis=-1, mode="clip")
+    return values.take(rows, axis=-1, mode="clip")
 
 
 def running_quantile(values: Floats, reach: int, quantile: float = 0.5) -> Floats:
     """A quantile of each value and its `reach` neighbours on both sides, sliding in at the ends."""
     width = min(2 * reach + 1, len(values))
-    first = np.arange(-reach, len(values) - reach, dtype=np.int64)
-    windows = cut(values, np.minimum(np.maximum(first, 0), len(values) - width), 0, width)
-    windows.sort()
-    return windows[:, round(quantile * (width - 1))]
+    found = np.sort(sliding(values, width))[:, round(quantile * (width - 1))]
+    return found.take(np.arange(-reach, len(values) - reach), mode="clip")
+
+
+def median(values: Floats, axis: int = -1) -> Floats:
+    """`np.median` of values without NaN. NumPy sorts in less time than it partitions."""
+    ordered = np.sort(values.swapaxes(axis, -1))
+    middle = ordered.shape[-1] // 2
+    found = (ordered[..., middle, None] + ordered[..., -1 - middle, None]) / 2
+    return np.asarray(found.swapaxes(axis, -1).squeeze(axis))
 
 
 def smooth(values: Floats, sigma: float) -> Floats:

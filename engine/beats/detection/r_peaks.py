@@ -1,7 +1,6 @@
 """R peaks: weigh the evidence for each burst of QRS energy, then choose the likeliest rhythm."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,10 +100,9 @@ def detect(ecg: CleanEcg) -> Ints:
         return np.empty(0, np.int64)
     spectrum = Spectrum(ecg.table, ecg.fs, 0.5, _RATE_HZ)
     rate = spectrum.rate
-    qrs_gain, wave_gain = _gains(len(spectrum.hz), float(spectrum.hz[1]))
-    band = spectrum.filtered(qrs_gain)
+    band, waves = spectrum.filtered(spectrum.gain(_gains))
     envelopes = np.sqrt(smooth(band**2, _ENVELOPE_SIGMA_S * rate))
-    waves, beats = spectrum.filtered(wave_gain), np.empty(0, np.int64)
+    beats = np.empty(0, np.int64)
     if found := _candidates(band, envelopes, ecg, rate):
         waves *= found.lead_gains
         beats = _choose(found, waves, rate, ecg)
@@ -114,14 +112,11 @@ def detect(ecg: CleanEcg) -> Ints:
     return r_peak[ecg.recorded[r_peak].any(axis=1)]
 
 
-@lru_cache(maxsize=4)
-def _gains(bins: int, step_hz: float) -> tuple[Floats, Floats]:
-    """The bands that show the QRS energy and the waves' shapes. Most stretches are as long."""
-    hz, (low_hz, high_hz) = np.arange(bins, dtype=np.float64) * step_hz, _QRS_BAND_HZ
-    return (
-        band_gain(hz, low_hz, None) * band_gain(hz, None, high_hz, 3),
-        band_gain(hz, 2, None) * band_gain(hz, None, 35, 4),
-    )
+def _gains(hz: Floats) -> Floats:
+    """The bands that show the QRS energy and the waves' shapes."""
+    low_hz, high_hz = _QRS_BAND_HZ
+    energy = band_gain(hz, low_hz, None) * band_gain(hz, None, high_hz, 3)
+    return np.array([energy, band_gain(hz, 2, None) * band_gain(hz, None, 35, 4)])
 
 
 def _scales(

@@ -19,10 +19,15 @@ def fine_times_s(ecg: CleanEcg, r_peak: Ints) -> Floats:
     if not len(r_peak):
         return np.empty(0)
     spectrum = Spectrum(ecg.table[:, :1], ecg.fs, 0.5, _RATE_HZ)
-    waves = spectrum.filtered(band_gain(spectrum.hz, 2, 30))
+    waves = spectrum.filtered(spectrum.gain(deflection_gain))
     near = np.round(r_peak * (spectrum.rate / ecg.fs)).astype(np.int64)
     tips = main_deflections(waves, near, spectrum.rate)
     return lined_up(waves[0], tips, spectrum.rate) / spectrum.rate
+
+
+def deflection_gain(hz: Floats) -> Floats:
+    """The band in which a beat's main deflection is found."""
+    return band_gain(hz, 2, 30)
 
 
 def lined_up(wave: Floats, tips: Floats, rate: float) -> Floats:

@@ -4,15 +4,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.beats.cleaning import CleanEcg
-from engine.beats.episodes.leads import (
-    RATE_HZ,
-    StandardLeads,
-    neighbour_products,
-    snippets,
-    standard_leads,
-)
+from engine.beats.episodes.leads import RATE_HZ, StandardLeads, snippets, standard_leads
 from engine.beats.network import Network, Singles, load_network, relu
-from engine.signal.windows import running_quantile
+from engine.signal.windows import neighbour_products, running_quantile
 
 EVIDENCE = 8
 SIGNED_INPUTS = 31  # The first inputs, which change sign with the lead.
@@ -59,9 +53,8 @@ def _lead_inputs(wave: Singles, centres: Floats) -> Singles:
     # Slopes are free of the baseline, and the compression keeps one wild beat out of the means.
     slopes = np.arcsinh(np.diff(snippets(smooth, centres, *_BEFORE_R)[:, ::2]) * (40 / usual))
     shared, power = _local_mean(slopes), _local_mean(slopes * slopes)
-    beats = len(slopes)
-    shared_power = (shared * shared).reshape(beats, -1, 2).mean(axis=2)
-    scatter = np.maximum(power.reshape(beats, -1, 2).mean(axis=2) - shared_power, 0)
+    shared_power = _pair_means(shared * shared)
+    scatter = np.maximum(_pair_means(power) - shared_power, 0)
     p_wave = slopes[:, _P_WAVE] - slopes[:, _P_WAVE].mean(axis=1, keepdims=True)
     p_likeness = _likeness(p_wave, 0.02)
     qrs_likeness = _likeness((qrs - qrs.mean(axis=1, keepdims=True)) / usual, 1e-3)
@@ -75,9 +68,13 @@ def _lead_inputs(wave: Singles, centres: Floats) -> Singles:
         np.log((p_wave * p_wave).mean(axis=1, keepdims=True) + 0.003) / 2,
         np.log(1.02 - np.sort(qrs_likeness)[:, [-1, -4]]) / 2 + 1,
         np.clip(2 * np.log(height[:, None] / usual), -2, 2),
-        np.ones((beats, 1)),
+        np.ones((len(slopes), 1)),
     ]
-    return np.hstack(columns).astype(np.float32)
+    return np.hstack(columns, dtype=np.float32)
+
+
+def _pair_means(rows: Singles) -> Singles:
+    return (rows[:, ::2] + rows[:, 1::2]) / 2
 
 
 def _local_mean(rows: Singles) -> Singles:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from engine.arrays import Floats
 from engine.beats.cleaning import CleanEcg
 from engine.beats.network import Singles
 from engine.signal.spectrum import band_gain, fast_length
+from engine.signal.windows import sliding
 
 RATE_HZ = 100
 SLOW_RATE_HZ = 25
@@ -80,16 +80,3 @@ def snippets(wave: Singles, centres: Floats, first: int, stop: int) -> Singles:
     cuts = sliding(padded, stop - first + 1)[whole + first + before]
     part = (inside - whole).astype(np.float32)[:, None]
     return np.asarray(cuts[:, :-1] + part * (cuts[:, 1:] - cuts[:, :-1]), np.float32)
-
-
-def neighbour_products(rows: Singles, reach: int) -> Singles:
-    """Each row's dot product with those up to `reach` before and after it, 0 past the ends."""
-    padded = np.zeros((len(rows) + 2 * reach, rows.shape[1]), np.float32)
-    padded[reach : reach + len(rows)] = rows
-    return np.asarray(np.matmul(sliding(padded, 2 * reach + 1), rows[:, :, None])[:, :, 0])
-
-
-def sliding(values: Singles, width: int) -> Singles:
-    """A view of each run of `width` rows, along a new second axis."""
-    shape = (len(values) - width + 1, width, *values.shape[1:])
-    return as_strided(values, shape, (values.strides[0], *values.strides), writeable=False)

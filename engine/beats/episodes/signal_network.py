@@ -3,16 +3,9 @@
 import numpy as np
 
 from engine.arrays import Bools
-from engine.beats.episodes.leads import (
-    RATE_HZ,
-    SLOW_RATE_HZ,
-    StandardLeads,
-    neighbour_products,
-    sliding,
-    snippets,
-)
+from engine.beats.episodes.leads import RATE_HZ, SLOW_RATE_HZ, StandardLeads, snippets
 from engine.beats.network import Network, Singles, max_pool, relu
-from engine.signal.windows import running_quantile, vertex
+from engine.signal.windows import neighbour_products, neighbours, running_quantile, vertex
 
 STEP = 32
 STEP_S = STEP / RATE_HZ
@@ -87,7 +80,7 @@ def _mismatch(shapes: Singles) -> Singles:
     shapes = shapes - np.einsum("ij->i", shapes)[:, None] / shapes.shape[1]
     products = neighbour_products(shapes, _MATCH_REACH)
     energy = products[:, _MATCH_REACH] + 1e-4
-    others = sliding(np.pad(energy, _MATCH_REACH), 2 * _MATCH_REACH + 1)
+    others = neighbours(energy, _MATCH_REACH)
     distance = 1 - 2 * products / (energy[:, None] + others)
     # A deflection on the border of two steps would match itself.
     distance[:, _MATCH_REACH - 1 : _MATCH_REACH + 2] = 1

@@ -1,10 +1,8 @@
 """Turn odds that flicker into episodes."""
 
-from itertools import accumulate
-
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.beats.network import Singles
 
 
@@ -15,11 +13,14 @@ def likeliest_states(odds: Singles, switch_cost: float) -> Bools:
     """
     if not (odds > 0).any():
         return np.zeros(len(odds), dtype=np.bool_)
-
-    def step(lead: float, here: float) -> float:
-        return here + (switch_cost if lead > switch_cost else max(lead, -switch_cost))
-
     values = odds.tolist()
-    forward = np.array(list(accumulate(values, step)))
-    backward = np.array(list(accumulate(reversed(values), step)))[::-1]
+    forward, backward = _leads(values, switch_cost), _leads(values[::-1], switch_cost)[::-1]
     return np.asarray(forward + backward - odds > 0)
+
+
+def _leads(odds: list[float], most: float) -> Floats:
+    """By how much the best path that ends in the true state leads at each step."""
+    lead, least = 0.0, -most
+    return np.array(
+        [lead := here + (most if lead > most else least if lead < least else lead) for here in odds]
+    )

@@ -1,8 +1,10 @@
 """Each beat's waveform as a short row of numbers, whatever the sampling rate."""
 
+from functools import reduce
+
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.beats.cleaning import CleanEcg
 from engine.beats.detection.timing import lined_up
 from engine.beats.network import Singles
@@ -33,11 +35,9 @@ def beat_shapes(ecg: CleanEcg, r_peak: Ints) -> Singles:
     # Averaging a few samples at a time costs far less than transforming them all.
     step = min(max(int(ecg.fs / _LEAST_HZ), 1), len(ecg.table))
     length = len(ecg.table) // step * step
-    table = np.mean([ecg.table[first:length:step] for first in range(step)], axis=0)
+    table = reduce(np.add, (ecg.table[first:length:step] for first in range(step))) / step
     spectrum = Spectrum(table, ecg.fs / step, 1.0, _RATE_HZ)
-    rate, (low_hz, high_hz) = spectrum.rate, _BAND_HZ
-    gain = band_gain(spectrum.hz, low_hz, None) * band_gain(spectrum.hz, None, high_hz, 3)
-    waves = spectrum.filtered(gain)
+    rate, waves = spectrum.rate, spectrum.filtered(spectrum.gain(_gain))
     readable, centres = ecg.recorded[r_peak], (r_peak - (step - 1) / 2) * (rate / ecg.fs)
     serving = readable.argmax(axis=1)
     for lead in np.unique(serving):
@@ -55,3 +55,7 @@ def beat_shapes(ecg: CleanEcg, r_peak: Ints) -> Singles:
     shapes[:, :, SPIKE] = (last > first)[:, None]
     shapes[~readable] = np.nan
     return shapes
+
+
+def _gain(hz: Floats) -> Floats:
+    return band_gain(hz, _BAND_HZ[0], None) * band_gain(hz, None, _BAND_HZ[1], 3)

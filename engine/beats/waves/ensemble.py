@@ -6,14 +6,14 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg
+from engine.beats.detection.timing import deflection_gain
 from engine.beats.waves.frames import RATE_HZ, TIMES_S, blurred, columns
 from engine.signal.spectrum import Spectrum, band_gain
-from engine.signal.windows import cut, main_deflections
+from engine.signal.windows import cut, main_deflections, median, neighbour_products, neighbours
 
 _BAND_HZ = (0.5, 70)
 _MAINS_HZ = (50, 60)
 _NEIGHBOURS = 10
-_BLOCK = 16
 _UNLIKENESS = 0.12
 _TIMING = 0.25
 
@@ -22,9 +22,9 @@ _TIMING = 0.25
 class BeatEnsemble:
     """Frames of shape (leads, beats, `TIMES_S`), as the change from each sample to the next.
 
-    `own` is the beat itself and `mean` its average with its peers, whose share is in the rows
-    of `weights`. `unlikeness` compares each two QRS complexes. `before_s` and `after_s` are
-    the intervals to its neighbours.
+    `own` is the beat itself and `mean` its average with its peers. `weights` holds the share of
+    each beat near it, with the beat itself in the middle column. `unlike_last` compares its QRS
+    complex with the one before. `before_s` and `after_s` are the intervals to its neighbours.
     """
 
     centres_s: Floats
@@ -33,25 +33,32 @@ class BeatEnsemble:
     own: Floats
     mean: Floats
     weights: Floats
-    unlikeness: Floats
+    unlike_last: Floats
 
     def shared(self, values: Floats) -> Floats:
         """One value a beat, averaged over its peers."""
-        return np.asarray(self.weights @ values / self.weights.sum(axis=1))
+        sums = (self.weights * neighbours(values, _NEIGHBOURS)).sum(axis=1)
+        return np.asarray(sums / self.weights.sum(axis=1))
+
+    def of_peers(self, frames: Floats) -> Floats:
+        """The weighted sum of each beat's peers, without the beat itself."""
+        return _pooled(self.weights * (np.arange(2 * _NEIGHBOURS + 1) != _NEIGHBOURS), frames)
 
 
 def gather(ecg: CleanEcg, r_peak: Ints) -> BeatEnsemble:
     spectrum = Spectrum(ecg.table, ecg.fs, 2, RATE_HZ)
-    gain = band_gain(spectrum.hz, *_BAND_HZ)
-    for mains_hz in _MAINS_HZ:
-        gain *= band_gain(spectrum.hz - mains_hz, 1, None)
-    leads, rate = spectrum.filtered(gain), spectrum.rate
+    (leads, deflections), rate = spectrum.filtered(spectrum.gain(_gains)), spectrum.rate
     leads /= _lead_scales(leads, np.round(r_peak * (rate / ecg.fs)).astype(np.int64), rate)
-    centres_s = _centres_s(spectrum, r_peak / ecg.fs)
+    # One point of like beats must coincide, wherever an annotation file has put their peaks.
+    near = np.round(r_peak / ecg.fs * rate).astype(np.int64)
+    centres_s = main_deflections(deflections, near, rate) / rate
     place = (centres_s[:, None] + np.append(TIMES_S, TIMES_S[-1] + 1 / RATE_HZ)) * rate
     place -= 0.5 * rate / RATE_HZ
-    grid = np.arange(leads.shape[1])
-    own = np.diff([np.interp(place, grid, lead) for lead in leads])
+    grid = np.arange(leads.shape[1], dtype=np.float64)
+    own = np.empty((len(leads), len(r_peak), len(TIMES_S)))
+    for frames, lead in zip(own, leads, strict=True):
+        levels = np.interp(place, grid, lead)
+        np.subtract(levels[:, 1:], levels[:, :-1], out=frames)
 
     intervals_s = np.maximum(np.diff(centres_s), 0.1)
     usual_s = np.median(intervals_s) if len(intervals_s) else 1.0
@@ -62,17 +69,21 @@ def gather(ecg: CleanEcg, r_peak: Ints) -> BeatEnsemble:
     own *= clear
     unlikeness = _unlikeness(own)
     weights = _weights(unlikeness, before_s)
-    mean = pooled(weights, own) / np.maximum(pooled(weights, clear.astype(np.float64)), 1e-9)
-    return BeatEnsemble(centres_s, before_s, after_s, own, mean, weights, unlikeness)
+    mean, shares = _pooled(weights, own), _pooled(weights, clear.astype(np.float64))
+    mean /= np.maximum(shares, 1e-9, out=shares)
+    unlike_last = np.append(0, unlikeness[1:, _NEIGHBOURS - 1])
+    return BeatEnsemble(centres_s, before_s, after_s, own, mean, weights, unlike_last)
 
 
-def pooled(weights: Floats, frames: Floats) -> Floats:
-    """`weights @ frames`, skipping the zeros far from the diagonal: the browser has no BLAS."""
-    blocks = []
-    for first in range(0, len(weights), _BLOCK):
-        near = slice(max(first - _NEIGHBOURS, 0), first + _BLOCK + _NEIGHBOURS)
-        blocks.append(weights[first : first + _BLOCK, near] @ frames[..., near, :])
-    return np.concatenate(blocks, axis=-2)
+def _gains(hz: Floats) -> Floats:
+    gain = band_gain(hz, *_BAND_HZ)
+    for mains_hz in _MAINS_HZ:
+        gain *= band_gain(hz - mains_hz, 1, None)
+    return np.array([gain, deflection_gain(hz)])
+
+
+def _pooled(weights: Floats, frames: Floats) -> Floats:
+    return np.asarray((weights[:, None] @ neighbours(frames, _NEIGHBOURS, -2))[..., 0, :])
 
 
 def is_recorded(ecg: CleanEcg, samples: Floats) -> Bools:
@@ -88,31 +99,25 @@ def _lead_scales(leads: Floats, centres: Ints, rate: float) -> Floats:
     """What to divide each lead by, so that gain does not matter and a noisy lead counts little."""
     reach = round(0.08 * rate)
     height = np.ptp(cut(leads, centres, -reach, reach + 1), axis=2).mean(axis=1)
-    noise = np.median(np.abs(np.diff(leads[:, ::3])), axis=1)
+    noise = median(np.abs(np.diff(leads[:, ::3])))
     scales: Floats = np.hypot(height, 30 * noise)[:, None]
     return np.where(scales > 1e-9 * scales.max(), scales, np.inf)
 
 
-def _centres_s(spectrum: Spectrum, near_s: Floats) -> Floats:
-    """One point of like beats must coincide, wherever an annotation file has put their peaks."""
-    waves = spectrum.filtered(band_gain(spectrum.hz, 2, 30))
-    near = np.round(near_s * spectrum.rate).astype(np.int64)
-    return main_deflections(waves, near, spectrum.rate) / spectrum.rate
-
-
 def _unlikeness(own: Floats) -> Floats:
-    """Between each two QRS complexes: 0 if they are the same, 1 if they are unrelated."""
+    """Between each QRS complex and those near it: 0 if the same, 1 if they are unrelated."""
     shapes = np.hstack(list(blurred(own[:, :, columns(-0.1, 0.12)], 0.008)[:, :, ::2]))
-    products = shapes @ shapes.T
-    energy = np.diag(products)
-    return np.asarray(1 - 2 * products / np.maximum(energy + energy[:, None], 1e-30))
+    products = neighbour_products(shapes, _NEIGHBOURS)
+    energy = products[:, _NEIGHBOURS]
+    both = neighbours(energy, _NEIGHBOURS) + energy[:, None]
+    return np.asarray(1 - 2 * products / np.maximum(both, 1e-30))
 
 
 def _weights(unlike: Floats, before_s: Floats) -> Floats:
     """Peers lie within ten beats, have a like QRS complex and follow a like interval."""
-    timing = np.log(before_s / before_s[:, None])
-    index = np.arange(len(before_s))
-    near = np.abs(index - index[:, None]) <= _NEIGHBOURS
-    weights: Floats = np.exp(-((unlike / _UNLIKENESS) ** 2) - (timing / _TIMING) ** 2) * near
-    np.fill_diagonal(weights, 1)
+    others_s = neighbours(before_s, _NEIGHBOURS)
+    with np.errstate(divide="ignore"):  # Past the ends the interval is 0, and so is the weight.
+        timing = np.log(others_s / before_s[:, None])
+    weights: Floats = np.exp(-((unlike / _UNLIKENESS) ** 2) - (timing / _TIMING) ** 2)
+    weights[:, _NEIGHBOURS] = 1
     return weights

@@ -1,6 +1,9 @@
 """The frame of samples round each beat, and how the limbs of a wave are followed in it."""
 
+from functools import cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats, Ints
 from engine.signal.spectrum import fast_length
@@ -26,15 +29,37 @@ def between(first_s: Floats, last_s: Floats, times_s: Floats = TIMES_S) -> Bools
 def blurred(frames: Floats, sigma_s: float) -> Floats:
     """A Gaussian blur along the last axis, with zero beyond the ends."""
     width = frames.shape[-1]
+    length, gain = _blur(width, sigma_s)
+    # NumPy transforms several rows at a time only if it need not pad them itself.
+    padded = np.zeros((*frames.shape[:-1], length))
+    padded[..., :width] = frames
+    bins = np.fft.rfft(padded)
+    bins *= gain
+    return np.fft.irfft(bins, length, out=padded)[..., :width]
+
+
+@cache
+def _blur(width: int, sigma_s: float) -> tuple[int, Floats]:
     length = fast_length(width + 4 * sigma_s * RATE_HZ)
-    gain = np.exp(-2 * (np.pi * sigma_s * np.fft.rfftfreq(length, 1 / RATE_HZ)) ** 2)
-    return np.fft.irfft(np.fft.rfft(frames, length) * gain, length)[..., :width]
+    return length, np.exp(-2 * (np.pi * sigma_s * np.fft.rfftfreq(length, 1 / RATE_HZ)) ** 2)
+
+
+def power(leads: Floats) -> Floats:
+    """The sum of the leads' squares."""
+    return np.asarray(
+        leads[0] ** 2 if len(leads) == 1 else np.einsum("l...,l...->...", leads, leads)
+    )
+
+
+def magnitude(leads: Floats) -> Floats:
+    """The length of the vector that the leads make."""
+    return np.abs(leads[0]) if len(leads) == 1 else np.sqrt(power(leads))
 
 
 def at(frames: Floats, places: Ints) -> Floats:
     """Each beat's values at its own columns. `places` has the beats along its first axis."""
     beats = np.arange(len(places)).reshape(-1, *[1] * (places.ndim - 1))
-    return frames[..., beats, np.clip(places, 0, frames.shape[-1] - 1)]
+    return frames[..., beats, np.minimum(np.maximum(places, 0), frames.shape[-1] - 1)]
 
 
 def steps(first_s: float, last_s: float) -> Ints:
@@ -44,11 +69,11 @@ def steps(first_s: float, last_s: float) -> Ints:
     return np.arange(first, last + direction, direction, dtype=np.int64)
 
 
-def peak_heights(curves: Floats) -> Floats:
-    """Each curve's value at its local maxima, and zero elsewhere."""
-    heights, middle = np.zeros_like(curves), curves[:, 1:-1]
-    heights[:, 1:-1] = middle * ((middle > curves[:, :-2]) & (middle >= curves[:, 2:]))
-    return heights
+def peaks(curves: Floats, inside: Bools) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The beat and the column of each local maximum that lies `inside`."""
+    found, middle = np.zeros_like(inside), curves[:, 1:-1]
+    found[:, 1:-1] = (middle > curves[:, :-2]) & (middle >= curves[:, 2:])
+    return np.divmod(np.flatnonzero(found & inside), curves.shape[1])
 
 
 def along(frames: Floats, directions: Floats) -> Floats:

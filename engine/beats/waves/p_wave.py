@@ -3,12 +3,14 @@
 Times are seconds from each frame's centre.
 """
 
+from functools import partial
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.waves import frames
-from engine.beats.waves.ensemble import BeatEnsemble, pooled
-from engine.beats.waves.frames import RATE_HZ, TIMES_S, at, between, blurred
+from engine.beats.waves.ensemble import BeatEnsemble
+from engine.beats.waves.frames import RATE_HZ, TIMES_S, at, between, blurred, magnitude
 from engine.signal.windows import running_quantile
 
 _TIMES_S = TIMES_S[TIMES_S <= 0]
@@ -35,10 +37,12 @@ def p_wave(beats: BeatEnsemble, onset_s: Floats, t_offset_s: Floats) -> Floats:
     inside = between(first_s, onset_s - _QRS_MARGIN_S, _TIMES_S)
     mean = beats.mean[:, :, : len(_TIMES_S)] * inside
     humps = _humps(mean, inside)
-    early = np.log(np.maximum(onset_s[:, None] - _TIMES_S, 1e-3) / _USUAL_LEAD_S)
-    scores = frames.peak_heights(np.linalg.norm(humps, axis=0)) * np.exp(-_LEAD_COST * early**2)
-    middle = (scores * inside).argmax(axis=1).astype(np.int64)
-    direction = at(humps, middle) / (np.linalg.norm(at(humps, middle), axis=0) + 1e-30)
+    heights, scores = magnitude(humps), np.zeros(inside.shape)
+    beat, column = peaks = frames.peaks(heights, inside)
+    early = np.log(np.maximum(onset_s[beat] - _TIMES_S[column], 1e-3) / _USUAL_LEAD_S)
+    scores[peaks] = heights[peaks] * np.exp(-_LEAD_COST * early**2)
+    middle = scores.argmax(axis=1).astype(np.int64)
+    direction = at(humps, middle) / (at(heights, middle) + 1e-30)
 
     slope = blurred(frames.along(mean, direction), _FINE_BLUR_S)
     up, down = _steepest(slope, middle, -_LIMB_S), _steepest(-slope, middle, _LIMB_S)
@@ -72,11 +76,10 @@ def _steepest(slope: Floats, middle: Ints, reach_s: float) -> Ints:
 def _recurs(beats: BeatEnsemble, inside: Bools, middle_s: Floats) -> Bools:
     """Whether the beat and its peers have the same hump. Fibrillatory waves keep no such time."""
     own = _humps(beats.own[:, :, : len(_TIMES_S)] * inside, inside)
-    others = beats.weights - np.eye(len(middle_s))
     window = between(middle_s - 0.1, middle_s + 0.1, _TIMES_S) & inside
-    peers, own = pooled(others, own) * window, own * window
-    norms = np.sqrt((own**2).sum(axis=(0, 2)) * (peers**2).sum(axis=(0, 2)))
-    likeness = (own * peers).sum(axis=(0, 2)) / (norms + 1e-300)
+    peers, own = beats.of_peers(own) * window, own * window
+    dot = partial(np.einsum, "lbt,lbt->b")
+    likeness = dot(own, peers) / (np.sqrt(dot(own, own) * dot(peers, peers)) + 1e-300)
     change = np.abs(np.log(beats.after_s / beats.before_s))
     irregular = running_quantile(change, 10) > _IRREGULAR
     least = np.where(irregular, _LIKENESS_IF_IRREGULAR, _SHARED_LIKENESS)
@@ -86,4 +89,4 @@ def _recurs(beats: BeatEnsemble, inside: Bools, middle_s: Floats) -> Bools:
 def _ectopic(beats: BeatEnsemble) -> Bools:
     """Early beats unlike the one before. At a fixed coupling, its T wave would pass for a P."""
     early = beats.before_s < _EARLY * np.maximum(beats.after_s, np.roll(beats.before_s, 1))
-    return early & (np.append(0, np.diag(beats.unlikeness, 1)) > _OTHER_SHAPE)
+    return early & (beats.unlike_last > _OTHER_SHAPE)

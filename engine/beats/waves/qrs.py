@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.beats.waves.frames import RATE_HZ, TIMES_S, blurred, columns
+from engine.beats.waves.frames import RATE_HZ, TIMES_S, blurred, columns, magnitude, power
+from engine.signal.windows import median
 
 _FRAME = columns(-0.24, 0.28)
 _TIMES_S = TIMES_S[_FRAME]
@@ -40,8 +41,8 @@ def qrs_bounds(slopes: Floats) -> tuple[Floats, Floats]:
     """Each frame's onset and offset; NaN if nothing in it stands out as a complex."""
     slopes = slopes[:, :, _FRAME]
     fine, level = blurred(slopes, _BLUR_S), np.cumsum(slopes, axis=2)
-    bend = (np.gradient(fine, axis=2) ** 2).sum(axis=0) * (_BEND_S * RATE_HZ) ** 2
-    peak = np.linalg.norm(fine[:, :, _CORE], axis=0).max(axis=1)
+    bend = power(np.gradient(fine, axis=2)) * (_BEND_S * RATE_HZ) ** 2
+    peak = magnitude(fine[:, :, _CORE]).max(axis=1)
     return _edge(_ONSET, fine, bend, level, peak), _edge(_OFFSET, fine, bend, level, peak)
 
 
@@ -55,20 +56,18 @@ def _edge(edge: _Edge, slope: Floats, bend: Floats, level: Floats, peak: Floats)
     outwards = np.flatnonzero((out_s >= 0) & (out_s <= _REACH_S))[:: edge.direction]
 
     def beside(values: Floats) -> Floats:
-        segment = np.sort(values[:, :, (out_s > 0.06) & (out_s < 0.16)])
-        middle = segment.shape[2] // 2
-        return (segment[:, :, middle, None] + segment[:, :, -1 - middle, None]) / 2
+        return median(values[:, :, (out_s > 0.06) & (out_s < 0.16)])[:, :, None]
 
     # A sample is quiet if it is either level or runs on with the segment beside the complex.
-    steepness = [((slope - rest) ** 2).sum(axis=0) for rest in (0, edge.drift * beside(slope))]
-    activity = np.sqrt(np.minimum(*steepness) + bend)
+    steepness = np.minimum(power(slope), power(slope - edge.drift * beside(slope)))
+    activity = np.sqrt(steepness + bend)
     noise = np.sort(activity)[:, len(_TIMES_S) // 4]
     threshold = np.hypot(edge.of_peak * peak, edge.of_noise * noise) + 1e-9
     excess = np.log(activity[:, outwards] / threshold[:, None] + 1e-9)
     gain = np.tanh(edge.firmness * (excess - _DISTANCE_COST_PER_S * out_s[outwards]))
 
     # A flat top, as in paced beats and bundle branch block, is quiet but far from the baseline.
-    away = np.linalg.norm(level - beside(level), axis=0)
+    away = magnitude(level - beside(level))
     away = away[:, outwards] / (away[:, _CORE].max(axis=1, keepdims=True) + 1e-30)
     cost = edge.quiet_cost / (1 + ((away / _PLATEAU) ** 2) ** 2)
     totals = np.cumsum(np.where(gain < 0, cost * gain, gain), axis=1)

@@ -2,15 +2,21 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
-from engine.signal.smoothing import cubic_spline, smooth_trend
+from engine.signal.smoothing import cubic_spline, inverse, smooth_trend
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 6, 7, 64, 333])
 def test_the_spline_is_scipys(n):
     rng = np.random.default_rng(n)
     x, y = np.cumsum(rng.uniform(0.2, 2, n)), rng.normal(size=(n, 2))
-    at = np.linspace(x[0], x[-1], 500)
-    assert cubic_spline(x, y, at) == pytest.approx(CubicSpline(x, y, bc_type="natural")(at))
+    at = np.linspace(x[0], x[-1], 10_000)
+    assert np.allclose(cubic_spline(x, y, at), CubicSpline(x, y, bc_type="natural")(at))
+
+
+@pytest.mark.parametrize("n", [1, 39, 40, 41, 203])
+def test_the_inverse_is_lapacks(n):
+    rows = np.random.default_rng(n).normal(size=(n, n + 5))
+    assert np.allclose(inverse(rows @ rows.T), np.linalg.inv(rows @ rows.T))
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 10, 257])
