@@ -21,8 +21,10 @@ from engine.rhythm.hrv import MEASURES, Hrv, hrv_steps
 from engine.rhythm.recurrence import TachogramRqa, comparison_steps
 from engine.rhythm.tachograms import SERIES, Tachogram, Tachograms, tachograms_steps
 from engine.steps import Steps, finish, part
+from engine.threads import all_steps
 
 MEASURED_SERIES = {**SERIES, "vv": "V-V"}
+_MANY_INTERVALS = 20_000  # From here on the series are worth sharing among the cores.
 _OF_ECTOPY = {
     "ectopic_burden": "burden",
     "locking_spells": "spell_count",
@@ -209,10 +211,14 @@ def series_hrv_steps(
     series: Mapping[str, Tachogram], detrend: float | None, *, brief: bool = False
 ) -> Steps[dict[str, Hrv]]:
     """V-V is never detrended: its beats are too few and far between to have a trend at 4 Hz."""
+    jobs = [
+        hrv_steps(each.intervals_ms, each.times_s, detrend if key in SERIES else None, brief=brief)
+        for key, each in series.items()
+    ]
+    if not brief and sum(map(len, series.values())) > _MANY_INTERVALS:
+        return dict(zip(series, (yield from all_steps(jobs)), strict=True))
     measures = {}
-    for index, (key, each) in enumerate(series.items()):
-        own = detrend if key in SERIES else None
-        steps = hrv_steps(each.intervals_ms, each.times_s, own, brief=brief)
+    for index, (key, steps) in enumerate(zip(series, jobs, strict=True)):
         measures[key] = yield from part(steps, index / len(series), (index + 1) / len(series))
     return measures
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Bools, Floats, Ints
+from engine.signal.smoothing import inverse
+from engine.signal.windows import sliding
 from engine.steps import Steps
 
 LONGEST_BRIDGE_S = 15.0
@@ -108,25 +109,31 @@ def _expected(intervals_ms: Floats, unknown: Bools) -> tuple[Floats, Floats]:
     x, places = intervals_ms - mean, np.flatnonzero(unknown)
     order = min(_ORDER, len(x) // 8)
     rows, lags = len(x) - order, np.arange(order + 1)
-    apart = np.abs(places[:, None] - places)
-    tap = places - np.arange(rows)[:, None]
-    tap = np.where((tap >= 0) & (tap <= order), tap, order + 1)
-    known = sliding_window_view(np.where(unknown, 0, x), order + 1)
-    covariance = np.zeros(apart.shape)
+    by_distance = np.abs(lags[:, None] - lags)
+    # Only unknowns within `order` of each other share an error of prediction: those of the rows
+    # in which the earlier one meets the weights from `first` to before `stop`.
+    early, late = np.nonzero(np.triu(places - places[:, None] <= order))
+    lag = places[late] - places[early]
+    first, stop = np.maximum(places[early] - rows + 1, 0), np.minimum(places[early], order) + 1
+    known, normal = np.where(unknown, 0, x), np.zeros((len(places), len(places)))
+    covariance = np.zeros_like(normal)
     for _ in range(_ROUNDS):
-        lagged = sliding_window_view(x, order + 1).copy()
+        lagged = sliding(x, order + 1).copy()
         products = lagged.T @ lagged
-        sums = np.bincount(apart.ravel(), covariance.ravel(), order + 1)[: order + 1]
-        by_lag = sums / np.where(lags, 2, 1)
-        products = (products + products[::-1, ::-1]) / 2 + by_lag[np.abs(lags[:, None] - lags)]
+        by_lag = np.bincount(lag, covariance[early, late], order + 1)
+        products = (products + products[::-1, ::-1]) / 2 + by_lag[by_distance]
         # A floor of noise keeps the model defined for pure waves and for constant intervals.
         products += np.eye(order + 1) * (1e-6 * products[0, 0] + 1e-12)
         weights = np.append(1, -np.linalg.solve(products[1:, 1:], products[1:, 0]))
         variance = weights @ products @ weights / (rows - order)
         # Errors of prediction forwards and backwards, so that both ends of `x` are held alike.
-        design = np.concatenate([np.append(w, 0)[tap] for w in (weights, weights[::-1])])
-        errors = np.concatenate([known @ weights, known @ weights[::-1]])
-        inverse = np.linalg.inv(design.T @ design)
-        x[places] = -inverse @ (design.T @ errors)
-        covariance = variance * (inverse + inverse.T)
+        sums, pull = np.zeros((order + 2, order + 1)), np.zeros(len(x))
+        for way in (weights, weights[::-1]):
+            onward = sliding(np.append(way, np.zeros(order)), order + 1)
+            sums[1:] += np.cumsum(way[:, None] * onward, axis=0)
+            pull += np.convolve(np.correlate(known, way), way)
+        normal[early, late] = normal[late, early] = sums[stop, lag] - sums[first, lag]
+        inverted = inverse(normal)
+        x[places] = -inverted @ pull[places]
+        covariance = variance * (inverted + inverted.T)
     return x[places] + mean, np.asarray(np.linalg.cholesky(covariance), dtype=np.float64)

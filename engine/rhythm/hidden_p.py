@@ -1,6 +1,7 @@
 """Recover the P waves hidden in ventricular beats (Balogh's steps 6 to 9)."""
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,8 @@ from numpy.typing import NDArray
 from engine.arrays import Bools, Floats
 from engine.rhythm.p_waves import PWaves
 from engine.rhythm.sources import FilteredLeads
-from engine.signal.snippets import align, cut, moving_mean, span, unit_shapes
-from engine.signal.windows import vertex
+from engine.signal.snippets import align, cut, cut_by_lead, moving_mean, span, unit_shapes
+from engine.signal.windows import median, vertex
 from engine.steps import Steps
 
 REGION = 0.1
@@ -22,12 +23,13 @@ _NOISE_MEMORY_S = 0.05
 _SMALLEST = 0.3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class HiddenP:
     """The search in one ventricular beat, with its curves in the first lead.
 
     `average` is the mean of `partners` similar complexes, fitted to this one. `p_s` is NaN if no
-    P wave was found, and `reason` then says why.
+    P wave was found, and `reason` then says why. Two days may hold 100,000 searches, so `p_wave` is
+    drawn only when asked for, from `waves` and its `place` in samples.
     """
 
     before_s: float
@@ -37,9 +39,22 @@ class HiddenP:
     partners: int
     start_s: float
     fs: float
-    signal: NDArray[np.float32]
-    average: NDArray[np.float32]
-    p_wave: NDArray[np.float32]
+    curves: NDArray[np.float32]
+    waves: PWaves
+    place: float
+
+    @property
+    def signal(self) -> NDArray[np.float32]:
+        return np.asarray(self.curves[0])
+
+    @property
+    def average(self) -> NDArray[np.float32]:
+        return np.asarray(self.curves[1])
+
+    @property
+    def p_wave(self) -> NDArray[np.float32]:
+        placed = _placed(self.waves, np.array([self.place]), len(self.signal))
+        return np.asarray(placed[0, 0], np.float32)
 
     @property
     def midpoint_s(self) -> float:
@@ -71,32 +86,31 @@ def recover_steps(
     """
     fs, offsets = stretch.fs, span(*_WINDOW_S, stretch.fs)
     centres, partners = _partners(stretch, beats_s)
-    complexes = cut(stretch.values, centres, offsets)
+    complexes = cut_by_lead(stretch.values, centres, offsets)
     starts_s = stretch.origin_s + (centres + offsets[0]) / fs
     middles = ((before_s + after_s) / 2 - starts_s) * fs
     reaches = REGION * (after_s - before_s) * fs
     placed = _placed(waves, np.arange(len(offsets), dtype=np.float64), len(offsets))
     counts = partners.sum(axis=1)
     means = partners / np.maximum(counts, 1)[:, None]
-    places, sizes, averages = middles.copy(), np.zeros(len(beats_s)), np.zeros_like(complexes)
+    places, sizes, averages = middles.copy(), np.zeros(len(beats_s)), np.zeros_like(complexes[0])
     able = counts >= _FEWEST_PARTNERS
     for turn in range(_ROUNDS):
         bare = complexes - _placed(waves, places, len(offsets))
-        typical = np.tensordot(means, bare, 1)
+        typical = means @ bare
         variance = _variance(bare - typical, means, fs)
+        signal, typical, variance = complexes[:, able], typical[:, able], variance[:, able]
         places[able], sizes[able], averages[able] = _search(
-            complexes[able], typical[able], variance[able], placed, middles[able], reaches[able], fs
+            signal, typical, variance, placed, middles[able], reaches[able], fs
         )
         yield (turn + 1) / _ROUNDS
-    p_waves = _placed(waves, places, len(offsets))
-    curves = np.stack([complexes[..., 0], averages[..., 0], p_waves[..., 0]], 1).astype(np.float32)
-    searches = []
-    for i, start_s in enumerate(starts_s.tolist()):
-        reason = _failure(counts[i], sizes[i], abs(places[i] - middles[i]) > reaches[i] - 1)
-        p_s = np.nan if reason else start_s + places[i] / fs
-        facts = (float(before_s[i]), float(after_s[i]), float(p_s), reason, int(counts[i]))
-        searches.append(HiddenP(*facts, start_s, fs, *curves[i]))
-    return searches
+    curves = np.stack([complexes[0], averages], 1, dtype=np.float32)
+    at_edge = np.abs(places - middles) > reaches - 1
+    reasons = list(map(_failure, counts.tolist(), sizes.tolist(), at_edge.tolist()))
+    p_s = np.where(np.array(reasons) == "", starts_s + places / fs, np.nan)
+    facts = (before_s.tolist(), after_s.tolist(), p_s.tolist(), reasons, counts.tolist())
+    drawing = (starts_s.tolist(), repeat(fs), curves, repeat(waves), places.tolist())
+    return list(map(HiddenP, *facts, *drawing))
 
 
 def _failure(partners: int, size: float, at_edge: bool) -> str:
@@ -132,16 +146,15 @@ def _partners(stretch: FilteredLeads, beats_s: Floats) -> tuple[Floats, Bools]:
 def _placed(waves: PWaves, places: Floats, length: int) -> Floats:
     """For each place, a window of `length` samples that holds a P wave peaking there."""
     padded = np.pad(waves.shape, ((2, 2), (0, 0)))
-    return cut(padded, 2 - waves.offsets[0] - places, np.arange(length, dtype=np.int64))
+    return cut_by_lead(padded, 2 - waves.offsets[0] - places, np.arange(length, dtype=np.int64))
 
 
 def _variance(errors: Floats, means: Floats, fs: float) -> Floats:
     """How far each beat's partners stray from their averages, at each time and in each lead."""
-    squares = (errors - errors.mean(axis=1, keepdims=True)) ** 2
-    variance = np.tensordot(means, squares, 1)
+    variance = means @ (errors - errors.mean(axis=2, keepdims=True)) ** 2
     # The smoothing and the floor keep a few partners from making any moment seem certain.
-    smooth = moving_mean(variance.swapaxes(0, 1), round(0.06 * fs)).swapaxes(0, 1)
-    floor = np.median(smooth, axis=1, keepdims=True) + 1e-3 * smooth.mean() + 1e-24
+    smooth = moving_mean(variance, round(0.06 * fs), axis=2)
+    floor = median(smooth)[..., None] + 1e-3 * smooth.mean() + 1e-24
     return np.asarray((smooth + floor) / 2)
 
 
@@ -156,47 +169,55 @@ def _search(
 ) -> tuple[Floats, Floats, Floats]:
     """Each P wave's likeliest place, its size against the usual one, and the fitted complex.
 
-    The signals have shape (beats, times, leads), and `placed` (places, times, leads). At each
+    The signals have shape (leads, beats, times), and `placed` (leads, places, times). At each
     place, the complex's size, shift and baseline are fitted by weighted least squares. A Gaussian
-    prior on the place leaves the midpoint standing where the signal says little.
+    prior on the place leaves the midpoint standing where the signal says little. The complex is
+    that of the first lead.
     """
-    beats, length = np.arange(len(signal)), signal.shape[1]
+    beats, length = np.arange(len(middle)), signal.shape[2]
     away = np.abs(np.arange(length) - middle[:, None])
-    tried = away <= reach[:, None]
-    # From here on the leads come first. The last row is the signal, and the others are its terms.
-    rows = np.empty((signal.shape[2], len(beats), 5, length))
-    rows[:, :, 0], rows[:, :, 4] = typical.transpose(2, 0, 1), signal.transpose(2, 0, 1)
-    rows[:, :, 1] = np.gradient(rows[:, :, 0], axis=2)
-    rows[:, :, 2], rows[:, :, 3] = np.linspace(-1, 1, length), 1
-    weights = (away <= reach[:, None] + 0.1 * fs) / variance.transpose(2, 0, 1)
-    weighted, waves = rows * weights[:, :, None], np.ascontiguousarray(placed.T)
-    products = weighted[:, :, :4] @ rows.swapaxes(2, 3)
-    overlaps = (weighted.reshape(len(rows), 5 * len(beats), length) @ waves).reshape(rows.shape)
+    tried, heeded = away <= reach[:, None], away <= reach[:, None] + 0.1 * fs
+    places, times = _covering(tried), _covering(heeded)
+    weights = heeded[:, times] / variance[..., times]
+    away, tried = away[:, places], tried[:, places]
+    # The last row is the signal, and the others are its terms.
+    terms = (typical, np.gradient(typical, axis=2), np.linspace(-1, 1, length), np.ones(length))
+    rows = np.empty((len(signal), len(beats), 5, weights.shape[2]))
+    for row, values in enumerate((*terms, signal)):
+        rows[:, :, row] = values[..., times]
+    weighted, waves = rows * weights[:, :, None], np.ascontiguousarray(placed[:, places, times].mT)
+    products = weighted[:, :, :4] @ rows.mT
+    overlaps = weighted.reshape(len(rows), 5 * len(beats), rows.shape[3]) @ waves
+    overlaps = overlaps.reshape(*rows.shape[:3], waves.shape[2])
     inverse = _inverse(products[..., :4])
     own, each = inverse @ products[..., 4:], inverse @ overlaps[:, :, :4]
     # The signal against each trial P wave, less all that the complex can explain of either.
-    match = (overlaps[:, :, 4] - (own * overlaps[:, :, :4]).sum(axis=2)).sum(axis=0)
-    energy = (weights @ waves**2 - (each * overlaps[:, :, :4]).sum(axis=2)).sum(axis=0)
+    match = (overlaps[:, :, 4] - (own.mT @ overlaps[:, :, :4])[:, :, 0]).sum(axis=0)
+    energy = (weights @ waves**2).sum(axis=0) - np.einsum("lbkp,lbkp->bp", each, overlaps[:, :, :4])
     evidence = (match - energy / 2) / (_NOISE_MEMORY_S * fs)
     score = np.where(tried, evidence - 0.5 * (3 * away / reach[:, None]) ** 2, -np.inf)
     best = score.argmax(axis=1)
     triples = np.pad(score, ((0, 0), (1, 1)), constant_values=-np.inf)[
         beats[:, None], best[:, None] + np.arange(3)
     ]
-    place = best + vertex(np.where(np.isfinite(triples).all(axis=1, keepdims=True), triples, 0))
-    amounts = own[..., 0] - each.transpose(0, 2, 1, 3)[:, :, beats, best].swapaxes(1, 2)
-    fitted = np.einsum("lbkt,lbk->btl", rows[:, :, :4], amounts)
+    shift = vertex(np.where(np.isfinite(triples).all(axis=1, keepdims=True), triples, 0))
+    amounts = own[0, :, :, 0] - each[0, beats, :, best]
+    first_lead = (typical[0], terms[1][0], *terms[2:])
+    fitted = sum(amount[:, None] * term for amount, term in zip(amounts.T, first_lead, strict=True))
     size = match[beats, best] / np.maximum(energy[beats, best], 1e-300)
     room = tried.sum(axis=1) >= 3
-    return (
-        np.where(room, place, middle),
-        size * room,
-        np.where(room[:, None, None], fitted, typical),
-    )
+    place = np.where(room, places.start + best + shift, middle)
+    return place, size * room, np.where(room[:, None], fitted, typical[0])
+
+
+def _covering(flags: Bools) -> slice:
+    """From the first to the last column in which any is true, or all of them if none is."""
+    used = np.asarray(flags.any(axis=0))
+    return slice(int(used.argmax()), len(used) - int(used[::-1].argmax()))
 
 
 def _inverse(products: Floats) -> Floats:
     """Of normal equations. A trace of ridge takes care of a flat lead."""
-    scale = np.sqrt(np.einsum("...kk->...k", products)) + 1e-150
+    scale = np.sqrt(np.einsum("...kk->...k", products)) + 1e-100
     scales = scale[..., None] * scale[..., None, :]
     return np.asarray(np.linalg.inv(products / scales + 1e-12 * np.eye(4)) / scales)

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Bools, Floats, Ints
 from engine.rhythm.sources import FilteredLeads
-from engine.signal.snippets import cut, span, summit
-from engine.signal.windows import running_quantile
+from engine.signal.snippets import cut_by_lead, shifted_copies, span, summit
+from engine.signal.windows import median, running_quantile
 
 _HALF_S = 0.08
 _SEARCH_S = 0.05
@@ -45,32 +44,32 @@ def time_p_waves(
         return PWaves(times_s, np.zeros((len(offsets), 1)), offsets)
     expected = stretch.position(beats_s[normal] - lead_s)
     # Averaging at a fixed lead cannot make a P wave out of fibrillation; aligning first could.
-    snippets = _level(cut(stretch.values, expected, offsets))
-    average = np.median(snippets, axis=0)
-    noise = np.median((snippets - average).std(axis=1), axis=0)
-    noise = np.maximum(noise, 0.02 * average.std(axis=0).max() + 1e-12)
+    snippets = _level(cut_by_lead(stretch.values, expected, offsets))
+    average = median(snippets, axis=1)[:, None]
+    noise = median((snippets - average).std(axis=2))[:, None, None]
+    noise = np.maximum(noise, 0.02 * average.std(axis=2).max() + 1e-12)
     local = running_quantile(_likeness(snippets / noise, average / noise), 7)
-    centres = _match(stretch.values / noise, expected, offsets, average / noise, fs)
-    found = _level(cut(stretch.values, centres, offsets))
+    centres = _match(stretch.values.T / noise[:, 0], expected, offsets, average / noise, fs)
+    found = _level(cut_by_lead(stretch.values, centres, offsets))
     seen = (_likeness(found / noise, average / noise) > _ALIKE) & (local > _STEADY)
     seen &= (np.abs(centres - expected) < _SEARCH_S * fs - 1) & (centres + offsets[0] >= 0)
     times_s[np.flatnonzero(normal)[seen]] = stretch.origin_s + centres[seen] / fs
-    shape = np.median(found[seen], axis=0) if seen.any() else average
+    shape = (median(found[:, seen], axis=1) if seen.any() else average[:, 0]).T
     shape = shape - np.linspace(shape[0], shape[-1], len(shape))
     return PWaves(times_s, shape, offsets)
 
 
 def _level(snippets: Floats) -> Floats:
     """Snippets less the straight line that fits each lead: the baseline and the T wave's tail."""
-    ramp = np.linspace(-1, 1, snippets.shape[-2])[:, None]
-    slope = (snippets * ramp).sum(axis=-2, keepdims=True) / (ramp**2).sum()
-    return np.asarray(snippets - snippets.mean(axis=-2, keepdims=True) - slope * ramp)
+    ramp = np.linspace(-1, 1, snippets.shape[2])
+    slope = (snippets @ ramp)[..., None] / (ramp @ ramp)
+    return np.asarray(snippets - snippets.mean(axis=2, keepdims=True) - slope * ramp)
 
 
 def _likeness(snippets: Floats, average: Floats) -> Floats:
     """2a·b / (|a|² + |b|²): a correlation that also falls if the sizes differ."""
-    energy = (snippets**2).sum(axis=(-2, -1)) + (average**2).sum()
-    return np.asarray(2 * (snippets * average).sum(axis=(-2, -1)) / np.maximum(energy, 1e-300))
+    energy = np.einsum("lbt,lbt->b", snippets, snippets) + (average**2).sum()
+    return np.asarray(2 * (snippets @ average.mT).sum(axis=0)[:, 0] / np.maximum(energy, 1e-300))
 
 
 def _match(x: Floats, expected: Floats, offsets: Ints, average: Floats, fs: float) -> Floats:
@@ -78,16 +77,11 @@ def _match(x: Floats, expected: Floats, offsets: Ints, average: Floats, fs: floa
     shifts = span(-_SEARCH_S, _SEARCH_S, fs)
     whole = np.round(expected).astype(np.int64)
     n, around = len(offsets), np.arange(offsets[0] + shifts[0], offsets[-1] + shifts[-1] + 1)
-    wide = x.T.take(whole[:, None] + around, axis=1, mode="clip")
-
-    def slid(kernel: Floats) -> Floats:
-        """A matrix whose columns hold the kernel at each shift."""
-        padded = np.pad(kernel, len(shifts) - 1)
-        return np.ascontiguousarray(sliding_window_view(padded, len(around))[::-1].T)
-
+    wide = x.take(whole[:, None] + around, axis=1, mode="clip")
     # This is `_likeness` of each levelled snippet, whose energy is what its line leaves of it.
-    ramp, box = np.linspace(-1, 1, n), slid(np.ones(n))
-    lines = (wide @ box) ** 2 / n + (wide @ slid(ramp)) ** 2 / (ramp @ ramp)
+    ramp = np.linspace(-1, 1, n)
+    box, ramps = shifted_copies(np.array([np.ones(n), ramp]), len(shifts))
+    lines = (wide @ box) ** 2 / n + (wide @ ramps) ** 2 / (ramp @ ramp)
     energy = (wide**2 @ box - lines).sum(axis=0) + (average**2).sum()
-    products = sum(lead @ slid(wave) for lead, wave in zip(wide, _level(average).T, strict=True))
+    products = (wide @ shifted_copies(_level(average)[:, 0], len(shifts))).sum(axis=0)
     return np.asarray(whole + shifts[0] + summit(2 * products / np.maximum(energy, 1e-300)))

@@ -49,6 +49,6 @@ def read_stretch(
     raw = record.samples(start, max(round(times_s[1] * fs), start + 1), leads)
     table = bridge_gaps(raw)
     # Without its offset a flat lead filters to exactly zero, not to rounding noise.
-    spectrum = Spectrum(table - np.median(table, axis=0), fs, 2 / band_hz[0], rate_hz)
+    spectrum = Spectrum(np.subtract(table, table[0], order="F"), fs, 2 / band_hz[0], rate_hz)
     values = np.ascontiguousarray(spectrum.filtered(band_gain(spectrum.hz, *band_hz)).T)
     return FilteredLeads(values, spectrum.rate, start / fs)

@@ -39,8 +39,13 @@ def test_hidden_p_waves_are_found_better_than_by_the_midpoint(every):
 
 @pytest.mark.parametrize(
     ("change", "fs"),
-    [(lambda x: -1000 * x + 5, None), (lambda x: x[:, 0], None), (lambda x: x[::2], 125)],
-    ids=["sign and scale", "one lead", "rate"],
+    [
+        (lambda x: -1000 * x + 5, None),
+        (lambda x: x[:, 0], None),
+        (lambda x: x[::2], 125),
+        (lambda x: np.column_stack([x[:, 0], np.full(len(x), 0.3)]), None),
+    ],
+    ids=["sign and scale", "one lead", "rate", "a flat lead"],
 )
 def test_the_search_does_not_depend_on_how_it_was_recorded(heart, change, fs):
     assert np.mean(errors_ms(heart, changed(heart.record, change, fs))[0] <= 20) >= 0.9
