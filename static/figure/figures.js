@@ -15,7 +15,9 @@ export function bokehFigure(view) {
     const plots = plotsWith(view);
     const { model } = view;
     const asks = model.tags[0] === SIZED_IN_PYTHON;
-    const restore = asks ? () => (model.tags = [SIZED_IN_PYTHON]) : resize(plots, width);
+    // A plot is laid out in the width of the column that holds it, whatever its own.
+    const boxes = [...new Set(plots.flatMap((plot) => [plot.parent, plot]))];
+    const restore = asks ? () => (model.tags = [SIZED_IN_PYTHON]) : resize(boxes, width);
     if (asks) model.tags = [SIZED_IN_PYTHON, width, density];
     try {
       await drawn();
@@ -27,7 +29,7 @@ export function bokehFigure(view) {
   };
 }
 
-/** A grid's plots, or a plot with those stacked on its axis if any of them shows none itself. */
+/** A grid's plots, or a plot with those stacked on its axis if any of them names none itself. */
 function plotsWith(view) {
   const shown = [...plotViews()].filter(({ el }) => el.getClientRects().length);
   if (!shown.includes(view)) {
@@ -35,7 +37,7 @@ function plotsWith(view) {
     return shown.filter(({ model }) => parts.has(model));
   }
   const stacked = shown.filter(({ model }) => model.x_range === view.model.x_range);
-  return stacked.some(({ model }) => model.below.some((axis) => !axis.visible)) ? stacked : [view];
+  return stacked.some(({ model }) => model.below.some((axis) => !(axis.visible && axis.axis_label))) ? stacked : [view];
 }
 
 /** Whatever `drawing.Surface`s lie within `box`. Their own code draws them, with another pen. */

@@ -50,9 +50,12 @@ def test_a_dark_plot_saves_on_white_at_the_size_asked_for(app):
         assert png.width == round(85 / 25.4 * 600)
         assert png.info["dpi"] == pytest.approx((600, 600), abs=0.1)
     assert 0.8 < (picture(file) > 250).all(axis=2).mean() < 0.99
-    svg = ElementTree.parse(app.save_figure(save_button(app, "delay"), "SVG")).getroot()
+    svg = ElementTree.parse(app.save_figure(save_button(app, "delay"), "SVG", Width=170)).getroot()
     assert {"Delay (samples)", "Mutual information"} <= words(svg)
     assert not list(svg.iter(f"{SVG}image"))
+    # It fills a width greater than its own on the page.
+    last_tick = next(each for each in svg.iter(f"{SVG}text") if each.text == "200")
+    assert float(last_tick.get("x")) > 0.8 * float(svg.get("viewBox").split()[2])
     assert app.page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert app.point("delay", None, None) == pytest.approx(before, abs=1)
     app.click(THEME)
