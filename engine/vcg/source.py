@@ -7,14 +7,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.phase.delay import choose_delay
+from engine.record.appearance import holds_ecg
 from engine.record.record import Record
 from engine.vcg.leads import TRANSFORMS, eight_lead_channels, frank_channels
 
 SOURCES = ("frank", "kors", "inverse-dower", "channels", "lag")
 _TRIAL_S = 30
-_LOWEST_ECG_RATE_HZ = 50
-# Of the change over 20 ms: 3 for noise, less for a sine, and usually above 10 for an ECG.
-_ECG_KURTOSIS = 6
 # Beyond a third of an R wave's width, the loop falls apart into three spikes along the axes.
 _ECG_DELAY_S = 0.012
 
@@ -59,7 +57,7 @@ def available_sources(record: Record) -> list[str]:
     """The sources that a record allows, best first."""
     # Lorenz's variables are called x, y and z too.
     xyz = frank_channels(record)
-    own = [] if xyz is None else ["frank" if _is_ecg(record, xyz[0]) else "channels"]
+    own = [] if xyz is None else ["frank" if holds_ecg(record, xyz[0]) else "channels"]
     return [*own, *(TRANSFORMS if eight_lead_channels(record) else ()), "lag"]
 
 
@@ -111,7 +109,7 @@ def requested_source(
 
 
 def _lag_source(record: Record, channel: int, delay: int | None, start_s: float) -> VcgSource:
-    fs, is_ecg = record.require_fs(), _is_ecg(record, channel)
+    fs, is_ecg = record.require_fs(), holds_ecg(record, channel)
     if delay is None and is_ecg:
         delay = max(round(_ECG_DELAY_S * fs), 1)
     if delay is None:
@@ -127,13 +125,3 @@ def _choose_delay(x: Floats) -> int:
     if len(x) < 32 or not np.isfinite(x).any() or np.nanmin(x) == np.nanmax(x):
         return 1
     return choose_delay(x).delay
-
-
-def _is_ecg(record: Record, channel: int) -> bool:
-    """Go by the unit, or without one by whether the signal rests between sharp spikes."""
-    fs, described = record.require_fs(), record.channels[channel]
-    if fs < _LOWEST_ECG_RATE_HZ or described.unit:
-        return described.is_ecg and fs >= _LOWEST_ECG_RATE_HZ
-    x, lag = record.signal(channel, duration_s=_TRIAL_S), round(0.02 * fs)
-    squares = np.nan_to_num(x[lag:] - x[:-lag]) ** 2
-    return bool(len(squares) * (squares**2).sum() > _ECG_KURTOSIS * squares.sum() ** 2)

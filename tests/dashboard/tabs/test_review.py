@@ -33,6 +33,15 @@ def rmssd_is(shell, intervals_s):
     return float(shell.tile("RMSSD").split()[0]) == pytest.approx(expected, abs=0.3)
 
 
+def test_an_ecg_in_a_converters_counts_can_be_reviewed_and_a_sine_cannot():
+    shell = Driven("tab=records&record=sample:sine&records.review=1")
+    assert not shell.tab.reviewing
+    counts = 2048 - 200 * drawn.noise(drawn.ecg(), 0.003)
+    record = engine.Record.from_array(counts, 360, channels=[engine.Channel("adc", "")])
+    shell.session.adopt(record, "made:counts", "Made")
+    assert rmssd_is(shell, INTERVALS_S)
+
+
 def test_edits_are_undone_and_done_again_in_order():
     shell, moved_s = (
         reviewing(),

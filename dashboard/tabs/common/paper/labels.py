@@ -12,6 +12,7 @@ from dashboard.settings.records import RecordsSettings
 from engine.arrays import Floats
 from engine.beats.navigation import ANY, MEANINGS, NOTE, AnnotationIndex, counts_per_bin
 from engine.errors import InputError
+from engine.record.appearance import holds_ecg
 from engine.record.record import Record
 
 NONE = "none"
@@ -68,7 +69,7 @@ class ShownAnnotations:
                 problems.append(f"The annotations {name} could not be read: {explain(error)}")
         times_s = indexes[first].times_s if first in indexes else {}
         kinds = {kind: _title(kind, len(times_s[kind])) for kind in islice(times_s, _MAX_KINDS)}
-        kinds |= DETECTED if record.fs is not None and lead.is_ecg else {}
+        kinds |= DETECTED if record.fs and (lead.is_ecg or holds_ecg(record, channel)) else {}
         find = next((kind for kind in (settings.find, "V", *kinds) if kind in kinds), "")
         return cls(names, first, second, indexes, kinds, find, problems)
 

@@ -12,6 +12,7 @@ from dashboard.ui.layout import stack
 from engine.beats.building import beat_table_steps
 from engine.beats.lead_noise import is_judged
 from engine.beats.table import BeatTable
+from engine.record.appearance import holds_ecg
 from engine.record.record import Record
 from engine.steps import Steps
 
@@ -50,8 +51,8 @@ class PaperTab(Tab):
 
     @property
     def _has_beats(self) -> bool:
-        record = self.session.record
-        return record.fs is None or is_judged(record, self.session.channel)
+        record, lead = self.session.record, self.session.channel
+        return record.fs is None or is_judged(record, lead) or holds_ecg(record, lead)
 
     def compute(self) -> Steps[Frame]:
         return self._frames.steps()
