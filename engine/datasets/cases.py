@@ -143,7 +143,7 @@ CASES = {
     ),
     "events": Case(
         "Two changes of shape",
-        "The attractor departs from its reference at about 5:30 and at about 8:10.",
+        "The two highest of its peaks, at about 330 and 490 s, are the events of the paper.",
         "qtdb/sel872",
         224_999,
         900,

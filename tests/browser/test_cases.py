@@ -23,3 +23,6 @@ def test_a_case_opens_in_its_view_and_the_six_stand_side_by_side(app, data):
     det = {row["Window"]: float(row["DET"]) for row in app.table("Compared windows")}
     assert len(det) == 6 and det["Normal rhythm"] == pytest.approx(0.891, abs=0.001)
     assert all(any(app.source(f"compared-{n}-image")["image"][0]) for n in range(1, 7))
+    button = app.page.get_by_title("Save as SVG or PNG").filter(visible=True)
+    saved = app.save_figure(button, "SVG", Width=170).read_text()
+    assert saved.count("<image") == 6 and all(title in saved for title in det)

@@ -4,19 +4,29 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+import param
 from panel.viewable import Viewer
 
 from dashboard.session.entry import Entry
 from dashboard.session.jobs import Cancelled, explain
 from dashboard.session.state import Session
+from dashboard.settings.dynamics import DynamicsSettings
+from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.ui.component import Component
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card
 from engine.datasets.cases import CASES, SIX_RHYTHMS
 from engine.record.record import Record
+from engine.signal.filters import Filters
 from engine.steps import Steps
 
-_LEAD = "recurrence.series=lead&recurrence.kind=auto&recurrence.dim=5&recurrence.delay=4"
+# The settings that a tab's cases start from the defaults of.
+_SETTINGS: dict[str, type[param.Parameterized]] = {
+    "recurrence": RecurrenceSettings,
+    "rqa": RecurrenceSettings,
+    "dynamics": DynamicsSettings,
+}
+_LEAD = "recurrence.dim=5&recurrence.delay=4"
 _IWANIEC = f"{_LEAD}&recurrence.rule=neighbours&recurrence.neighbours=0.1"
 _MEWETT = f"{_LEAD}&recurrence.rule=radius_fraction&recurrence.radius_fraction=0.1"
 _RHYTHM = "tab=rhythm&rhythm.whole_record=1&rhythm.view="
@@ -68,7 +78,7 @@ class Gallery(Viewer):
         if (key := message.get("open")) in CASES:
             self._open(key, CASES[key].kin if message.get("kin") else f"case:{key}")
         elif "compare" in message:
-            self._show(_SIDE_BY_SIDE)
+            self._show(_SIDE_BY_SIDE, "")
         else:
             self._session.gallery = False
 
@@ -80,8 +90,14 @@ class Gallery(Viewer):
             return entry, (yield from entry.open_steps())
 
         def done(found: tuple[Entry, Record]) -> None:
+            case, filtered = CASES[key], session.filters.active
+            # What the sentence says holds of the record as it is.
+            session.set_filters(Filters())
             session.use(*found)
-            self._show(_LINKS[key])
+            words = f"{case.title}. {case.sentence}"
+            if source == case.kin:
+                words = f"“{found[0].title}” stands in for the real case, {case.title}."
+            self._show(_LINKS[key], words + " The filters are now off." * filtered)
 
         def failed(error: Exception) -> None:
             if not isinstance(error, Cancelled):
@@ -90,9 +106,14 @@ class Gallery(Viewer):
 
         session.jobs.start("open", load(), done, failed, "Opening the case")
 
-    def _show(self, link: str) -> None:
-        self._session.gallery = False
-        self._session.follow(dict(parse_qsl(link)))
+    def _show(self, link: str, words: str) -> None:
+        session, query = self._session, dict(parse_qsl(link))
+        if kind := _SETTINGS.get(query["tab"]):
+            names = set(kind.param) - {"name"}
+            session.settings(kind).param.update({name: kind.param[name].default for name in names})
+        session.gallery = False
+        session.notify(words)
+        session.follow(query)
 
     def __panel__(self) -> Any:
         return self._view

@@ -19,6 +19,7 @@ from dashboard.tabs.common.recurrence.recipe import (
     rqa_methods,
     stated_settings,
 )
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.ui.controls import Button, Controls, Field, Fold, Item
 from dashboard.ui.layout import card, stack
 from dashboard.ui.table import Table
@@ -27,6 +28,7 @@ from engine.datasets.cases import CASES, SIX_RHYTHMS
 from engine.errors import InputError
 from engine.record.record import Record
 from engine.recurrence.backends.choice import ready_backend
+from engine.recurrence.guidelines import saturation
 from engine.recurrence.measures import MEASURES, measures_in
 from engine.recurrence.plot import recurrence_plot_steps
 from engine.recurrence.settings import RULES, SETTINGS, RQASettings
@@ -36,6 +38,8 @@ from engine.steps import Steps, part
 _RHYTHM_S = 6.0
 _MOST_PINNED = 12
 _PIXELS = 360
+_RHYTHMS = f"Each is the first {_RHYTHM_S:g} s of its record, unfiltered."
+_KIN = "Simulations stand in for the real cases that cannot be had here."
 
 
 @dataclass(frozen=True)
@@ -61,17 +65,25 @@ class SideBySideView(Tab):
         self._cases: dict[str, tuple[Entry, Record, str]] = {}
         self._shown: list[_ComparedWindow] = []
         self._plots, self._remarks = Thumbnails("compared"), Text()
+        self._saturation = SaturationNote(self._chosen)
         self._table = Table(
             "Compared windows", empty="Pin windows in the Measures view to see them here.", digits=4
         )
         self._form = stack(Controls(self._chosen, self._setting_items()))
         self.arrange(
             [Controls(self._settings, [Field("compared", segmented=True)]), self._form],
-            card("", self._plots, self._table, self._remarks),
+            card("", self._plots.layout, self._table, self._saturation, self._remarks),
         )
+        self._fit()
+        session.param.watch(self._fit, ["viewport", "sidebar"])
         self.follow(self._settings, "compared")
         self.follow(session, "pinned")
         self.follow(self._chosen, *(name for name in self._chosen.param if name not in DISPLAY))
+
+    def _fit(self, *_: Any) -> None:
+        width = self.session.viewport[0]
+        edges = 66 if width < 640 else 98  # The page's and the card's, and the toolbar.
+        self._plots.resize(width - 260 * self.session.sidebar - edges)
 
     def _setting_items(self) -> list[Item]:
         chosen = self._chosen
@@ -102,7 +114,8 @@ class SideBySideView(Tab):
         return found
 
     def draw(self, result: list[_ComparedWindow]) -> None:
-        self._shown, self._form.visible = result, self._settings.compared == "rhythms"
+        rhythms = self._settings.compared == "rhythms"
+        self._shown, self._form.visible = result, rhythms
         self._plots.show([each.picture for each in result if each.picture])
         keys = ("dim", "delay", *measures_in("pinned rows"))
         self._table.show(
@@ -110,7 +123,12 @@ class SideBySideView(Tab):
             [[each.title, *map(each.measures.get, keys)] for each in result if each.measures],
             tips=dict(MEASURES.values()),
         )
-        self._remarks.show("\n".join(each.remark for each in result if each.remark))
+        pairs = [(each.measures.get("rr"), each.measures.get("det")) for each in result]
+        saturated = [(rr, det) for rr, det in pairs if rr and det and saturation(rr, det)]
+        # Pinned rows have settings of their own, which the button would not change.
+        self._saturation.show(*max(saturated, default=(0, 0)), mendable=rhythms)
+        remarks = dict.fromkeys(each.remark for each in result if each.remark)
+        self._remarks.show("\n".join([*[_RHYTHMS] * rhythms, *remarks]))
 
     def recipe(self) -> Recipe | None:
         if not (sources := [each.source for each in self._shown if each.source]):
@@ -138,7 +156,7 @@ class SideBySideView(Tab):
         entry, record, remark = self._cases[key]
         origin = Origin(record, "lead", record.channel_index(), 0.0, _RHYTHM_S, None, None)
         found = yield from _plot_steps(entry.title, origin, self._chosen.to_engine())
-        return replace(found, remark=remark, source=entry.source)
+        return replace(found, remark=remark and _KIN, source=entry.source)
 
     def _pinned_steps(self, row: Mapping[str, Any]) -> Steps[_ComparedWindow]:
         """The table keeps the row's own measures, whether or not it can be drawn again."""

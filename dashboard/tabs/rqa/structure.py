@@ -11,11 +11,13 @@ from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
 from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.tabs.common.recurrence.summary import rounded
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Button, Controls
 from dashboard.ui.layout import card
 from dashboard.ui.text import Text, Tiles
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.io.csv_cells import csv_text
 from engine.recurrence.network import RecurrenceNetwork
@@ -29,6 +31,7 @@ _LINKS = (
     "States that recur are linked. Both measures are about ¾ on a curve, and less the more "
     "dimensions the states fill."
 )
+_SATURATED = "With {rr:.0%} of the pairs recurring, the network is saturated: both tend to 1."
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class _Structure:
     """`network` is the reason why there is none, if it is a text."""
 
     analysis: RecurrenceAnalysis
+    rr: float
     profile: DiagonalProfile
     network: RecurrenceNetwork | str
 
@@ -59,23 +63,26 @@ class StructureView(RecurrenceView):
                 HoverTool(tooltips="@y{0.000} at @x{0.[000]}", mode="vline", visible=False, limit=1)
             )
         self._tiles, self._peaks, self._links = Tiles(), Text(), Text()
+        self._saturation = SaturationNote(self.chosen, _SATURATED)
         self._save = Controls(
             self, [Button("Save the profile", self._download, "Every lag, as CSV.")]
         )
         self.arrange(
             [self.form.controls, self._save],
             card("Diagonal profile", self._peaks, self._lags),
-            card("Recurrence network", self._tiles, self._links, self._states),
+            card("Recurrence network", self._tiles, self._links, self._saturation, self._states),
         )
 
     def compute(self) -> Steps[_Structure]:
         analysis = yield from analysis_steps(self.session)
         plot = yield from part(analysis.plot_steps(), 0, 0.2)
-        profile = yield from part(plot.profile_steps(), 0.2, 0.3)
+        rr = (yield from part(analysis.rqa_steps(), 0.2, 0.3)).rr
+        profile = yield from part(plot.profile_steps(), 0.3, 0.4)
         try:
-            return _Structure(analysis, profile, (yield from part(plot.network_steps(), 0.3, 1)))
+            network = yield from part(plot.network_steps(), 0.4, 1)
         except InputError as error:
-            return _Structure(analysis, profile, f"There is none, since {error}.")
+            return _Structure(analysis, rr, profile, f"There is none, since {error}.")
+        return _Structure(analysis, rr, profile, network)
 
     def draw(self, result: _Structure) -> None:
         self._shown, series, network = result, result.analysis.series[0], result.network
@@ -83,8 +90,11 @@ class StructureView(RecurrenceView):
         lags = result.profile.lags / (series.fs or 1)
         x, y = thinned(lags, result.profile.rate, (lags[0], lags[-1]), _PIXELS)
         self._profile.data = {"x": x, "y": y}
+        crossed = result.analysis.signals.kind == "cross"
+        self._lags.y_range.end = np.nan if crossed else _above_peaks(result.profile.rate)
         self._lags.xaxis.axis_label = "Lag (s)" if series.fs else "Lag (intervals)"
-        self._peaks.show(_CROSS_PEAKS if result.analysis.signals.kind == "cross" else _PEAKS)
+        self._peaks.show(_CROSS_PEAKS if crossed else _PEAKS)
+        self._saturation.show(result.rr, 0)
         self._states.visible = not isinstance(network, str)
         if isinstance(network, str):
             self._tiles.show([])
@@ -129,3 +139,10 @@ class StructureView(RecurrenceView):
             * linked,
             "Transitivity and clustering were those of Donner et al. (2010)." * linked,
         )
+
+
+def _above_peaks(rate: Floats) -> float:
+    """The axis's top. Every state recurs at the first few lags, which would dwarf the peaks."""
+    rate = rate[np.isfinite(rate)]
+    rises = np.flatnonzero(np.diff(rate) > 0)
+    return 1.15 * float(rate[rises[0] :].max()) if len(rises) else np.nan

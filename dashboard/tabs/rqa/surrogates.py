@@ -11,6 +11,7 @@ from dashboard.session.state import Session
 from dashboard.settings.rqa import RqaSettings
 from dashboard.tabs.common.recurrence.analysis import RecurrenceAnalysis, analysis_steps
 from dashboard.tabs.common.recurrence.recipe import analysis_recipe
+from dashboard.tabs.common.recurrence.saturation import SaturationNote
 from dashboard.tabs.common.recurrence.view import RecurrenceView
 from dashboard.ui.controls import Controls, Field
 from dashboard.ui.layout import card, flow
@@ -43,7 +44,7 @@ class SurrogatesView(RecurrenceView):
         self._settings = session.settings(RqaSettings)
         self._shown: tuple[RecurrenceAnalysis, SurrogateTest] | None = None
         self._table = Table("Surrogate test", on_select=self._select, max_height=520, digits=4)
-        self._null = Text()
+        self._null, self._saturation = Text(), SaturationNote(self.chosen)
         self._bars = ColumnDataSource({"left": [], "right": [], "top": []}, name="surrogate-bars")
         self._signal = ColumnDataSource({"xs": [], "ys": []})
         self._band = BoxAnnotation(fill_color=GREY, fill_alpha=0.15, line_alpha=0)
@@ -57,7 +58,7 @@ class SurrogatesView(RecurrenceView):
         self.arrange(
             [Controls(self._settings, own), self.form.controls],
             self._null,
-            flow(card("", self._table, basis=440), card("", plot, basis=360)),
+            flow(card("", self._table, self._saturation, basis=440), card("", plot, basis=360)),
         )
         self.follow(self._settings, "surrogates", "count", "seed")
         self._settings.param.watch(self._draw_measure, "measure")
@@ -70,6 +71,7 @@ class SurrogatesView(RecurrenceView):
     def draw(self, result: tuple[RecurrenceAnalysis, SurrogateTest]) -> None:
         analysis, test = self._shown = result
         self.form.show(analysis)
+        self._saturation.show(test.observed.rr, test.observed.det)
         which = "The signal" if analysis.signals.kind == "auto" else "The second signal"
         self._null.show(
             f"{which} is replaced by {_NULLS[test.method]}. "

@@ -66,6 +66,7 @@ class SweepView(RecurrenceView):
             plot.add_layout(self._mark)
             plot.on_event(Tap, self._use_radius)
             self._figures.append(plot)
+        self._keys = {key.label.value: key for plot in self._figures for key in plot.legend.items}
         self.arrange(
             [Controls(self._settings, ["radii"]), self.form.controls],
             Text(_ADVICE),
@@ -109,6 +110,7 @@ class SweepView(RecurrenceView):
             ends = np.unique(getattr(sweep.guidelines, name))
             ends = ends[(ends > 0) & (waveform or name != "noise")]
             self._guides[name].data = {"from": ends[:1], "to": ends[-1:]}
+            self._keys[title].visible = bool(len(ends))
             radii = " to ".join(f"{end:.3g}" for end in ends)
             words.append(f"{title}: {f'{radii} {unit}'.strip() if radii else 'none'}.")
         self._in_words.show(" ".join(words))

@@ -29,10 +29,12 @@ def offline(monkeypatch, tmp_path):
 def test_every_case_opens_from_a_served_folder_and_shows_what_its_sentence_says(data, request):
     folders = [Path(data / name) for name in ("mitdb", "qtdb", "aftdb", "ptbdb")]
     request.getfixturevalue("offline")
-    shell, seen = Driven("record=sample:sine", Library(folders)), {}
+    # What an earlier record was given must not change what a case shows.
+    left = "filters.baseline=1&dynamics.reference_record=sample:sine&recurrence.kind=cross"
+    shell, seen = Driven(f"record=sample:sine&{left}", Library(folders)), {}
     for key in CASES:
         assert choose(shell, open=key) is None and shell.session.entry.key == f"case:{key}"
-        assert (shell.notice, shell.tab.shown.problem) == ("", "")
+        assert CASES[key].sentence in shell.notice and shell.tab.shown.problem == ""
         seen[key] = getattr(shell.tab.shown, "result", None)
         if shell.session.tab == "vcg":
             seen[key] = shell.tab._loop.features["t_pos"]
@@ -49,6 +51,25 @@ def test_a_case_that_cannot_be_had_offers_its_kin(offline):
     assert "cannot be had" in why and kin == "Simulated: healthy"
     choose(shell, open="healthy", kin=True)
     assert (shell.session.entry.key, shell.session.tab) == ("preset:healthy", "vcg")
+    assert "stands in" in shell.notice
+
+
+@pytest.mark.parametrize("view", ["measures", "windows", "surrogates", "structure", "compare"])
+def test_every_view_of_saturated_measures_says_so_and_offers_a_radius(view, offline):
+    def said():
+        return any("saturated" in each["text"] for each in shell.parts("text"))
+
+    shell = Driven(f"tab=rqa&rqa.view={view}&record=sample:ecg12&duration=1&rqa.count=19")
+    assert said()
+    shell.tab.shown._saturation._fit._items[0][1].action()
+    assert not said()
+
+
+def test_the_sweep_keys_only_the_guidelines_that_it_marks():
+    view = Driven("tab=rqa&rqa.view=sweep&duration=2").tab.shown
+    keyed = [key.visible for key in view._keys.values()]
+    assert keyed == [len(each.data["from"]) > 0 for each in view._guides.values()]
+    assert any(keyed) and not all(keyed)
 
 
 def test_pinned_windows_are_drawn_again_from_their_own_records_and_settings():

@@ -12,6 +12,8 @@ from dashboard.tabs.common.recurrence.analysis import Origin, RecurrenceAnalysis
 from engine.beats.timeline import AF, VF, Episode, flattened
 from engine.steps import Steps
 
+_RHYTHMS = {AF: "atrial fibrillation", VF: "ventricular flutter or fibrillation"}
+
 
 @dataclass(frozen=True)
 class WindowQuality:
@@ -42,4 +44,6 @@ def _waveform_steps(origin: Origin, rhythms: bool) -> Steps[WindowQuality]:
     else:
         episodes = yield from lead_noise_steps(*where)
     share = float(noise_shares(episodes, np.array([start_s]), end_s - start_s)[0])
-    return WindowQuality(episodes, noise_warning(share))
+    kinds = {each.kind for each in episodes}
+    rhythm = [f"Hatched: detected as {name}." for kind, name in _RHYTHMS.items() if kind in kinds]
+    return WindowQuality(episodes, " ".join([noise_warning(share), *rhythm]).strip())

@@ -14,9 +14,11 @@ _FITTING = {"rule": "rate", "rate": SPARSE_RATES[1]}
 
 
 class SaturationNote(Viewer):
-    def __init__(self, chosen: RecurrenceSettings) -> None:
+    """`words` are for measures other than the lines', and may hold `{rr}`."""
+
+    def __init__(self, chosen: RecurrenceSettings, words: str = "") -> None:
         super().__init__()
-        self._words = Text()
+        self._own_words, self._words = words, Text()
         fit = Button(
             "Take a fitting radius",
             lambda: chosen.param.update(_FITTING),
@@ -24,11 +26,14 @@ class SaturationNote(Viewer):
             # Where most distances tie, no smaller radius is to be had.
             when=lambda: chosen.rule != "rate" or chosen.rate > SPARSE_RATES[1],
         )
-        self._view = stack(self._words, Controls(chosen, [fit], inline=True), gap=4)
+        self._fit = Controls(chosen, [fit], inline=True)
+        self._view = stack(self._words, self._fit, gap=4)
         self._view.visible = False
 
-    def show(self, rr: float, det: float) -> None:
-        self._words.show(saturation(rr, det))
+    def show(self, rr: float, det: float, *, mendable: bool = True) -> None:
+        self._fit.__panel__().visible = mendable
+        words = saturation(rr, det)
+        self._words.show(words and (self._own_words.format(rr=rr) or words))
         self._view.visible = bool(self._words.text)
 
     def __panel__(self) -> Any:
