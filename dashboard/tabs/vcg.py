@@ -195,7 +195,8 @@ def _unit(name: str, loop: _LoopResult) -> str:
 
 def _tile(name: str, loop: _LoopResult) -> tuple[str, str | None, str]:
     value, unit = loop.features[name], _unit(name, loop)
-    text = f"{value:.{2 if name.endswith('mag') else 0}f}{'' if unit == '°' else ' '}{unit}"
+    decimals = 2 if name.endswith("mag") and abs(value) < 10 else 0
+    text = f"{value:.{decimals}f}{'' if unit == '°' else ' '}{unit}"
     return about(name).title, text.strip() if math.isfinite(value) else None, about(name).meaning
 
 

@@ -143,7 +143,9 @@ export function createControls(el, send) {
   function group(fold) {
     if (!groups.has(fold)) {
       const box = h("div", { class: "group" });
-      el.append(fold ? h("details", {}, h("summary", {}, fold), box) : box);
+      // A fold at the foot of the screen would otherwise open out of sight.
+      const onclick = () => requestAnimationFrame(() => box.parentElement.scrollIntoView({ block: "nearest" }));
+      el.append(fold ? h("details", {}, h("summary", { onclick }, fold), box) : box);
       groups.set(fold, box);
     }
     return groups.get(fold);

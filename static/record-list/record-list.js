@@ -48,7 +48,7 @@ export function createRecordList(el, send) {
               title: `${title}\n${about}`.trim(),
               onclick: () => send({ open: key }),
             },
-            h("span", { class: "name" }, h("bdi", {}, title)),
+            h("span", { class: /\/|^\S+$/.test(title) ? "name path" : "name" }, h("bdi", {}, title)),
             h("span", { class: "note" }, length),
             about && h("span", { class: "note about" }, about),
           ),

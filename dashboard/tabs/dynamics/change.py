@@ -59,8 +59,8 @@ class ChangeView(DynamicsView[Changes]):
             [self._controls, self.aside(self._tiles, hint, Controls(settings, [save]))],
             card("Distance from the reference", self._notice, self._distance.figure),
             flow(
-                *(card("", *pair, basis=290, grow=9) for pair in pairs),
-                card("", self._table, basis=270),
+                *(card("", *pair, basis=280, grow=9) for pair in pairs),
+                card("", self._table, basis=320),
             ),
         )
         self.follow(session, "record", "channel")
@@ -117,10 +117,11 @@ class ChangeView(DynamicsView[Changes]):
         )
 
     def show(self, result: Changes) -> None:
-        record = self.session.record
-        self._distance.show(result, record.duration_s, own_reference=self._other() is None)
+        record, other = self.session.record, self._other()
+        self._distance.show(result, record.duration_s, own_reference=other is None)
         self._meshes.show(result, record.channels[self.session.channel].unit)
-        self._headings[0].show(_titled("Reference", result.reference_s))
+        whose = "Reference" if other is None else f"Reference: {other.title}"
+        self._headings[0].show(_titled(whose, result.reference_s))
         self._notice.show(" ".join(result.notices))
         self._judge()
 
