@@ -144,6 +144,6 @@ def _waves_steps(ecg: CleanEcg, r_peak: Ints, serving: Ints) -> Steps[Beats]:
     """Each beat's marks, in the lead that serves it."""
     marks, read = np.full((len(MARKS), len(r_peak)), np.nan), serving >= 0
     for lead in np.unique(serving[read]).tolist():
-        found = yield from delineate_steps(one_lead(ecg, lead), r_peak[read])
-        marks[:, serving == lead] = found[:, serving[read] == lead]
+        steps = delineate_steps(one_lead(ecg, lead), r_peak[read], serving[read] == lead)
+        marks[:, serving == lead] = yield from steps
     return Beats.of(ecg.fs, r_peak, marks)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import CleanEcg
 from engine.beats.timeline import runs
 from engine.signal.snippets import unit_shapes
@@ -50,17 +50,23 @@ def _runs_s(table: Floats, fs: float) -> list[Floats]:
     if len(at) < _FEWEST_BEATS:
         return []
     gaps_s = np.diff(at) / rate
+    calm = np.minimum.reduceat(envelope, at)[:-1] < 0.35 * envelope[at[:-1]]
+    steady = np.abs(np.log(gaps_s / running_quantile(gaps_s, 3))) < 0.15
+    fast = (gaps_s < _LONGEST_S) & steady & calm
+    if not _long_runs(fast):  # As in most noise, whose shapes then need not be compared.
+        return []
     # The envelope's peak may lie a sample or two off from one complex to the next.
     shapes = [
         unit_shapes(cut(waves, at + by, -reach, reach + 1).transpose(1, 2, 0))
         for by in range(-2, 3)
     ]
     likeness = np.max([(each[1:] * shapes[2][:-1]).sum(axis=1) for each in shapes], axis=0)
-    calm = np.minimum.reduceat(envelope, at)[:-1] < 0.35 * envelope[at[:-1]]
-    steady = np.abs(np.log(gaps_s / running_quantile(gaps_s, 3))) < 0.15
     # Little of a ventricular flutter wave lies in the band, and most of a narrow complex.
     whole = cut(spectrum.filtered(band_gain(spectrum.hz, 2, 40)), at, -3 * reach, 3 * reach + 1)
     sizes = [np.ptp(each, axis=2).sum(axis=0) for each in (cut(waves, at, -reach, reach), whole)]
     narrow = running_quantile(sizes[0] / sizes[1], 3)[1:] > _NARROW
-    linked = (gaps_s < _LONGEST_S) & steady & calm & narrow & (likeness > 0.85)
-    return [at[a : b + 1] / rate for a, b in runs(linked).tolist() if b + 1 - a >= _FEWEST_BEATS]
+    return [at[a : b + 1] / rate for a, b in _long_runs(fast & narrow & (likeness > 0.85))]
+
+
+def _long_runs(linked: Bools) -> list[tuple[int, int]]:
+    return [(a, b) for a, b in runs(linked).tolist() if b + 1 - a >= _FEWEST_BEATS]

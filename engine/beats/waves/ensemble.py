@@ -13,7 +13,7 @@ from engine.signal.windows import cut, main_deflections, median, neighbour_produ
 
 _BAND_HZ = (0.5, 70)
 _MAINS_HZ = (50, 60)
-_NEIGHBOURS = 10
+NEIGHBOURS = 10
 _UNLIKENESS = 0.12
 _TIMING = 0.25
 
@@ -37,32 +37,34 @@ class BeatEnsemble:
 
     def shared(self, values: Floats) -> Floats:
         """One value a beat, averaged over its peers."""
-        sums = (self.weights * neighbours(values, _NEIGHBOURS)).sum(axis=1)
+        sums = (self.weights * neighbours(values, NEIGHBOURS)).sum(axis=1)
         return np.asarray(sums / self.weights.sum(axis=1))
 
     def of_peers(self, frames: Floats) -> Floats:
         """The weighted sum of each beat's peers, without the beat itself."""
-        return _pooled(self.weights * (np.arange(2 * _NEIGHBOURS + 1) != _NEIGHBOURS), frames)
+        return _pooled(self.weights * (np.arange(2 * NEIGHBOURS + 1) != NEIGHBOURS), frames)
 
 
-def gather(ecg: CleanEcg, r_peak: Ints) -> BeatEnsemble:
+def gather(ecg: CleanEcg, r_peak: Ints, needed: Bools) -> BeatEnsemble:
+    """The frames of the beats that are `needed`. All beats set the scale and the intervals."""
     spectrum = Spectrum(ecg.table, ecg.fs, 2, RATE_HZ)
     (leads, deflections), rate = spectrum.filtered(spectrum.gain(_gains)), spectrum.rate
     leads /= _lead_scales(leads, np.round(r_peak * (rate / ecg.fs)).astype(np.int64), rate)
     # One point of like beats must coincide, wherever an annotation file has put their peaks.
     near = np.round(r_peak / ecg.fs * rate).astype(np.int64)
     centres_s = main_deflections(deflections, near, rate) / rate
-    place = (centres_s[:, None] + np.append(TIMES_S, TIMES_S[-1] + 1 / RATE_HZ)) * rate
-    place -= 0.5 * rate / RATE_HZ
-    grid = np.arange(leads.shape[1], dtype=np.float64)
-    own = np.empty((len(leads), len(r_peak), len(TIMES_S)))
-    for frames, lead in zip(own, leads, strict=True):
-        levels = np.interp(place, grid, lead)
-        np.subtract(levels[:, 1:], levels[:, :-1], out=frames)
-
     intervals_s = np.maximum(np.diff(centres_s), 0.1)
     usual_s = np.median(intervals_s) if len(intervals_s) else 1.0
     before_s, after_s = np.append(usual_s, intervals_s), np.append(intervals_s, usual_s)
+    centres_s, before_s, after_s = centres_s[needed], before_s[needed], after_s[needed]
+
+    place = (centres_s[:, None] + np.append(TIMES_S, TIMES_S[-1] + 1 / RATE_HZ)) * rate
+    place -= 0.5 * rate / RATE_HZ
+    grid = np.arange(leads.shape[1], dtype=np.float64)
+    own = np.empty((len(leads), len(centres_s), len(TIMES_S)))
+    for frames, lead in zip(own, leads, strict=True):
+        levels = np.interp(place, grid, lead)
+        np.subtract(levels[:, 1:], levels[:, :-1], out=frames)
     # The neighbours' complexes would smear over the P and T waves of an uneven rhythm.
     clear = is_recorded(ecg, (centres_s[:, None] + TIMES_S) * ecg.fs)
     clear &= (0.1 - before_s[:, None] < TIMES_S) & (after_s[:, None] - 0.06 > TIMES_S)
@@ -71,7 +73,7 @@ def gather(ecg: CleanEcg, r_peak: Ints) -> BeatEnsemble:
     weights = _weights(unlikeness, before_s)
     mean, shares = _pooled(weights, own), _pooled(weights, clear.astype(np.float64))
     mean /= np.maximum(shares, 1e-9, out=shares)
-    unlike_last = np.append(0, unlikeness[1:, _NEIGHBOURS - 1])
+    unlike_last = np.append(0, unlikeness[1:, NEIGHBOURS - 1])
     return BeatEnsemble(centres_s, before_s, after_s, own, mean, weights, unlike_last)
 
 
@@ -83,7 +85,7 @@ def _gains(hz: Floats) -> Floats:
 
 
 def _pooled(weights: Floats, frames: Floats) -> Floats:
-    return np.asarray((weights[:, None] @ neighbours(frames, _NEIGHBOURS, -2))[..., 0, :])
+    return np.asarray((weights[:, None] @ neighbours(frames, NEIGHBOURS, -2))[..., 0, :])
 
 
 def is_recorded(ecg: CleanEcg, samples: Floats) -> Bools:
@@ -107,17 +109,17 @@ def _lead_scales(leads: Floats, centres: Ints, rate: float) -> Floats:
 def _unlikeness(own: Floats) -> Floats:
     """Between each QRS complex and those near it: 0 if the same, 1 if they are unrelated."""
     shapes = np.hstack(list(blurred(own[:, :, columns(-0.1, 0.12)], 0.008)[:, :, ::2]))
-    products = neighbour_products(shapes, _NEIGHBOURS)
-    energy = products[:, _NEIGHBOURS]
-    both = neighbours(energy, _NEIGHBOURS) + energy[:, None]
+    products = neighbour_products(shapes, NEIGHBOURS)
+    energy = products[:, NEIGHBOURS]
+    both = neighbours(energy, NEIGHBOURS) + energy[:, None]
     return np.asarray(1 - 2 * products / np.maximum(both, 1e-30))
 
 
 def _weights(unlike: Floats, before_s: Floats) -> Floats:
     """Peers lie within ten beats, have a like QRS complex and follow a like interval."""
-    others_s = neighbours(before_s, _NEIGHBOURS)
+    others_s = neighbours(before_s, NEIGHBOURS)
     with np.errstate(divide="ignore"):  # Past the ends the interval is 0, and so is the weight.
         timing = np.log(others_s / before_s[:, None])
     weights: Floats = np.exp(-((unlike / _UNLIKENESS) ** 2) - (timing / _TIMING) ** 2)
-    weights[:, _NEIGHBOURS] = 1
+    weights[:, NEIGHBOURS] = 1
     return weights

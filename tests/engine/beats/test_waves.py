@@ -4,8 +4,12 @@ import pytest
 from engine import InputError, Record, find_beats, record_beats
 from engine.beats.analysis import COLUMNS
 from engine.beats.building import beat_table_steps
+from engine.beats.cleaning import clean
+from engine.beats.waves.delineation import delineate_steps
+from engine.steps import finish
 from tests.engine.beats import drawn
 from tests.engine.beats.drawn import MARKS_S, PEAKS_S
+from tests.engine.rhythm import hearts
 
 IN_ORDER = [*list(MARKS_S)[:4], "r_peak", *list(MARKS_S)[4:]]
 
@@ -19,6 +23,15 @@ def assert_as_drawn(beats, peaks_s=PEAKS_S):
         within_s = (0.006 if name.endswith("peak") else 0.015) + 0.5 / beats.fs
         found_s = getattr(beats, name) / beats.fs - peaks_s
         assert found_s == pytest.approx(np.full(len(peaks_s), mark_s), abs=within_s), name
+
+
+def test_a_few_beats_get_the_marks_that_they_have_among_all():
+    heart = hearts.with_ectopy(seconds=200, noise_mv=0.08)
+    ecg = clean(heart.record.samples(), heart.record.fs)
+    r_peak = np.round(heart.beats_s * ecg.fs).astype(np.int64)
+    wanted = np.isin(np.arange(len(r_peak)), [0, 1, *range(90, 120), len(r_peak) - 1])
+    among_all = finish(delineate_steps(ecg, r_peak))[:, wanted]
+    np.testing.assert_array_equal(finish(delineate_steps(ecg, r_peak, wanted)), among_all)
 
 
 @pytest.mark.parametrize("fs", [128, 200, 250, 360, 500, 1000])
