@@ -35,7 +35,7 @@ def draw_pictures(folder: Path) -> None:
     plot = recurrence_plot(signal, settings)
     drawings = _drawings(signal, plot)
     poster = {
-        "png": "data:image/png;base64," + base64.b64encode(_png(plot, plot.n)).decode(),
+        "png": base64.b64encode(_png(plot, plot.n)).decode(),
         "signal": np.round(signal[: plot.n] * 200).astype(int).tolist(),
         "fs": record.fs,
         "startS": OPENING_START_S,

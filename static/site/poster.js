@@ -3,6 +3,7 @@
 export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
   const STRIP = 56;
   const AXIS = 40;
+  const SMALLEST = 200;
   const canvas = document.getElementById("poster");
   const tab = new URLSearchParams(location.search).get("embed");
   if (tabs.includes(tab)) {
@@ -11,16 +12,17 @@ export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
     return;
   }
   const context = canvas.getContext("2d");
-  const image = Object.assign(new Image(), { src: png });
   const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);
   const [low, high] = [Math.min(...signal), Math.max(...signal)];
   const whole = { x: 0, y: 0, span: states }; // The lower left corner and the side, in states.
   let view = whole;
+  const pictures = []; // Each half the size of the one before. A browser's own would stay in its caches.
   let square;
 
   function draw() {
     const { clientWidth: width, clientHeight: height } = canvas;
-    if (!width || !image.complete) return;
+    if (!canvas.isConnected) return release();
+    if (!width) return;
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     context.scale(devicePixelRatio, devicePixelRatio);
     const side = Math.max(Math.min(width, height) - STRIP - AXIS - 8, 50);
@@ -33,6 +35,12 @@ export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
     document.documentElement.dataset.poster = "shown";
   }
 
+  /** The app has taken over. The decoded pictures take some 25 MB. */
+  function release() {
+    for (const picture of pictures) picture.close();
+    canvas.width = canvas.height = 0;
+  }
+
   function drawPlot() {
     const { side, scale } = square;
     context.strokeStyle = colour("line");
@@ -41,7 +49,7 @@ export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
     context.rect(0, -side, side, side);
     context.clip();
     context.imageSmoothingEnabled = scale < 1;
-    context.imageSmoothingQuality = "high";
+    const image = pictures.findLast(({ width }) => width >= states * scale * devicePixelRatio) ?? pictures[0];
     context.drawImage(image, -view.x * scale, (view.y - states) * scale, states * scale, states * scale);
     context.restore();
   }
@@ -96,5 +104,12 @@ export function showPoster({ png, signal, fs, startS, states, caption, tabs }) {
     if (key === "+" || key === "-") zoom(key === "+" ? 1 / 1.5 : 1.5);
   };
   canvas.nextElementSibling.textContent = caption;
-  image.onload = () => new ResizeObserver(draw).observe(canvas);
+  createImageBitmap(new Blob([Uint8Array.from(atob(png), (c) => c.charCodeAt(0))])).then(async (first) => {
+    pictures.push(first);
+    for (let side = first.width >> 1; side > SMALLEST; side >>= 1) {
+      pictures.push(await createImageBitmap(pictures.at(-1), { resizeWidth: side, resizeHeight: side }));
+    }
+    if (canvas.isConnected) new ResizeObserver(draw).observe(canvas);
+    else release();
+  });
 }
