@@ -19,6 +19,7 @@ _VIEWS = """<script src="%sembed.js"></script>
 <heartloop-view tab="vcg" record="sample:ecg12"></heartloop-view>"""
 _STOCK = """<button onclick="this.outerHTML = '<iframe src=%s></iframe>'">Start</button>"""
 _REST_MS = 10_000
+_LONG_REST_MS = 30_000  # By then an idle browser has collected what the start left behind.
 
 
 def browser_mb() -> float:
@@ -29,8 +30,8 @@ def browser_mb() -> float:
     return total / 1e6
 
 
-def added_mb(playwright: Playwright, html: str, folder: Path) -> list[float]:
-    """What a new browser has grown by, at rest after each of the page's buttons."""
+def added_mb(playwright: Playwright, html: str, folder: Path) -> list[tuple[float, float]]:
+    """What a new browser has grown by, a short and a long rest after each of the page's buttons."""
     folder.mkdir()
     (folder / "index.html").write_text(html)
     with hosted(folder) as url, launch(playwright) as browser:
@@ -45,7 +46,9 @@ def added_mb(playwright: Playwright, html: str, folder: Path) -> list[float]:
             frame.locator("html[data-heartloop=ready]").wait_for(state="attached")
             frame.locator("html").evaluate("() => window.heartloop?.settled()")
             page.wait_for_timeout(_REST_MS)
-            added.append(browser_mb() - before)
+            soon = browser_mb() - before
+            page.wait_for_timeout(_LONG_REST_MS - _REST_MS)
+            added.append((soon, browser_mb() - before))
     return added
 
 
@@ -63,14 +66,16 @@ def main() -> None:
             (plain,) = added_mb(playwright, _STOCK % stock, scratch / "plain")
             one, _, three = added_mb(playwright, _VIEWS % site, scratch / "views")
     print(f"{hardware()}; Chromium\n")
-    print_table(
-        ["Added to a page", "PSS", "Ratio", "Target", "Aim"],
-        [
-            ["stock Pyodide and NumPy", f"{plain:.0f} MB", "", "", ""],
-            ["one view, against stock", f"{one:.0f} MB", f"{one / plain:.2f}×", "1.7×", "1.2×"],
-            ["three views, against one", f"{three:.0f} MB", f"{three / one:.2f}×", "1.5×", "1.2×"],
-        ],
-    )
+    rows = []
+    for rest_ms, base, first, third in zip(
+        (_REST_MS, _LONG_REST_MS), plain, one, three, strict=True
+    ):
+        rows += [
+            [f"stock Pyodide and NumPy, after {rest_ms // 1000} s", f"{base:.0f} MB", "", "", ""],
+            ["one view, against stock", f"{first:.0f} MB", f"{first / base:.2f}×", "1.7×", "1.2×"],
+            ["three, against one", f"{third:.0f} MB", f"{third / first:.2f}×", "1.5×", "1.2×"],
+        ]
+    print_table(["Added to a page", "PSS", "Ratio", "Target", "Aim"], rows)
 
 
 if __name__ == "__main__":
