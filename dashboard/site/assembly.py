@@ -21,7 +21,7 @@ from dashboard.site.runtime import fetch_runtime, read_lock
 
 _TEMPLATES = STATIC / "site"
 _PASSED_ON = ("HEARTLOOP_PHYSIONET_URL",)
-_BOKEH_SCRIPTS = ("bokeh", "bokeh-gl", "bokeh-widgets", "bokeh-tables")
+_BOKEH_SCRIPTS = ("bokeh", "bokeh-widgets", "bokeh-tables")
 
 
 class _Assets(dict[str, bytes | Path]):
@@ -86,8 +86,7 @@ def _add_python(
     # Hosts know .js better than .mjs, and browsers refuse a module of unknown type.
     names = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"
     runtime = {name.replace(".mjs", ".js"): python.runtime / name for name in names}
-    zipped = (program.folder / "image.bin").read_bytes()
-    image = assets.add("image.bin", zipped)
+    image = assets.add("image.bin", program.folder / "image.bin")
     tree = index(python.packs, program.packs, records)
     files = assets.add_zipped("index", json.dumps(tree, separators=(",", ":")).encode())
     libraries = {
@@ -100,7 +99,7 @@ def _add_python(
         "plan": python.plan,
         "runtime": assets.add_folder("pyodide", runtime),
         "image": image,
-        "imageBytes": int.from_bytes(zipped[-4:], "little"),  # A gzip file ends in its size.
+        "imageBytes": assets.size(image),
         "opening": program.opening and assets.add_zipped("opening", program.opening),
         "index": files,
         "libraries": libraries,

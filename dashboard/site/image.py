@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dashboard.assets import STATIC
+from dashboard.assets import STATIC, modules
 from dashboard.site.cache import cached, digest
 from dashboard.site.node import INSIDE, run_node
 from dashboard.site.packages import pack_packages, unpack_packages
@@ -17,7 +17,7 @@ _LINKED = (
     "numpy/linalg/_umath_linalg",
     "numpy/fft/_pocketfft_umath",
 )
-_BOOT = STATIC / "site" / "boot.js"
+_BOOT = "site/boot.js"
 _ENVIRONMENT = {
     # Panel's models name their stylesheets by this address, relative to the page.
     "PANEL_CDN_ROOT": "assets/panel/",
@@ -76,13 +76,13 @@ class Python:
 
         preload = INSIDE / "preload.py"
         settings = json.dumps([self.packs.folder.name, self.plan, _ENVIRONMENT])
-        key = digest(settings, preload, _BOOT, _BOOT.with_name("heap.js"))
+        key = digest(settings, preload, *(STATIC / name for name in modules(_BOOT)))
         return cached(f"image-{key}", fill) / "image"
 
     def _run(self, code: str, **task: Any) -> str:
         task |= {
             "code": code,
-            "scripts": _BOOT.parent,
+            "scripts": (STATIC / _BOOT).parent,
             "runtime": self.runtime,
             "plan": self.plan,
             "libraries": self.libraries,

@@ -3,8 +3,10 @@
 // Importing the packages and building the first tab take most of a start. So the build does that
 // once and saves Python's memory, and a visit only copies that image back. Pyodide's snapshots
 // cover the interpreter. This file adds what compiled extensions need.
+import { findBlocks } from "./blocks.js";
 import { packHeap, unpackHeap } from "./heap.js";
 import { mountPacks } from "./packfs.js";
+import { clearPadding, toggleHashes } from "./texts.js";
 
 const PAGE_BYTES = 65536;
 const FIRST_CONSTANT = 1024;
@@ -12,7 +14,7 @@ const FIRST_CONSTANT = 1024;
 /**
  * `plan` is the build's: {abi, home, libraries}. `locate(path)` gives the address of one of its
  * libraries. `image` is the promise of a saved image; without it, Python starts afresh.
- * `options` go to `loadPyodide`; `save` needs `_makeSnapshot` among them.
+ * `options` go to `loadPyodide`; `save(zstd)` needs `_makeSnapshot` among them, and a compressor.
  */
 export async function boot({ loadPyodide, createModule, plan, locate, files, image, options }) {
   // Only some engines can switch stacks. An image must not depend on which one made it.
@@ -49,11 +51,11 @@ export async function boot({ loadPyodide, createModule, plan, locate, files, ima
     // An empty stand-in, since Pyodide would wait for the real image before it compiles.
     ...(image && { _loadSnapshot: new Uint8Array() }),
   });
-  return { pyodide, save: () => saveImage(pyodide, plan, fresh) };
+  return { pyodide, save: (zstd) => saveImage(pyodide, plan, fresh, zstd) };
 }
 
-/** An image is the length of a JSON note, the note, the head of Pyodide's snapshot, and the packed memory. */
-function saveImage(pyodide, plan, { tableLength, memory }) {
+/** An image is the length of a JSON note, the note, the head of Pyodide's snapshot, and the memory, compressed. */
+function saveImage(pyodide, plan, { tableLength, memory }, zstd) {
   const module = pyodide._module;
   // Importing ctypes reserves a slot in the table of functions, but leaves it empty.
   const added = Array.from({ length: module.wasmTable.length - tableLength }, (_, i) => tableLength + i);
@@ -70,8 +72,13 @@ function saveImage(pyodide, plan, { tableLength, memory }) {
   // Memory starts with the interpreter's constants, which its own file brings anyway.
   const changedAt = memory.findIndex((byte, at) => at >= FIRST_CONSTANT && byte !== module.HEAPU8[at]);
   const constantsEnd = Math.max(changedAt - (changedAt % PAGE_BYTES), FIRST_CONSTANT);
-  const heap = packHeap(module.HEAPU8, [FIRST_CONSTANT, constantsEnd]);
-  const note = new TextEncoder().encode(JSON.stringify({ handles, memoryAt, usedBytes: module._sbrk(0) >>> 0 }));
+  const starts = findBlocks(module.HEAPU32);
+  clearPadding(module, starts);
+  toggleHashes(module, starts);
+  const packed = packHeap(module.HEAPU8, [FIRST_CONSTANT, constantsEnd], starts);
+  const heap = zstd(packed);
+  const sizes = { memoryAt, packedBytes: packed.length, usedBytes: module._sbrk(0) >>> 0 };
+  const note = new TextEncoder().encode(JSON.stringify({ handles, ...sizes }));
   const start = snapshotStart(note.length);
   const image = new Uint8Array(start + memoryAt + heap.length);
   new DataView(image.buffer).setUint32(0, note.length, true);
@@ -105,11 +112,22 @@ function clearCopy({ HEAPU8 }, file) {
 
 const snapshotStart = (noteLength) => 16 * Math.ceil((4 + noteLength) / 16);
 
+/** Browsers offer only gzip, but Python brings Zstandard. The image is about to replace what this allocates. */
+function decompress(module, compressed, size) {
+  const outputAt = module._malloc(size + compressed.length) >>> 0;
+  module.HEAPU8.set(compressed, outputAt + size);
+  const { ZSTD_decompress } = module.LDSO.loadedLibsByName.__main__.exports;
+  if (ZSTD_decompress(outputAt, size, outputAt + size, compressed.length) !== size) {
+    throw new Error("The image of Python's memory is damaged.");
+  }
+  return module.HEAPU8.slice(outputAt, outputAt + size);
+}
+
 function prepareRestore(module, image) {
   const { API, LDSO } = module;
   // A TextDecoder gets only copies, or the browser would hold on to the whole image.
   const noteLength = new DataView(image.buffer, image.byteOffset).getUint32(0, true);
-  const { handles, memoryAt, usedBytes } = JSON.parse(
+  const { handles, memoryAt, packedBytes, usedBytes } = JSON.parse(
     new TextDecoder().decode(new Uint8Array(image.subarray(4, 4 + noteLength))),
   );
   const snapshot = image.subarray(snapshotStart(noteLength));
@@ -125,7 +143,9 @@ function prepareRestore(module, image) {
   const restore = API.restoreSnapshot;
   API.restoreSnapshot = () => {
     API.restoreSnapshot = restore;
-    unpackHeap(snapshot.subarray(memoryAt), module.HEAPU8, module._sbrk(0) >>> 0);
+    const packed = decompress(module, snapshot.subarray(memoryAt), packedBytes);
+    toggleHashes(module, unpackHeap(packed, module.HEAPU8, module._sbrk(0) >>> 0));
+    packed.buffer.transfer?.(0); // Or it would wait for a collection, which may never come.
     const state = restore(new Uint8Array(snapshot.subarray(0, memoryAt)));
     module.HEAP32[trampolineAt] = trampoline;
     return state;

@@ -69,23 +69,22 @@ async function start(site, base, query, greeted) {
   // Everything is asked for at once, and awaited only where it is needed.
   const opening = site.opening && unzip(fetchOrFail(address(site.opening))).then(showOpening);
   const ownCode = plain ? greeted.then(({ resuming }) => resuming && fetchOwnCode()) : fetchOwnCode();
-  const wasm = fetchWasm(address(`${site.runtime}/pyodide.asm.wasm`));
-  const image = unzip(download(site.image)).then((response) => ownBytes(response, site.imageBytes));
+  const wasmUrl = address(`${site.runtime}/pyodide.asm.wasm`);
+  const wasm = fetchWasm(wasmUrl);
+  const image = download(site.image).then((response) => ownBytes(response, site.imageBytes));
   const index = unzip(download(site.index)).then((response) => response.json());
-  const libraries = Object.entries(site.libraries).map(async ([path, name]) => {
-    return [path, URL.createObjectURL(await (await unzip(download(name))).blob())];
-  });
+  const libraries = Object.entries(site.libraries).map(([path, name]) => [path, unzip(download(name))]);
   const booting = Promise.all([
     import(address(`${site.runtime}/pyodide.js`)),
     import(address(`${site.runtime}/pyodide.asm.js`)),
-    Promise.all(libraries).then(Object.fromEntries),
-  ]).then(([{ loadPyodide }, { default: createModule }, located]) => {
-    lendToPyodide(wasm);
+    ...libraries.map(([, response]) => response),
+  ]).then(([{ loadPyodide }, { default: createModule }]) => {
+    lendToPyodide(new Map([[wasmUrl, wasm], ...libraries]));
     return boot({
       loadPyodide,
       createModule,
       plan: site.plan,
-      locate: (path) => located[path],
+      locate: (path) => path,
       files: { index, getPack: (name) => packs.get(name) ?? fetchPack(name, address, packs) },
       image,
       options: { indexURL: address(`${site.runtime}/`), stdLibURL: "data:,", stderr: report },
@@ -93,7 +92,6 @@ async function start(site, base, query, greeted) {
   });
   const [{ pyodide }] = await Promise.all([booting, opening, ownCode, wasm, image, index]);
   (await image).buffer.transfer?.(0); // Or this copy would stay in memory for the whole visit.
-  for (const library of libraries) URL.revokeObjectURL((await library)[1]);
   pyodide._api.on_fatal = (error) => fail(error.message);
   tellAll({ type: "starting" });
   const startApp = pyodide.runPython(`
@@ -153,13 +151,14 @@ async function fetchWasm(url) {
   return new Response(response.body, { headers });
 }
 
-/** Pyodide fetches the interpreter by itself, with no way to hand it a download under way. */
-function lendToPyodide(wasm) {
+/** Pyodide fetches the interpreter and its libraries by itself, with no way to hand it downloads under way. */
+function lendToPyodide(responses) {
   const plainFetch = self.fetch;
   self.fetch = (url, options) => {
-    if (!String(url).endsWith(".wasm")) return plainFetch(url, options);
-    self.fetch = plainFetch;
-    return wasm;
+    const response = responses.get(String(url)) ?? plainFetch(url, options);
+    responses.delete(String(url));
+    if (!responses.size) self.fetch = plainFetch;
+    return response;
   };
 }
 

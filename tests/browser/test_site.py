@@ -57,6 +57,15 @@ def test_a_file_missing_from_the_host_is_named(visitor):
     assert re.search(r"image\.\w+\.bin could not be fetched \(status 404\)", said)
 
 
+def test_a_damaged_image_is_not_run(visitor, site_folder):
+    image = bytearray(next(site_folder.glob("assets/image.*")).read_bytes())
+    image[len(image) // 2] ^= 1
+    visitor.context.route("**/assets/image.*", lambda route: route.fulfill(body=bytes(image)))
+    visitor.page.goto(visitor.url)
+    visitor.page.wait_for_selector("html[data-heartloop=failed]", state="attached")
+    assert "memory is damaged" in visitor.text("Heartloop could not start").inner_text()
+
+
 def test_opened_as_a_file_the_page_says_what_to_do(visitor, site_folder):
     visitor.page.goto((site_folder / "index.html").as_uri())
     assert "python -m http.server" in visitor.page.get_by_role("alert").inner_text()

@@ -7,6 +7,58 @@ visit, such as a JavaScript object, an open file or the time.
 import gc
 import sys
 import types
+from importlib import import_module
+from importlib.util import find_spec, resolve_name
+from typing import Any, NamedTuple
+
+
+class Export(NamedTuple):
+    module: str
+    name: str
+
+
+class LazyPackage(types.ModuleType):
+    """A package whose `__init__` only gathers names. Each is imported on first use."""
+
+    def __init__(self, name: str) -> None:
+        def note(module: str, _: object, __: object, names: list[str], level: int) -> object:
+            source = resolve_name("." * level + module, name)
+            return types.SimpleNamespace(**{each: Export(source, each) for each in names})
+
+        super().__init__(name)
+        spec: Any = find_spec(name)
+        found: dict[str, Any] = {}
+        exec(spec.loader.get_code(name), {"__builtins__": {"__import__": note}}, found)
+        exports = {key: value for key, value in found.items() if isinstance(value, Export)}
+        vars(self).update(
+            {key: value for key, value in found.items() if key not in exports},
+            __spec__=spec,
+            __package__=name,
+            __file__=spec.origin,
+            __path__=spec.submodule_search_locations,
+            _exports={key: value for key, value in exports.items() if value.module != name},
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if export := self._exports.get(name):
+            value = getattr(import_module(export.module), export.name)
+        elif name.isidentifier() and find_spec(f"{self.__name__}.{name}"):
+            value = import_module(f"{self.__name__}.{name}")
+        else:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return vars(self).setdefault(name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the module panel.config must not hide the object of that name.
+        if not (name in self._exports and isinstance(value, types.ModuleType)):
+            super().__setattr__(name, value)
+
+
+def leave_out_what_panel_only_offers() -> None:
+    """The app uses none of its widgets, templates or chat, and few of its panes and layouts."""
+    for name in ("panel", "panel.layout", "panel.pane", "panel.theme", "panel.widgets"):
+        sys.modules[name] = LazyPackage(name)
+    import_module("panel.io")  # Panel's modules import each other, and must be entered here.
 
 
 def stand_in_for_panels_loader() -> None:
@@ -42,6 +94,7 @@ def draw_a_page() -> None:
 
 
 stand_in_for_panels_loader()
+leave_out_what_panel_only_offers()
 skip_package_census()
 draw_a_page()
 "".encode("cp437")  # An .npz file's names are in this codec, which would cost a whole pack.

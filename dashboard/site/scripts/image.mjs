@@ -1,12 +1,12 @@
 // Run Python code on the site's own files, started the way the page's worker starts it, and save
 // its memory. Standard input holds the task as JSON. Without `image`, Python starts afresh and is
-// saved plain. With one, Python starts from it and is saved for the site; if that cannot be done,
+// saved in haste. With one, Python starts from it and is saved for the site; if that cannot be done,
 // the reason is printed and the site gets the image that Python started from.
 import { readFileSync, writeFileSync } from "node:fs";
 import { devNull } from "node:os";
 import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
+import { constants, zstdCompressSync } from "node:zlib";
 
 // Node would print the line of the error, and all of Pyodide is one line.
 process.on("uncaughtException", (error) => {
@@ -37,12 +37,13 @@ try {
   process.exit(1);
 }
 
+const params = { [constants.ZSTD_c_compressionLevel]: image ? 18 : 3, [constants.ZSTD_c_checksumFlag]: 1 };
 let [saved, reason] = [image, ""];
 try {
-  saved = save();
+  saved = save((bytes) => zstdCompressSync(bytes, { params }));
 } catch (error) {
   if (!image) throw error;
   reason = error.message;
 }
-writeFileSync(task.save, image ? gzipSync(saved) : saved);
+writeFileSync(task.save, saved);
 process.stdout.write(reason, () => process.exit());
