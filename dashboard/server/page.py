@@ -3,6 +3,7 @@
 import panel as pn
 
 from dashboard.assets import NO_SCRIPTS, inline_modules, page_head
+from dashboard.server.panel_mends import send_every_change
 from dashboard.server.upkeep import prepare, tidy_soon
 from dashboard.session.library import Library
 from dashboard.shell import create_app
@@ -39,5 +40,6 @@ def serve_page(library: Library, *, keep: bool = True) -> pn.Column:
         # A page that reconnects gets a new session, so jobs and files need not wait for it.
         context = document.session_context
         document.on_event("document_ready", lambda _: context.session.request_expiration())
+    send_every_change()
     prepare()
     return create_app(query, library)

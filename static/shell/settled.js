@@ -1,8 +1,6 @@
 // Knowing when Python has caught up: it answers each numbered ping once it has no job left.
 import { frame } from "../shared/dom.js";
 
-const ASK_AGAIN_MS = 2000;
-
 let send;
 let pings = 0;
 let waiting = [];
@@ -18,13 +16,10 @@ export function receivePong(pong) {
 
 /** Resolves when Python has handled all that was sent so far, has no job left, and it is drawn. */
 export async function settled() {
-  // So that one unanswered ping cannot hold the page for ever. Only a new number changes the pong.
-  const again = setInterval(() => send({ ping: ++pings }), ASK_AGAIN_MS);
   await new Promise((resolve) => {
     waiting.push({ ping: ++pings, resolve });
     send({ ping: pings });
   });
-  clearInterval(again);
   await Promise.all([...Bokeh.index].map((view) => view.ready));
   await frame();
 }

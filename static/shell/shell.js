@@ -26,7 +26,7 @@ export function createShell(el, send) {
   // A shell lasts as long as its Python. After a lost connection, a new one takes its place.
   const life = new AbortController();
   const { signal } = life;
-  pingThrough((ping) => signal.aborted || send(ping));
+  pingThrough(send);
   offerSaving();
   mendBokeh();
 

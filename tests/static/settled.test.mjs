@@ -19,16 +19,3 @@ test("a wait ends with the answer to its own ping or a later one, once the plots
   assert.equal(await endedAfter(finishDrawing), "ab");
   assert.equal(await endedAfter(() => receivePong(pings[2])), "abc");
 });
-
-test("an unanswered ping is followed by a new one, until one is answered", async (t) => {
-  t.mock.timers.enable({ apis: ["setInterval"] });
-  const sent = [];
-  pingThrough(({ ping }) => sent.push(ping));
-  const done = settled();
-  t.mock.timers.tick(2000);
-  assert.deepEqual(sent, [sent[0], sent[0] + 1]);
-  receivePong(sent[1]);
-  await done;
-  t.mock.timers.tick(10_000);
-  assert.equal(sent.length, 2);
-});
