@@ -7,8 +7,10 @@ import argparse
 import re
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -21,7 +23,7 @@ from dashboard.site.assembly import build_site
 from tests.browser.driver import App, free_port, hosted, launch, server_process
 
 _PATIENCE_MS = 1_800_000
-_VIEWS = ("Variability", "Along the record", "Review", "AF termination")
+_VIEWS = ("Variability", "Along the record", "Review")
 _SCRIPT = """\
 import engine, pathlib
 found = engine.analyse_rhythm(engine.read({path!r}))
@@ -39,6 +41,13 @@ def page_peak_mb() -> float:
     return max(peak_mb(each) for each in children if "--type=renderer" in " ".join(each.cmdline()))
 
 
+def keep_reading(gauge: Callable[[], float], readings: list[float], ended: threading.Event) -> None:
+    """Chromium now and then resets the system's record of its peak."""
+    while not ended.wait(1):
+        with suppress(psutil.Error, OSError, IndexError):  # One of its processes has just ended.
+            readings.append(gauge())
+
+
 def through_rhythm(
     browser: Browser, url: str, files: list[Path], expected: str, gauge: Callable[[], float]
 ) -> list[float]:
@@ -50,7 +59,9 @@ def through_rhythm(
         app.page.evaluate("heartloop.settled()")
         return time.perf_counter() - since
 
-    idle_mb, began = gauge(), time.perf_counter()
+    peaks_mb, ended = [gauge()], threading.Event()
+    threading.Thread(target=keep_reading, args=(gauge, peaks_mb, ended), daemon=True).start()
+    began = time.perf_counter()
     app.upload("Choose files", *files)
     waits_s, began = [wait(began)], time.perf_counter()
     app.page.get_by_role("tab", name="Rhythm", exact=True).click()
@@ -63,9 +74,10 @@ def through_rhythm(
         app.control("View").get_by_role("button", name=view, exact=True).click()
         waits_s.append(wait(began))
         app.faults += app.text(re.compile("went wrong|memory|has stopped")).all_inner_texts()
+    ended.set()
     if app.faults:
         sys.exit("\n".join(app.faults))
-    return [*waits_s, idle_mb, gauge()]
+    return [*waits_s, peaks_mb[0], max(*peaks_mb, gauge())]
 
 
 def main() -> None:
