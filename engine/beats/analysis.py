@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from engine.arrays import Bools, Floats, Ints
 from engine.beats.cleaning import as_ecg, clean, require_ecg_rate
 from engine.beats.detection.r_peaks import detect
+from engine.beats.flat_lines import lead_samples
 from engine.beats.stretches import stretches
 from engine.beats.waves.delineation import MARKS, delineate_steps
 from engine.errors import InputError
@@ -119,7 +120,7 @@ def marked_beats_steps(
     if not leads:
         raise InputError(f"{record.name}: beats need at least one channel")
     window = record.span(start_s, duration_s)
-    return _analyse(lambda a, b: record.samples(a, b, leads), fs, window, len(leads), r_peaks)
+    return _analyse(lambda a, b: lead_samples(record, leads, a, b), fs, window, len(leads), r_peaks)
 
 
 def _analyse(

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
+from engine.beats.flat_lines import flat_lines
 from engine.errors import InputError
 from engine.signal.spectrum import as_leads, bridge_gaps
 from engine.signal.windows import cut
 
 LOWEST_FS = 50
 _MOST_LEADS = 32
-_FLAT_S = 2.0
 _DROPOUT_S = 0.03
 _SPIKE_HALF_WIDTH_S = 0.004
 _LOWEST_SPIKE_FS = 125
@@ -58,7 +58,8 @@ def clean(table: Floats, fs: float) -> CleanEcg:
     leads = table.T.copy()
     for lead in leads:
         lead[np.isinf(lead)] = np.nan
-        _blank_flat_lines(lead, fs)
+        for first, stop in flat_lines(lead, fs).tolist():
+            lead[first:stop] = np.nan
     recorded = np.array([_recorded(lead, fs) for lead in leads]).T
     bridged = bridge_gaps(leads.T)
     spikes = np.concatenate([_remove_spikes(lead, fs) for lead in bridged.T])
@@ -74,16 +75,6 @@ def _recorded(lead: Floats, fs: float) -> Bools:
     brief = np.diff(edges) <= _DROPOUT_S * fs
     brief[[0, -1]] = False
     return known | np.repeat(brief, np.diff(edges))
-
-
-def _blank_flat_lines(lead: Floats, fs: float) -> None:
-    """A value held for seconds is a loose electrode or a saturated amplifier."""
-    probes = lead[:: max(int(_FLAT_S * fs / 8), 1)]
-    if len(probes) < 8 or np.convolve(probes[1:] == probes[:-1], np.ones(7)).max() < 7:
-        return
-    edges = np.concatenate([[0], np.flatnonzero(lead[1:] != lead[:-1]) + 1, [len(lead)]])
-    for run in np.flatnonzero(np.diff(edges) >= _FLAT_S * fs):
-        lead[edges[run] : edges[run + 1]] = np.nan
 
 
 def _remove_spikes(lead: Floats, fs: float) -> Ints:

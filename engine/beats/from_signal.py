@@ -1,6 +1,7 @@
 """The beat table of some minutes of a waveform."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.beats.analysis import Beats
 from engine.beats.cleaning import CleanEcg, clean
 from engine.beats.episodes import atrial_evidence, find_af
+from engine.beats.flat_lines import lead_samples
 from engine.beats.leads import detect_in_best_lead, gaps, judge, one_lead
 from engine.beats.origins import beat_shapes, classify_origins_steps
 from engine.beats.stretches import stretches
@@ -43,7 +45,7 @@ def signal_table_steps(
     episodes: list[Episode] = []
     lead_noise: list[Episode] = []
     motion: list[Episode] = []
-    for stretch in stretches(lambda a, b: record.samples(a, b, leads), fs, start, stop, 1):
+    for stretch in stretches(partial(lead_samples, record, leads), fs, start, stop, 1):
         done, goal = (0.9 * (at - start) / max(stop - start, 1) for at in stretch.span)
         ecg = whole = clean(stretch.table, fs)
         origin_s, standard = stretch.origin / fs, None

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.beats.building import sections_of, window_s
 from engine.beats.cleaning import LOWEST_FS, clean
+from engine.beats.flat_lines import lead_samples
 from engine.beats.leads import judge
 from engine.beats.notices import percent
 from engine.beats.review.applying import edited_episodes
@@ -34,7 +35,7 @@ def lead_noise_steps(
     found: list[Episode] = []
     if is_judged(record, lead):
         fs, (begin, end) = record.require_fs(), record.span(start_s, duration_s)
-        fetch = partial(record.samples, channels=[lead])
+        fetch = partial(lead_samples, record, [lead])
         # Cut as for the beat table, so that the two judge the same stretches.
         for start, stop, first, last in sections_of(record, *span_s):
             for stretch in stretches(

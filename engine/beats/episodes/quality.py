@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools
 from engine.beats.cleaning import CleanEcg
 from engine.beats.episodes.leads import RATE_HZ, StandardLeads, standard_leads
 from engine.beats.episodes.signal_network import STEP_S, signal_inputs, signal_odds
 from engine.beats.episodes.smoothing import likeliest_states
+from engine.beats.flat_lines import dropouts_s
 from engine.beats.network import Singles, load_network, sigmoid
 from engine.beats.timeline import runs
 
@@ -18,8 +19,6 @@ _SHORTEST_MOTION_S, _LONGEST_STRIP_S = 20.0, 65.0
 _VF_SWITCH_COST = 14.0
 _UNSEEN_WEIGHT, _UNSEEN_VF_ODDS = 0.5, -0.4
 _SUREST = 4.0
-_DROPOUT_S, _STILL_S = 0.4, 0.06
-_MOST_STILLS_PER_S, _LEAST_JUMP = 0.25, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ def assess_signal(ecg: CleanEcg) -> SignalQuality:
     vf = _in_vf(vf_odds, noise_odds, present)
     noisy = np.array([_in_noise(each) for each in noise_odds + _NOISE_BIAS * present])
     for verdict, lead in zip(noisy, ecg.table.T, strict=True):
-        for start_s, end_s in _dropouts_s(lead, ecg.fs):
+        for start_s, end_s in dropouts_s(lead, ecg.fs):
             verdict[int(start_s / STEP_S) : int(end_s / STEP_S) + 1] = True
     motion = (
         np.array([_in_motion(each) for each in motion_odds + _MOTION_BIAS * present]) & ~noisy & ~vf
@@ -90,22 +89,3 @@ def _in_vf(odds: Singles, noise_odds: Singles, present: Bools) -> Bools:
     votes = (say * np.clip(odds, -3 * _SUREST, _SUREST)).sum(axis=0)
     mean = (votes + _UNSEEN_WEIGHT * _UNSEEN_VF_ODDS) / (say.sum(axis=0) + _UNSEEN_WEIGHT)
     return likeliest_states(np.maximum(mean, -_SUREST), _VF_SWITCH_COST)
-
-
-def _dropouts_s(lead: Floats, fs: float) -> Floats:
-    """Where a lead holds one value long enough to hide a beat, though too briefly for a gap.
-
-    A drawn or coarsely rounded ECG is still between all its beats, and has no dropouts. Nor has
-    a simulated one that comes to rest without a jump.
-    """
-    probes = lead[:: max(int(_DROPOUT_S * fs / 5), 1)]
-    same = probes[1:] == probes[:-1]
-    if not (same[:-3] & same[1:-2] & same[2:-1] & same[3:]).any():
-        return np.empty((0, 2))
-    edges = np.flatnonzero(np.diff(lead, prepend=np.nan, append=np.nan) != 0)
-    held_s = np.diff(edges) / fs
-    if (held_s >= _STILL_S).sum() > max(_MOST_STILLS_PER_S * len(lead) / fs, 1):
-        return np.empty((0, 2))
-    spans = np.column_stack([edges[:-1], edges[1:]])[held_s >= _DROPOUT_S]
-    jumps = np.abs(lead.take(spans, mode="clip") - lead.take(spans - 1, mode="clip"))
-    return np.asarray(spans[jumps.max(axis=1) > _LEAST_JUMP * np.ptp(probes)] / fs)

@@ -214,3 +214,13 @@ def test_the_opening_samples_three_dropouts_are_noise():
     assert common.within(np.array([43, 98, 211]), spans_s(table, "noise")).all()
     assert table.noise_share < 0.05
     assert rmssd_ms(table.rr_ms) == pytest.approx(104, rel=0.15)
+
+
+@pytest.mark.parametrize("held_s", [1.2, 12])
+def test_a_filter_does_not_hide_that_a_lead_was_still(held_s):
+    x = engine.read("sample:mitdb208").signal(start_s=110, duration_s=60) + 5
+    x[20 * 360 : round((20 + held_s) * 360)] = 0
+    record = engine.Record.from_array(x, 360).filtered(engine.Filters(baseline=True, mains_hz=60))
+    table = engine.beat_table(record)
+    lost = [(each.start_s, each.end_s) for each in table.episodes if each.kind in ("gap", "noise")]
+    assert common.within(np.linspace(20.05, 19.95 + held_s, 50), np.array(lost)).all()
