@@ -5,7 +5,6 @@ python -m benchmarks.waits [--hours 5 48]
 
 import argparse
 import os
-import time
 from functools import partial
 from unittest.mock import patch
 
@@ -38,19 +37,15 @@ def holter(hours: float) -> engine.Record:
 def rhythm(lengths_h: list[float]) -> None:
     from sleepecg import detect_heartbeats
 
-    x, rows = holter(5).signal(), []
+    rows = []
     engine.analyse_rhythm(holter(0.1))
-    peer_s_per_h = best_time(partial(detect_heartbeats, x, 360)) / 5
     for hours in lengths_h:
-        began = time.perf_counter()
+        record, repeats = holter(hours), 3 if hours <= 5 else 1
+        peer_s = best_time(partial(detect_heartbeats, record.signal(), 360), repeats)
+        own_s = best_time(partial(engine.analyse_rhythm, record), repeats)
         code = f"from benchmarks.waits import *\nengine.analyse_rhythm(holter({hours}))"
         peak_mb = peak_memory_mb(code)
-        own_s = time.perf_counter() - began
-        if hours <= 5:  # Without the process's start, as the peer is timed.
-            own_s = best_time(partial(engine.analyse_rhythm, holter(hours)), 2)
-        rows.append(
-            [f"{hours:g}", f"{own_s:.1f}", f"{own_s / hours / peer_s_per_h:.0f}×", f"{peak_mb:.0f}"]
-        )
+        rows.append([f"{hours:g}", f"{own_s:.1f}", f"{own_s / peer_s:.0f}×", f"{peak_mb:.0f}"])
     print_table(["Hours", "analyse_rhythm (s)", "Against SleepECG's R peaks", "Peak (MB)"], rows)
 
 
