@@ -9,7 +9,8 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from contextvars import ContextVar
+from functools import cache, partial
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -19,6 +20,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 POOL_NAME = "heartloop-engine"
 _MANY_JOBS = 3
+between_steps: ContextVar[Callable[[float], None] | None] = ContextVar("between", default=None)
+"""What `all_steps` has its threads call after each step. A server pauses them with it."""
 
 
 def thread_count() -> int:
@@ -71,7 +74,7 @@ def all_steps(jobs: Sequence[Steps[Result]]) -> Steps[list[Result]]:
     from threadpoolctl import threadpool_limits
 
     with threadpool_limits(1, "blas"):  # Its own threads would spin on the cores that ours need.
-        for result in in_order(finish, jobs):
+        for result in in_order(partial(finish, progress=between_steps.get()), jobs):
             results.append(result)
             yield len(results) / len(jobs)
     return results

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
     from dashboard.lessons.files import read_lesson
     from dashboard.server.access import Access
-    from dashboard.session.jobs import limit_long_jobs
+    from dashboard.session.lanes import limit_long_jobs
 
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s", force=True)
     access = Access(

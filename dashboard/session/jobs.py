@@ -2,30 +2,27 @@
 
 import asyncio
 import logging
-import os
-import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
 import param
 from panel.io.state import set_curdoc
 
+from dashboard.session.lanes import give_way, right_of_way, workers
 from engine.errors import InputError
 from engine.record.limits import IN_BROWSER as IN_BROWSER
 from engine.steps import Steps
+from engine.threads import between_steps
 
 T = TypeVar("T")
 _SLICE_S = 0.05
 _PROGRESS_EVERY_S = 0.25
 _LONG_AFTER_S = 1.0
-_CORES = os.cpu_count() or 1
-_THREADS = {"short": max(3, _CORES), "long": max(1, _CORES // 2)}
 _log = logging.getLogger("heartloop")
 
 
@@ -51,19 +48,6 @@ class Provisional(float):
         return step
 
 
-def limit_long_jobs(count: int) -> None:
-    """Set how many long jobs compute at once, before any has begun."""
-    _THREADS["long"] = count
-
-
-@cache
-def _workers(lane: str) -> ThreadPoolExecutor:
-    """All users' jobs take turns on these threads. Long ones have a lane of their own."""
-    # Only on Linux is a priority a thread's own.
-    give_way = partial(os.nice, 10) if lane == "long" and sys.platform == "linux" else None
-    return ThreadPoolExecutor(_THREADS[lane], f"heartloop-{lane}", give_way)
-
-
 @dataclass(eq=False)
 class _Job:
     key: object
@@ -77,6 +61,21 @@ class _Job:
     ended: bool = False
     result: Any = None
     error: Exception | None = None
+
+    @property
+    def is_long(self) -> bool:
+        return self.worked_s > _LONG_AFTER_S
+
+    def take_turn(self) -> None:
+        """`advance`, on a thread that other users' jobs share."""
+        self._give_way(self.fraction)
+        token = between_steps.set(self._give_way)
+        self.advance()
+        between_steps.reset(token)
+
+    def _give_way(self, _: float) -> None:
+        if self.is_long:
+            give_way()
 
     def advance(self) -> None:
         began, self.fraction = time.perf_counter(), float(self.fraction)
@@ -199,8 +198,9 @@ class Jobs(param.Parameterized):
                 if self._wanted(job):
                     job.advance()
             else:
-                workers = _workers("long" if job.worked_s > _LONG_AFTER_S else "short")
-                await asyncio.get_running_loop().run_in_executor(workers, job.advance)
+                lane = workers("long" if job.is_long else "short")
+                with nullcontext() if job.is_long else right_of_way():
+                    await asyncio.get_running_loop().run_in_executor(lane, job.take_turn)
             if isinstance(job.fraction, Provisional):
                 self._on_page(partial(self._preview, job.fraction), job)
             if not job.ended and time.monotonic() > report_at:

@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dashboard.session import jobs
+from dashboard.session import jobs, lanes
+from engine import threads
 from engine.errors import InputError
 
 
@@ -95,7 +96,7 @@ def test_cancelling_and_leaving_stop_the_work(run):
 
 def test_long_jobs_take_turns_on_few_threads_and_let_short_ones_by(run, monkeypatch):
     monkeypatch.setattr(jobs, "_LONG_AFTER_S", 0.01)
-    crowd = 2 * sum(jobs._THREADS.values())
+    crowd = 2 * sum(lanes._THREADS.values())
 
     async def main(user):
         log, drawn, users = [], [], [user() for _ in range(crowd)]
@@ -105,14 +106,50 @@ def test_long_jobs_take_turns_on_few_threads_and_let_short_ones_by(run, monkeypa
         log.clear()
         user().start("plot", jobs.at_once(lambda: "short"), drawn.append, print)
         await until(lambda: drawn and log)
-        threads = {thread for _, thread in log}
+        used = {thread for _, thread in log}
         for each in users:
             each.close()
-        return drawn, threads
+        return drawn, used
 
-    drawn, threads = run(main)
+    drawn, used = run(main)
     assert drawn == ["short"]
-    assert len(threads) <= jobs._THREADS["long"]
+    assert len(used) <= lanes._THREADS["long"]
+
+
+def test_a_long_job_and_its_threads_pause_for_a_short_one(run, monkeypatch):
+    monkeypatch.setattr(jobs, "_LONG_AFTER_S", 0.0)
+    monkeypatch.setattr(lanes, "_LONGEST_PAUSE_S", 60)
+    monkeypatch.setattr(threads, "thread_count", lambda: 2)
+    log, over = [], threading.Event()
+
+    def section():
+        while not over.wait(0.002):
+            log.append("long")
+            yield 0.5
+
+    def long_work():
+        time.sleep(jobs._SLICE_S)
+        yield 0.0
+        yield from threads.all_steps([section() for _ in range(3)])
+
+    def short_work():
+        before = len(log)
+        time.sleep(0.2)
+        return len(log) - before
+
+    async def main(user):
+        slow, steps_meanwhile = user(), []
+        slow.start("job", long_work(), log.append, print)
+        await until(lambda: log)
+        user().start("plot", jobs.at_once(short_work), steps_meanwhile.append, print)
+        await until(lambda: steps_meanwhile)
+        resumed_at = len(log) + 10
+        await until(lambda: len(log) > resumed_at)
+        over.set()
+        await until(lambda: not slow.busy)
+        return steps_meanwhile[0]
+
+    assert run(main) <= 2  # Each thread ends the step that it is in.
 
 
 def test_a_fault_of_ours_is_told_apart_from_bad_input():
