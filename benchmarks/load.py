@@ -8,12 +8,16 @@ import random
 import sys
 import tempfile
 import time
+from itertools import cycle
+from pathlib import Path
 
 import numpy as np
 import psutil
 
+import engine
 from benchmarks.harness import data_folder, hardware, print_table
 from benchmarks.visitor import Visitor
+from benchmarks.waits import holter
 from engine.recurrence.backends.choice import warm_up
 from tests.browser.driver import ROOT, free_port, listening
 
@@ -47,6 +51,17 @@ async def whole_records(visitor: Visitor) -> None:
         await visitor.settle()
 
 
+async def whole_days(visitor: Visitor, first_s: list[float]) -> None:
+    """A day that is opened again after another record is analysed again."""
+    began = time.perf_counter()
+    visitor.open("file:day")
+    await visitor.read("Provisional")
+    first_s.append(time.perf_counter() - began)
+    for key in cycle(("sample:ecg12", "file:day")):
+        await visitor.settle()
+        visitor.open(key)
+
+
 async def pass_by(url: str, chance: random.Random, count: int) -> list[str]:
     async def visit() -> list[str]:
         visitor = await Visitor().arrive(url)
@@ -73,26 +88,31 @@ async def measure(url: str, server: psutil.Process) -> list[str]:
         lone.append(await change(users[0], chance))
         await asyncio.sleep(0.1)
     users += [await Visitor().arrive(url) for _ in range(_USERS - 1)]
-    heavy = await Visitor().arrive(url, "?tab=rqa")
-    long_job = asyncio.create_task(whole_records(heavy))
+    heavy = [await Visitor().arrive(url, f"?tab={tab}") for tab in ("rqa", "rhythm")]
+    first_s: list[float] = []
+    long_work = (whole_records(heavy[0]), whole_days(heavy[1], first_s))
+    long_jobs = [asyncio.create_task(each) for each in long_work]
     loaded = np.concatenate(await asyncio.gather(*(work_on(user, chance) for user in users)))
-    if long_job.done():
-        faults.append(f"the whole-record RQA ended early: {long_job.exception()}")
-    long_job.cancel()
+    for job in long_jobs:
+        if not job.cancel():
+            faults.append(f"a long job ended early: {job.exception()}")
+    if not first_s:
+        faults.append("the day's rhythm showed no first results")
     memory_mb.append(server.memory_info().rss / 1e6)
-    for user in (*users, heavy):
+    for user in (*users, *heavy):
         await user.leave()
         faults += user.faults
 
     faults += await pass_by(url, chance, _PASSERS_BY)
     memory_mb.append(server.memory_info().rss / 1e6)
     alone, together = (np.percentile(each, [50, 95]) for each in (lone, loaded))
-    rows = {"1 user, ms": alone, f"{_USERS} users and a whole-record RQA, ms": together}
+    rows = {"1 user, ms": alone, f"{_USERS} users and two with long work, ms": together}
     print_table(
         ["Response", "Median", "95th percentile"],
         [[name, *(f"{each:.0f}" for each in row)] for name, row in rows.items()]
         + [["Ratio", *(f"{each:.1f}" for each in together / alone)]],
     )
+    print(f"The day's first results took {max(first_s, default=0):.1f} s under that load.\n")
     print_table(
         ["MB after the first visits", "Under load", f"After {_PASSERS_BY} more", "Change"],
         [[*(f"{each:.0f}" for each in memory_mb), f"{memory_mb[2] / memory_mb[0] - 1:+.0%}"]],
@@ -104,9 +124,10 @@ def main() -> None:
     print(hardware(), end="\n\n")
     warm_up()
     port = free_port()
-    command = [sys.executable, "-m", "dashboard.cli", "serve", data_folder() / "mitdb/100.hea"]
-    command += ["--no-browser", "--port", port]
-    with tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryFile("w+") as log, tempfile.TemporaryDirectory() as folder:
+        engine.write(holter(24), day := Path(folder, "day.hea"))
+        command = [sys.executable, "-m", "dashboard.cli", "serve", data_folder() / "mitdb/100.hea"]
+        command += [day, "--no-browser", "--port", port]
         with listening(command, port, cwd=ROOT, stderr=log) as server:
             url = f"http://127.0.0.1:{port}/"
             faults = asyncio.run(asyncio.wait_for(measure(url, psutil.Process(server.pid)), 900))

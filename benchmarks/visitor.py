@@ -42,6 +42,16 @@ class Visitor:
                     return self._tell(model, item=index, value=value)
         raise LookupError(label)
 
+    def open(self, key: str) -> None:
+        """Open a record, as a link to it would."""
+        self._tell(self._shell, link=_as_map({"record": key}))
+
+    async def read(self, start: str) -> None:
+        """Wait for a text that starts so."""
+        await self._until(
+            lambda: any(props.get("text", "").startswith(start) for props in self._parts.values())
+        )
+
     async def settle(self) -> None:
         """Wait until the server has no work left for this user."""
         ping = self._sent
