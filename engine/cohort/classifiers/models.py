@@ -1,7 +1,9 @@
 """The five classifiers. Everything that learns from data happens inside `fit`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from engine.cohort.statistics.differences import ks_distances
 from engine.cohort.statistics.groups import Groups
 from engine.cohort.statistics.scaling import Scaling, fit_scaling
 from engine.errors import InputError
+from engine.record.limits import IN_BROWSER
 
 
 class Kind(NamedTuple):
@@ -91,14 +94,16 @@ def fit(
     """Scale, select and train on these rows alone. Inner folds keep each of `units` whole."""
     scaling, z = fit_scaling(names, values)
     if model == "logistic":
-        return scaling, _logistic(z, is_positive, units)
+        with _one_blas_thread():
+            return scaling, _logistic(z, is_positive, units)
     if model == "boosted":
         return scaling, boosted_forest(z, is_positive, units, rng)
     if model == "cart":
         return fit_tree(scaling, z, is_positive, units, rng)[:2]
     _, axes = principal_axes(z)
     if model == "rbf":
-        return scaling, _network(z, axes[:_COMPONENTS], is_positive, units, rng)
+        with _one_blas_thread():
+            return scaling, _network(z, axes[:_COMPONENTS], is_positive, units, rng)
     # Yang's (2009) six, and more as a large cohort can bear them.
     count = np.clip(len(np.unique(units)) // _UNITS_A_COMPONENT, _COMPONENTS, _MOST_COMPONENTS)
     return scaling, _discriminant(z, axes[:count], is_positive, units)
@@ -110,6 +115,19 @@ def fit_tree(
     distances = ks_distances(z[is_positive], z[~is_positive]).round(9)
     best = np.argsort(-distances, kind="stable")[:_TREE_FEATURES]
     return scaling.only(best.tolist()), *pruned_tree(z[:, best], is_positive, units, rng)
+
+
+def _one_blas_thread() -> AbstractContextManager[Any]:
+    """NumPy and SciPy each have a BLAS, whose idle threads spin on the cores of the other's."""
+    return nullcontext() if IN_BROWSER else _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  Only what is loaded is found.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _discriminant(z: Floats, axes: Floats, is_positive: Bools, units: Ints) -> Linear:
