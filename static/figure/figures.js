@@ -15,9 +15,7 @@ export function bokehFigure(view) {
     const plots = plotsWith(view);
     const { model } = view;
     const asks = model.tags[0] === SIZED_IN_PYTHON;
-    // A plot is laid out in the width of the column that holds it, whatever its own.
-    const boxes = [...new Set(plots.flatMap((plot) => [plot.parent, plot]))];
-    const restore = asks ? () => (model.tags = [SIZED_IN_PYTHON]) : resize(boxes, width);
+    const restore = asks ? () => (model.tags = [SIZED_IN_PYTHON]) : resizePlots(plots, width);
     if (asks) model.tags = [SIZED_IN_PYTHON, width, density];
     try {
       await drawn();
@@ -65,6 +63,15 @@ export function canvasFigure(box) {
       restoreSize();
     }
   };
+}
+
+/** A plot that grows wider keeps its shape, or a square one would come out as a strip. */
+function resizePlots(plots, width) {
+  const heights = plots.map(({ bbox }) => `${Math.round(bbox.height * Math.max(width / bbox.width, 1))}px`);
+  // A plot is laid out in the width of the column that holds it, whatever its own.
+  const restore = resize([...new Set(plots.flatMap((plot) => [plot.parent, plot]))], width);
+  plots.forEach(({ el }, index) => (el.style.minHeight = heights[index]));
+  return restore;
 }
 
 function resize(views, width) {

@@ -55,7 +55,8 @@ def test_a_dark_plot_saves_on_white_at_the_size_asked_for(app):
     assert not list(svg.iter(f"{SVG}image"))
     # It fills a width greater than its own on the page.
     last_tick = next(each for each in svg.iter(f"{SVG}text") if each.text == "200")
-    assert float(last_tick.get("x")) > 0.8 * float(svg.get("viewBox").split()[2])
+    width, height = map(float, svg.get("viewBox").split()[2:])
+    assert float(last_tick.get("x")) > 0.8 * width and height > 0.4 * width
     assert app.page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert app.point("delay", None, None) == pytest.approx(before, abs=1)
     app.click(THEME)
