@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         )
         found = with_progress(steps, record.name)
         keys = ("cells", "measure", "reference_s", "threshold", "peaks_s", "events", "times_s")
-        more = ("distance", "noise_share", "event_noise_share", "notices")
+        more = ("distance", "noise_share", "event_noise_share", "notices", "own_reference")
         return {key: getattr(found, key) for key in ("mesh", *keys, *more)} | drawing(found)
 
     return each_record(args, analyse, _render)
@@ -104,11 +104,11 @@ def _stretch(text: str) -> tuple[float | None, float]:
 
 
 def _render(result: Result) -> str:
-    events = result["events"]
+    events, whose = result["events"], "" if result["own_reference"] else " of the other record"
     summary = table(
         [
             ("mesh", f"{result['mesh']}, {result['cells']} cells"),
-            ("reference", "{:g} to {:g} s".format(*result["reference_s"])),
+            ("reference", "{:g} to {:g} s".format(*result["reference_s"]) + whose),
             ("measure", result["measure"]),
             ("threshold", round(result["threshold"], 3)),
             ("highest peaks (s)", result["peaks_s"][:5]),

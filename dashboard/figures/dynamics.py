@@ -32,7 +32,7 @@ def _changes(found: engine.Changes) -> Drawing:
         trace(times_s, found.distance),
         line(times_s[[0, -1]], [found.threshold] * 2, GREY, "Threshold", dashed=True),
         dots([e.time_s for e in events], [e.distance for e in events], RED, "Events", size=5),
-        *spans([found.reference_s], GREEN, "Reference"),
+        *spans([found.reference_s] * found.own_reference, GREEN, "Reference"),
         *shaded(found.noise),
     ]
     y, limits = (

@@ -94,13 +94,13 @@ class DistancePlot:
         self._on_event = on_event
         plot.on_event(Tap, self._tapped)
 
-    def show(self, found: Changes, duration_s: float, *, own_reference: bool) -> None:
+    def show(self, found: Changes, duration_s: float) -> None:
         curves = {mesh: each.astype(np.float32) for mesh, each in found.distance_by_mesh.items()}
         self._curves.data = {"time_s": found.times_s, **curves}
         self._noise.show(found.noise)
         start_s, end_s = found.reference_s
         self._reference.update(left=start_s, right=end_s, left_limit=0, right_limit=duration_s)
-        self._reference.visible = own_reference
+        self._reference.visible = found.own_reference
         frame((0.0, duration_s), self._time)
 
     def mark(self, found: Changes) -> None:

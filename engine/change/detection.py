@@ -106,7 +106,7 @@ class Changes(AnalysisResult, columns=("times_s", "distance", "noise_share")):
     """`times_s` are the windows' centres, from the record's start. Peaks come highest first.
 
     `noise` holds the stretches of an ECG lead that cannot be read or are excluded.
-    `reference_s` is in the other record, if the reference was taken from one.
+    `reference_s` is in the other record, unless `own_reference`.
     """
 
     measure: str
@@ -119,6 +119,7 @@ class Changes(AnalysisResult, columns=("times_s", "distance", "noise_share")):
     _reference: Plane = field(repr=False)
     noise: tuple[Episode, ...] = field(default=(), repr=False)
     notices: tuple[str, ...] = ()
+    own_reference: bool = field(default=True, repr=False)
 
     @cached_property
     def noise_share(self) -> Floats:
@@ -294,9 +295,8 @@ def detect_changes_steps(
     notices = ("The reference is noisy. Move it to a clean stretch.",) * int(share[0] > NOISY_SHARE)
     yield 1.0
     times_s, quadtree = (starts + length / 2) / fs, comparison.quadtree
-    return Changes(
-        measure, times_s, (from_s, to_s), settings, scores, quadtree, grid, source, noise, notices
-    )
+    found = (measure, times_s, (from_s, to_s), settings, scores, quadtree, grid, source)
+    return Changes(*found, noise, notices, own_reference=reference is None)
 
 
 def _plane(record: Record, channel: int, settings: ChangeSettings) -> Plane:

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
 import param
 
 from dashboard.plots.change import DistancePlot, MeshPlots
@@ -118,7 +119,7 @@ class ChangeView(DynamicsView[Changes]):
 
     def show(self, result: Changes) -> None:
         record, other = self.session.record, self._other()
-        self._distance.show(result, record.duration_s, own_reference=other is None)
+        self._distance.show(result, record.duration_s)
         self._meshes.show(result, record.channels[self.session.channel].unit)
         whose = "Reference" if other is None else f"Reference: {other.title}"
         self._headings[0].show(_titled(whose, result.reference_s))
@@ -176,12 +177,14 @@ class ChangeView(DynamicsView[Changes]):
         self.result = found = self.result.judged(mesh=settings.mesh, threshold=settings.threshold)
         self._distance.mark(found)
         self._controls.hint(threshold=f"auto ({found.threshold:.2f})")
-        self._tiles.show(
-            [
-                ("Cells", found.cells, "How many cells the chosen mesh has."),
-                ("Events", len(found.events), "How many peaks pass the threshold."),
-            ]
-        )
+        tiles: list[tuple[str, Any, str]] = [
+            ("Cells", found.cells, "How many cells the chosen mesh has."),
+            ("Events", len(found.events), "How many peaks pass the threshold."),
+        ]
+        if not found.own_reference:  # A record that differs all along has no events.
+            median = f"{np.nanmedian(found.distance):.2f}"
+            tiles.append(("Median distance", median, "How far the record lies from the other."))
+        self._tiles.show(tiles)
         self._show_event()
 
     def _show_event(self, *_: Any) -> None:

@@ -24,6 +24,13 @@ def test_change_takes_its_options(cli):
     assert line["times_s"][np.argmin(line["distance"])] == 104
 
 
+@pytest.mark.parametrize("other", [[], ["--reference-record", "preset:healthy"]])
+def test_change_shades_the_reference_only_in_the_record_that_holds_it(other, cli, tmp_path):
+    out = tmp_path / "a.svg"
+    (line,) = cli("change", SAMPLE, "--duration", 50, *other, "--figure", out, "--json").lines
+    assert line["own_reference"] == ("Reference" in out.read_text()) == (not other)
+
+
 def test_wavelet_writes_the_wavelet(cli, tmp_path):
     out = tmp_path / "psi.csv"
     options = ["--duration", 10, "--degree", 13, "--moments", 3, "--out", out, "--json"]
