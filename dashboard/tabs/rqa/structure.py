@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
 
+from dashboard.plots.attractor import frame
 from dashboard.plots.base import BLUE, GREEN, new_figure
 from dashboard.plots.thinning import thinned
 from dashboard.session.recipes import Recipe
@@ -27,6 +28,7 @@ from engine.steps import Steps, part
 _PIXELS = 1400
 _PEAKS = "Peaks are the lags at which the signal repeats."
 _CROSS_PEAKS = "At a peak with a positive lag, the second signal follows the first by that much."
+_FEW_PAIRS = "The longest lags rest on few pairs, and may peak by chance."
 _LINKS = (
     "States that recur are linked. Both measures are about ¾ on a curve, and less the more "
     "dimensions the states fill."
@@ -52,7 +54,9 @@ class StructureView(RecurrenceView):
         self._shown: _Structure | None = None
         self._profile = ColumnDataSource({"x": [], "y": []}, name="profile")
         self._local = ColumnDataSource({"x": [], "y": []}, name="local-clustering")
-        self._lags = new_figure("diagonal-profile", "", "Recurrence rate", zoom="width")
+        self._lags = new_figure(
+            "diagonal-profile", "", "Recurrence rate", zoom="width", y_range=(0, 1)
+        )
         self._states = new_figure("clustering", "", "Local clustering", height=180, zoom="width")
         for plot, source, colour in (
             (self._lags, self._profile, BLUE),
@@ -91,9 +95,9 @@ class StructureView(RecurrenceView):
         x, y = thinned(lags, result.profile.rate, (lags[0], lags[-1]), _PIXELS)
         self._profile.data = {"x": x, "y": y}
         crossed = result.analysis.signals.kind == "cross"
-        self._lags.y_range.end = np.nan if crossed else _above_peaks(result.profile.rate)
+        frame((0.0, 1.15 * _highest_peak(result.profile.rate, crossed)), self._lags.y_range)
         self._lags.xaxis.axis_label = "Lag (s)" if series.fs else "Lag (intervals)"
-        self._peaks.show(_CROSS_PEAKS if crossed else _PEAKS)
+        self._peaks.show(f"{_CROSS_PEAKS if crossed else _PEAKS} {_FEW_PAIRS}")
         self._saturation.show(result.rr, 0)
         self._states.visible = not isinstance(network, str)
         if isinstance(network, str):
@@ -141,8 +145,8 @@ class StructureView(RecurrenceView):
         )
 
 
-def _above_peaks(rate: Floats) -> float:
-    """The axis's top. Every state recurs at the first few lags, which would dwarf the peaks."""
+def _highest_peak(rate: Floats, crossed: bool) -> float:
+    """Beyond the first few lags, at which every state recurs with itself."""
     rate = rate[np.isfinite(rate)]
     rises = np.flatnonzero(np.diff(rate) > 0)
-    return 1.15 * float(rate[rises[0] :].max()) if len(rises) else np.nan
+    return float(rate[0 if crossed or not len(rises) else rises[0] :].max(initial=0)) or 1.0

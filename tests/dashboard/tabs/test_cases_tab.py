@@ -48,7 +48,7 @@ def test_every_case_opens_from_a_served_folder_and_shows_what_its_sentence_says(
 def test_a_case_that_cannot_be_had_offers_its_kin(offline):
     shell = Driven("record=sample:sine")
     _, why, kin = choose(shell, open="healthy")
-    assert "cannot be had" in why and kin == "Simulated: healthy"
+    assert "cannot be had" in why and "preset:" not in why and kin == "Simulated: healthy"
     choose(shell, open="healthy", kin=True)
     assert (shell.session.entry.key, shell.session.tab) == ("preset:healthy", "vcg")
     assert "stands in" in shell.notice
@@ -100,3 +100,9 @@ def test_an_af_view_without_af_offers_some(offline):
     assert offer.__panel__().visible
     offer._items[0][1].action()
     assert shell.session.entry.key == "preset:af" and not offer.__panel__().visible
+
+
+def test_the_profiles_axis_fits_the_peaks_and_not_the_line_of_identity():
+    view = Driven("tab=rqa&rqa.view=structure&recurrence.rule=rate&recurrence.rate=0.02").tab.shown
+    beyond = view._shown.profile.rate[100:].max()
+    assert beyond < view._lags.y_range.end < min(2 * beyond, 1)
