@@ -45,9 +45,15 @@ def require_readable_lead(name: str, minute: BeatTable, concentration: float) ->
         )
 
 
+def ends_in_af(table: BeatTable) -> bool:
+    """Whether the verdicts mean anything. `table` may be longer than the last minute."""
+    start_s, end_s = table.window_s
+    return bool(table.between(max(start_s, end_s - MINUTE_S), end_s).af_burden >= 0.5)
+
+
 def warnings(minute: BeatTable, concentration: float) -> Iterator[str]:
     start_s, end_s = minute.window_s
-    if minute.af_burden < 0.5:
+    if not ends_in_af(minute):
         some = f", except for {percent(minute.af_burden)} of the time" if minute.af_burden else ""
         yield (
             f"This does not look like atrial fibrillation{some}. In any other rhythm the "

@@ -165,6 +165,13 @@ CASES = {
         60,
         "preset:af",
     ),
+    "af-before": Case(
+        "AF about to stop",
+        "An episode's last minute but one. Rules on the intervals tell which is the last.",
+        "aftdb/learning-set/s01",
+        7680,
+        60,
+    ),
     "healthy": Case(
         "Healthy loop",
         "Frank leads: the T loop points left, down and forward, into octant 6.",

@@ -34,19 +34,25 @@ _RHYTHM = "tab=rhythm&rhythm.whole_record=1&rhythm.view="
 _GROUPS = [
     ("Six rhythms", SIX_RHYTHMS, "Recurrence", f"tab=recurrence&duration=6&{_IWANIEC}"),
     (
-        "Waves",
+        "Waves and rhythm",
         ("normal-beats", "paced-beats"),
         "Recurrence",
         f"tab=recurrence&duration=2.5&{_MEWETT}",
     ),
-    ("Rhythm and change", ("ectopy",), "Tachograms", f"{_RHYTHM}tachograms"),
+    ("Waves and rhythm", ("ectopy",), "Tachograms", f"{_RHYTHM}tachograms"),
     (
-        "Rhythm and change",
+        "Waves and rhythm",
         ("events",),
         "Change",
         "tab=dynamics&dynamics.view=change&dynamics.baseline=keep",
     ),
-    ("Rhythm and change", ("af-goes-on", "af-stops"), "AF termination", f"{_RHYTHM}af"),
+    ("Atrial fibrillation", ("af-goes-on", "af-stops"), "AF termination", f"{_RHYTHM}af"),
+    (
+        "Atrial fibrillation",
+        ("af-before",),
+        "AF pair",
+        f"{_RHYTHM}pair&rhythm.other_record=case:af-stops",
+    ),
     ("Loops", ("healthy", "infarction"), "3D VCG", "tab=vcg&duration=5&vcg.source=auto"),
 ]
 _SIDE_BY_SIDE = f"tab=rqa&rqa.view=compare&rqa.compared=rhythms&{_IWANIEC}"

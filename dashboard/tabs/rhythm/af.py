@@ -2,23 +2,20 @@
 
 from typing import Any
 
-import param
-
 from dashboard.plots.atrial import AtrialPlots
-from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.settings.rhythm import RhythmSettings
+from dashboard.tabs.rhythm.af_offer import af_offer
 from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Button, Controls, Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.text import Text, Tiles
 from dashboard.values import jsonable
+from engine.af.caveats import ends_in_af
 from engine.af.termination import AfTermination, af_termination_steps
 from engine.af.thresholding import WAVELETS, legendre_coefficients
 from engine.beats.timeline import AF
 from engine.io.csv_cells import csv_text
-from engine.record.record import Record
 from engine.rhythm.sources import ecg_leads
 from engine.steps import Steps
 
@@ -26,24 +23,6 @@ _VERDICTS = {"T": "T: stops", "N": "N: goes on"}
 _PYTHON = """\
 af = heartloop.af_termination(record{keywords})
 print(af.opf_hz, af.pff_hz, af.pfl_hz, af.published, af.predicted, af.probability_t)"""
-
-
-def af_offer(session: Session) -> Controls:
-    """A button for a view that has no AF to show."""
-
-    def done(found: tuple[Entry, Record, str]) -> None:
-        session.use(*found[:2])
-        session.settings(RhythmSettings).whole_record = True
-        session.notify(found[2])
-
-    def open_case() -> None:
-        steps = session.library.case_or_kin_steps("af-stops")
-        session.jobs.start("open", steps, done, session.report, "Opening the case")
-
-    tip = "A real minute of atrial fibrillation, or else a simulated one."
-    return Controls(
-        param.Parameterized(), [Button("Open a case of AF", open_case, tip, primary=True)]
-    )
 
 
 class AfView(RhythmView[AfTermination]):
@@ -101,8 +80,10 @@ class AfView(RhythmView[AfTermination]):
         self._offer.__panel__().visible = not result.table.share([AF])
         self._heading.show(f"{names[column]}, and its ventricular and atrial parts")
         self._plots.show(result, column, record.channels[leads[column]].unit)
-        self._tiles.show(_tiles(result))
-        self._path.show(f"{', and '.join(result.published_path)}: {result.published}.")
+        judged, path = ends_in_af(result.table), ", and ".join(result.published_path)
+        verdicts = [(name, text if judged else None, tip) for name, text, tip in _verdicts(result)]
+        self._tiles.show([*verdicts, *_frequencies(result)])
+        self._path.show(f"{path}: {result.published}." if judged else "")
         self._remarks.show(" ".join(self._remark_on(result, names)))
 
     def fail(self, error: Exception) -> None:
@@ -174,7 +155,7 @@ class AfView(RhythmView[AfTermination]):
             self._controls.download("atrial-frequency.csv", text)
 
 
-def _tiles(found: AfTermination) -> list[tuple[str, str, str]]:
+def _verdicts(found: AfTermination) -> list[tuple[str, str, str]]:
     return [
         (
             "Predicted",
@@ -187,6 +168,11 @@ def _tiles(found: AfTermination) -> list[tuple[str, str, str]]:
             "Our model's chance that the AF stops, if both outcomes are equally common.",
         ),
         ("Published", _VERDICTS[found.published], "The verdict of the rule of Yang (2009)."),
+    ]
+
+
+def _frequencies(found: AfTermination) -> list[tuple[str, str, str]]:
+    return [
         ("OPF", f"{found.opf_hz:.2f} Hz", "The overall peak frequency of the atrial activity."),
         ("PFF", f"{found.pff_hz:.2f} Hz", "The peak frequency in the first 2 s."),
         ("PFL", f"{found.pfl_hz:.2f} Hz", "The peak frequency in the last 2 s."),

@@ -10,11 +10,13 @@ from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.tabs.common.recurrence.analysis import Memo
+from dashboard.tabs.rhythm.af_offer import af_offer
 from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Field
 from dashboard.ui.layout import card, flow
 from dashboard.ui.table import Table
 from dashboard.ui.text import Text
+from engine.af.caveats import ends_in_af
 from engine.af.pairs import PAPER_RATE_HZ, AfPair, af_pair
 from engine.af.termination import AfTermination, af_termination_steps
 from engine.beats.memory import remember_beats
@@ -56,8 +58,9 @@ class PairView(RhythmView[_Compared]):
         self._memo = Memo()
         self._plots, self._table = PairPlots(), Table("The pair", digits=4)
         self._notices, self._verdict = Text(role="warning"), Text(role="body")
+        self._offer = af_offer(session)
         self.arrange(
-            [self.form(Field("other_record", owner=self))],
+            [self.form(Field("other_record", owner=self)), self._offer],
             self._notices,
             card("", self._table, self._verdict),
             flow(
@@ -106,14 +109,21 @@ class PairView(RhythmView[_Compared]):
 
     def show(self, result: _Compared) -> None:
         pair, names = result.pair, result.names
-        sides = zip(names, pair.groups, pair.profiles, result.found, strict=True)
+        judged = all(ends_in_af(each.table) for each in result.found)
+        self._offer.__panel__().visible = not judged
+        groups = pair.groups if judged else (None, None)
+        sides = zip(names, groups, pair.profiles, result.found, strict=True)
         rows = [
             [n, g, p.rr_mean_ms, p.rr_mean_ms * PAPER_RATE_HZ / 1000, p.rr_skewness, t.opf_hz]
             for n, g, p, t in sides
         ]
         self._table.show(["Record", *_TIPS], rows, tips=_TIPS)
         ending = names[pair.groups.index("T")]
-        self._verdict.show(f"By rule {pair.rule}, {ending} ends the AF: {pair.reason}.")
+        self._verdict.show(
+            f"By rule {pair.rule}, “{ending}” ends the AF: {pair.reason}."
+            if judged
+            else "The rules are for two minutes of AF, so there is no verdict."
+        )
         notes = [
             f"{n}: {note}" for n, t in zip(names, result.found, strict=True) for note in t.notices
         ]
@@ -122,6 +132,10 @@ class PairView(RhythmView[_Compared]):
         self._notices.show("\n".join(notes))
         record = self.session.record
         self._plots.show(pair, result.found, record.channels[record.channel_index()].unit)
+
+    def fail(self, error: Exception) -> None:
+        super().fail(error)
+        self._offer.__panel__().visible = self.session.entry.key != "preset:af"
 
     def recipe(self) -> Recipe | None:
         if self.result is None:

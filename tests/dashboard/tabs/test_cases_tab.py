@@ -38,10 +38,11 @@ def test_every_case_opens_from_a_served_folder_and_shows_what_its_sentence_says(
         seen[key] = getattr(shell.tab.shown, "result", None)
         if shell.session.tab == "vcg":
             seen[key] = shell.tab._loop.features["t_pos"]
-        elif key.startswith("af-"):
+        elif key in ("af-goes-on", "af-stops"):
             seen[key] = float(shell.tile("OPF").split()[0])
     assert (seen["healthy"], seen["infarction"]) == (6, 5)
     assert seen["af-goes-on"] > seen["af-stops"] + 0.5
+    assert seen["af-before"].pair.groups == ("S", "T")
     assert seen["events"].peaks_s[:2] == pytest.approx([490, 330], abs=5)
 
 
@@ -97,9 +98,21 @@ def test_a_lesson_takes_the_kin_where_its_cases_are_absent(lesson, steps, offlin
 def test_an_af_view_without_af_offers_some(offline):
     shell = Driven("tab=rhythm&rhythm.view=af&record=preset:healthy")
     offer = shell.tab.shown._offer
-    assert offer.__panel__().visible
+    assert offer.__panel__().visible and shell.tile("Predicted") == "-"
     offer._items[0][1].action()
     assert shell.session.entry.key == "preset:af" and not offer.__panel__().visible
+    assert shell.tile("Predicted")[0] in "TN"
+
+
+def test_the_pair_view_judges_no_other_rhythm_and_offers_a_real_pair(data, request):
+    library = Library([Path(data / "aftdb")])
+    request.getfixturevalue("offline")
+    link = "tab=rhythm&rhythm.view=pair&record=preset:healthy&rhythm.other_record=sample:ecg12"
+    view = Driven(link, library).tab.shown
+    assert "no verdict" in view._verdict.text and view._offer.__panel__().visible
+    view._offer._items[0][1].action()
+    assert "“AF that stops” ends the AF" in view._verdict.text
+    assert not view._offer.__panel__().visible
 
 
 def test_the_profiles_axis_fits_the_peaks_and_not_the_line_of_identity():
