@@ -211,6 +211,7 @@ def _tiles(found: Rhythm) -> list[tuple[str, Any, str]]:
         tip = "The share of the time that lies within a measured or recovered P-P interval."
         tiles.append(("P-P coverage", rounded(100 * found.pp_coverage, 1, "%"), tip))
     if ectopy.count is not None:
-        tiles.append(("Ectopic burden", rounded(100 * ectopy.burden, 1, "%"), ECTOPY["burden"][1]))
+        burden = rounded(100 * ectopy.burden, 1, "% V")
+        tiles.append(("Ectopic burden", burden, ECTOPY["burden"][1]))
         tiles.append(("Locking spells", ectopy.spell_count, ECTOPY["spell_count"][1]))
     return tiles

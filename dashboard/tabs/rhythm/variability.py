@@ -41,7 +41,7 @@ class VariabilityView(MeasuringView[Measured]):
     def __init__(self, session: Session, shared: Shared) -> None:
         super().__init__(session, shared)
         self._plots, self._bands = VariabilityPlots(), BandsPlot("rhythm-spectrum", 290)
-        self._hrv = Table("Heart-rate variability", digits=4, max_height=290)
+        self._hrv = Table("Heart-rate variability", digits=4, max_height=302)
         self._rqa = Table("RQA of the tachograms", digits=3, max_height=290, empty="Measuring…")
         self._ectopy = Table("Ectopy", digits=3)
         self._basis, self._reasons = Text(), Text()
