@@ -27,6 +27,12 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def best_times(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """Each one's `best_time`. They take turns, so that a machine's slow spell meets them all."""
+    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def peak_memory_mb(code: str) -> float:
     """The peak resident memory of a fresh interpreter that runs `code` (Linux)."""
     # VmHWM starts anew at exec, where getrusage would inherit this process's own peak.

@@ -6,13 +6,14 @@ python -m benchmarks.waits [--hours 5 48]
 import argparse
 import os
 from functools import partial
+from itertools import product
 from unittest.mock import patch
 
 import numpy as np
 
 import engine
 from benchmarks import rqa_inputs
-from benchmarks.harness import best_time, data_folder, hardware, peak_memory_mb, print_table
+from benchmarks.harness import best_times, data_folder, hardware, peak_memory_mb, print_table
 
 _ECTOPIC = ("119", "106", "223", "208", "215")
 
@@ -41,8 +42,8 @@ def rhythm(lengths_h: list[float]) -> None:
     engine.analyse_rhythm(holter(0.1))
     for hours in lengths_h:
         record, repeats = holter(hours), 3 if hours <= 5 else 1
-        peer_s = best_time(partial(detect_heartbeats, record.signal(), 360), repeats)
-        own_s = best_time(partial(engine.analyse_rhythm, record), repeats)
+        peer = partial(detect_heartbeats, record.signal(), 360)
+        peer_s, own_s = best_times([peer, partial(engine.analyse_rhythm, record)], repeats)
         code = f"from benchmarks.waits import *\nengine.analyse_rhythm(holter({hours}))"
         peak_mb = peak_memory_mb(code)
         rows.append([f"{hours:g}", f"{own_s:.1f}", f"{own_s / peer_s:.0f}×", f"{peak_mb:.0f}"])
@@ -54,21 +55,19 @@ def neighbours() -> None:
     for name in rqa_inputs.NAMES:
         given = rqa_inputs.load(name, 20_000)
         run = partial(engine.rqa, given.x, dim=given.dim, delay=given.delay)
-        fixed_s = best_time(partial(run, radius=given.radius), 15)
-        fans_s = [best_time(partial(run, neighbours=share), 4) for share in (0.05, 0.1)]
+        rules = ({"radius": given.radius}, {"neighbours": 0.05}, {"neighbours": 0.1})
+        fixed_s, *fans_s = best_times([partial(run, **rule) for rule in rules], 15)
         rows.append([name, f"{fixed_s:.3f}", *(f"{s:.2f} ({s / fixed_s:.1f}×)" for s in fans_s)])
     print_table(["N = 20,000", "Fixed radius (s)", "FAN 0.05 (s)", "FAN 0.1 (s)"], rows)
 
 
 def windows() -> None:
     series, rows = engine.rqa_series(engine.read(data_folder() / "mitdb/100")), []
-    for rule in ({"radius": 0.1}, {"rate": 0.05}, {"neighbours": 0.1}):
-        run = partial(engine.rqa_windows, series, dim=5, delay=4, window=6, **rule)
-        all_s = best_time(run)
-        with patch.dict(os.environ, NUMBA_NUM_THREADS="1"):
-            one_s = best_time(run)
-        rows.append([*rule, f"{one_s:.2f}", f"{all_s:.2f}", f"{one_s / all_s:.2f}×"])
-    print_table(["300 windows of 6 s", "One core (s)", "All cores (s)", "Gain"], rows)
+    for step_s, rule in product((6, 1), ({"radius": 0.1}, {"rate": 0.05}, {"neighbours": 0.1})):
+        run = partial(engine.rqa_windows, series, dim=5, delay=4, window=6, step=step_s, **rule)
+        one_s, all_s = best_times([patch.dict(os.environ, NUMBA_NUM_THREADS="1")(run), run], 7)
+        rows.append([len(run().n), *rule, f"{one_s:.2f}", f"{all_s:.2f}", f"{one_s / all_s:.2f}×"])
+    print_table(["Windows of 6 s", "Rule", "One core (s)", "All cores (s)", "Gain"], rows)
 
 
 def main() -> None:
