@@ -8,13 +8,15 @@ from playwright.sync_api import sync_playwright
 from benchmarks.harness import hardware, print_table
 from tests.browser.driver import App, launch, served_app
 
-# A frame counts only if the loop's clock has moved in it. An arrow key turns the whole scene.
-_COUNT = """([canvas, clock, turning]) => new Promise((done) => {
-  let began = null, frames = 0, shown = ""
+# A frame counts only if the loop's head was drawn in it. An arrow key turns the whole scene.
+_COUNT = """([canvas, turning]) => new Promise((done) => {
+  let began = null, frames = 0, drawn = false
+  const pen = canvas.getContext("2d"), arc = pen.arc.bind(pen)
+  pen.arc = (...where) => { drawn = true; arc(...where) }
   const frame = (now) => {
     began ??= now
-    frames += clock.textContent !== shown
-    shown = clock.textContent
+    frames += drawn
+    drawn = false
     if (turning) canvas.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }))
     if (now - began < 4000) requestAnimationFrame(frame)
     else done((1000 * (frames - 1)) / (now - began))
@@ -28,10 +30,9 @@ def main() -> None:
         app = App(launch(playwright), url).visit("?tab=vcg&record=sample:ecg12")
         app.set("Length (s)", 5)
         app.set("Playing speed", "Real time")
-        parts = [app.page.get_by_label(name, exact=True) for name in ("3D loop", "Loop time")]
-        handles = [each.element_handle() for each in parts]
+        canvas = app.page.get_by_label("3D loop", exact=True).element_handle()
         rows = [
-            [name, f"{app.page.evaluate(_COUNT, [*handles, turning]):.0f}", "at least 30"]
+            [name, f"{app.page.evaluate(_COUNT, [canvas, turning]):.0f}", "at least 30"]
             for name, turning in (("Playing", False), ("Playing while it turns", True))
         ]
     print(hardware())

@@ -13,7 +13,14 @@ import numpy as np
 
 import engine
 from benchmarks import rqa_inputs
-from benchmarks.harness import best_times, data_folder, hardware, peak_memory_mb, print_table
+from benchmarks.harness import (
+    best_time,
+    best_times,
+    data_folder,
+    hardware,
+    peak_memory_mb,
+    print_table,
+)
 
 _ECTOPIC = ("119", "106", "223", "208", "215")
 
@@ -42,8 +49,9 @@ def rhythm(lengths_h: list[float]) -> None:
     engine.analyse_rhythm(holter(0.1))
     for hours in lengths_h:
         record, repeats = holter(hours), 3 if hours <= 5 else 1
-        peer = partial(detect_heartbeats, record.signal(), 360)
-        peer_s, own_s = best_times([peer, partial(engine.analyse_rhythm, record)], repeats)
+        # Not in turns: the peer's first run in fresh memory can take four times as long.
+        peer_s = best_time(partial(detect_heartbeats, record.signal(), 360), 5)
+        own_s = best_time(partial(engine.analyse_rhythm, record), repeats)
         code = f"from benchmarks.waits import *\nengine.analyse_rhythm(holter({hours}))"
         peak_mb = peak_memory_mb(code)
         rows.append([f"{hours:g}", f"{own_s:.1f}", f"{own_s / peer_s:.0f}×", f"{peak_mb:.0f}"])

@@ -18,6 +18,7 @@ export function createLoop(el) {
   const BODY_S = 0.06;
   const BODY_PIECES = 30;
   const SCRUB_STEPS = 2000;
+  const CLOCK_MS = 100; // Each change to the clock or the scrubber lays out the page, and leaves garbage.
 
   function panel(kind, attributes) {
     const [still, moving] = [new drawing.Surface(), new drawing.Surface(attributes)];
@@ -83,6 +84,7 @@ export function createLoop(el) {
     theme = colours;
     paintStill();
     paintMoving();
+    showTime();
   });
   const camera = new space.Camera(scene.moving.canvas, painter.request);
   const watcher = new IntersectionObserver((entries) => {
@@ -194,6 +196,10 @@ export function createLoop(el) {
       1.2,
     );
     body.at(-1).point.forEach((value, axis) => moving.dot(x, maps.y(axis, value), 3.5, theme.heart, theme.surface));
+  }
+
+  function showTime() {
+    if (!shown) return;
     scrubber.value = (SCRUB_STEPS * position) / lastSample();
     clock.textContent = `${(shown.startS + position / shown.fs).toFixed(3)} s`;
   }
@@ -202,10 +208,12 @@ export function createLoop(el) {
     frame = requestAnimationFrame(tick);
     // After a stall, go on from where it was rather than leap.
     const elapsedS = Math.min(now - (then ?? now), 250) / 1000;
+    const clockDue = Math.floor(now / CLOCK_MS) !== Math.floor(then / CLOCK_MS);
     then = now;
     if (!shown) return;
     position = (position + elapsedS * speed.value * shown.fs) % lastSample();
     paintMoving();
+    if (clockDue) showTime();
   }
 
   function play(on) {
@@ -213,12 +221,13 @@ export function createLoop(el) {
     toggle.textContent = on ? "Pause" : "Play";
     cancelAnimationFrame(frame);
     then = null;
+    showTime();
     if (on && onScreen) frame = requestAnimationFrame(tick);
   }
 
   function seek(sample) {
-    play(false);
     position = Math.min(Math.max(sample, 0), lastSample());
+    play(false);
     paintMoving();
   }
 
