@@ -108,9 +108,7 @@ class Gallery(Viewer):
         def failed(error: Exception) -> None:
             if not isinstance(error, Cancelled):
                 kin = session.library.entries.get(CASES[key].kin)
-                # The button offers the kin, which the message names for a command line.
-                why = explain(error).partition(f" {kin.key} ")[0] if kin else explain(error)
-                self._cards.set(missing=[key, why, kin and kin.title])
+                self._cards.set(missing=[key, explain(error), kin and kin.title])
 
         session.jobs.start("open", load(), done, failed, "Opening the case")
 

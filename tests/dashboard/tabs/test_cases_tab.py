@@ -50,6 +50,7 @@ def test_a_case_that_cannot_be_had_offers_its_kin(offline):
     shell = Driven("record=sample:sine")
     _, why, kin = choose(shell, open="healthy")
     assert "cannot be had" in why and "preset:" not in why and kin == "Simulated: healthy"
+    assert f"“{kin}”" in why
     choose(shell, open="healthy", kin=True)
     assert (shell.session.entry.key, shell.session.tab) == ("preset:healthy", "vcg")
     assert "stands in" in shell.notice
