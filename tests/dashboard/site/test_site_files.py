@@ -120,7 +120,7 @@ def test_the_poster_is_the_plot_that_the_app_opens_on(tmp_path):
 
     draw_pictures(tmp_path)
     poster = json.loads((tmp_path / "poster.json").read_text())
-    picture = Image.open(io.BytesIO(base64.b64decode(poster["png"].partition(",")[2])))
+    picture = Image.open(io.BytesIO(base64.b64decode(poster["png"])))
     inked = np.asarray(picture.convert("RGBA"))[::-1, :, 3] > 0
     assert poster["startS"] == session.start_s
     assert np.array_equal(inked, distances <= chosen.radius_fraction * distances.max())
