@@ -61,13 +61,13 @@ def together(work: Callable[[int], object], count: int) -> None:
             future.result()
 
 
-def all_steps(jobs: Sequence[Steps[Result]]) -> Steps[list[Result]]:
+def all_steps(jobs: Sequence[Steps[Result]], *, small: bool = False) -> Steps[list[Result]]:
     """The results of independent jobs, none of which may use these threads itself.
 
-    Many are shared among the cores, and then each is one step.
+    Unless they are `small`, many are shared among the cores, and then each is one step.
     """
     results: list[Result] = []
-    if thread_count() == 1 or len(jobs) < _MANY_JOBS:
+    if small or thread_count() == 1 or len(jobs) < _MANY_JOBS:
         for done, job in enumerate(jobs):
             results.append((yield from part(job, done / len(jobs), (done + 1) / len(jobs))))
         return results

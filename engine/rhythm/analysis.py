@@ -215,12 +215,8 @@ def series_hrv_steps(
         hrv_steps(each.intervals_ms, each.times_s, detrend if key in SERIES else None, brief=brief)
         for key, each in series.items()
     ]
-    if not brief and sum(map(len, series.values())) > _MANY_INTERVALS:
-        return dict(zip(series, (yield from all_steps(jobs)), strict=True))
-    measures = {}
-    for index, (key, steps) in enumerate(zip(series, jobs, strict=True)):
-        measures[key] = yield from part(steps, index / len(series), (index + 1) / len(series))
-    return measures
+    small = brief or sum(map(len, series.values())) <= _MANY_INTERVALS
+    return dict(zip(series, (yield from all_steps(jobs, small=small)), strict=True))
 
 
 def rhythm_features(found: Rhythm) -> dict[str, float | None]:
