@@ -45,10 +45,13 @@ def require_readable_lead(name: str, minute: BeatTable, concentration: float) ->
         )
 
 
+def last_minute_s(start_s: float, end_s: float) -> tuple[float, float]:
+    return max(start_s, end_s - MINUTE_S), end_s
+
+
 def ends_in_af(table: BeatTable) -> bool:
     """Whether the verdicts mean anything. `table` may be longer than the last minute."""
-    start_s, end_s = table.window_s
-    return bool(table.between(max(start_s, end_s - MINUTE_S), end_s).af_burden >= 0.5)
+    return bool(table.between(*last_minute_s(*table.window_s)).af_burden >= 0.5)
 
 
 def warnings(minute: BeatTable, concentration: float) -> Iterator[str]:

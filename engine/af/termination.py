@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.af.atrial import CONTEXT_S, MINUTE_S, AtrialActivity, atrial_activity_steps
-from engine.af.caveats import require_readable, require_readable_lead, warnings
+from engine.af.caveats import last_minute_s, require_readable, require_readable_lead, warnings
 from engine.af.prediction import predictors, probability_t
 from engine.af.thresholding import as_wavelet
 from engine.arrays import Floats
@@ -147,7 +147,7 @@ def af_termination_steps(
         raise InputError(f"no cancellation {cancellation!r}; choose {' or '.join(CANCELLATIONS)}")
     record, leads = remembering(record), ecg_leads(record, channel)
     window = window_s(record, start_s, duration_s)
-    minute = (max(window[0], window[1] - MINUTE_S), window[1])
+    minute = last_minute_s(*window)
     _require_length(record, window)
     around = yield from part(_table_steps(record, leads[0], window, annotations), 0.0, 0.4)
     table, last = around.between(*window), around.between(*minute)
