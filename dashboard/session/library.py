@@ -99,13 +99,9 @@ class Library:
         return kin, (yield from kin.open_steps()), remark
 
     def _read_case(self, key: str, _: Answers) -> Steps[Record]:
-        try:
-            return (yield from case_steps(key, read_steps, self.paths))
-        except InputError as error:
-            if not (kin := self.entries.get(CASES[key].kin)):
-                raise
-            # The app's menus know a record by its title, and only a command line by its key.
-            raise InputError(str(error).replace(kin.key, f"The record “{kin.title}”")) from error
+        kin = self.entries.get(CASES[key].kin)  # The app's menus know a record by its title.
+        name = f"The record “{kin.title}”" if kin else ""
+        return case_steps(key, read_steps, self.paths, kin_name=name)
 
     def find(self, key: str) -> Entry:
         """Only listed files open, so no key can name one outside the served folders."""

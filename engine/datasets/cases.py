@@ -198,8 +198,12 @@ def case_steps(
     folders: Iterable[Path] = (),
     *,
     download: bool = True,
+    kin_name: str = "",
 ) -> Steps[Record]:
-    """A case from the folders, from HEARTLOOP_DATA, or else from PhysioNet."""
+    """A case from the folders, from HEARTLOOP_DATA, or else from PhysioNet.
+
+    If it cannot be had, the error offers its kin as `kin_name`, or else by its key.
+    """
     if (case := CASES.get(key)) is None:
         raise InputError(f"there is no case {key!r}; the cases are {', '.join(CASES)}")
     for file in case.files_in(folders):
@@ -212,5 +216,5 @@ def case_steps(
             return case.cut_from((yield from read_steps(f"physionet:{case.source}")))
         except InputError as error:
             problem = str(error).removesuffix(".")
-    offer = f" {case.kin} shows something like it." if case.kin else ""
+    offer = f" {kin_name or case.kin} shows something like it." if case.kin else ""
     raise InputError(f"{case.title} cannot be had here ({problem}).{offer}")
