@@ -92,11 +92,11 @@ def _records_in(given: str) -> list[str]:
 
 
 def _analyse(
-    file: str, args: argparse.Namespace, *, edited: bool = True
+    file: str, args: argparse.Namespace, *, first: bool = True
 ) -> tuple[dict[str, Any], Profile]:
     if os.path.isdir(file):
         raise InputError(f"{file}: the folder holds no records")
-    record = open_record(file, args, edited=edited)
+    record = open_record(file, args, first=first)
     steps = af_termination_steps(
         record,
         channel=None if args.all_leads else args.channel,
@@ -121,7 +121,7 @@ def _paired(args: argparse.Namespace) -> list[dict[str, Any] | Exception]:
     read: list[tuple[str, dict[str, Any], Profile]] = []
     for file in args.files:
         try:
-            result, shape = _analyse(file, args, edited=not outcomes)  # The first alone.
+            result, shape = _analyse(file, args, first=not outcomes)
         except Exception as error:  # `each_file` reports it, in the order of the inputs.
             outcomes.append(error)
             continue

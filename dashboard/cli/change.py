@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     )
 
     def analyse(record: Record) -> Result:
-        other = args.reference_record and open_record(args.reference_record, args, edited=False)
+        other = args.reference_record and open_record(args.reference_record, args, first=False)
         steps = detect_changes_steps(
             record,
             settings,

@@ -17,13 +17,16 @@ from engine.record.record import Record
 Result = Mapping[str, Any]
 
 
-def open_record(file: str, args: argparse.Namespace, *, edited: bool = True) -> Record:
-    """Read one input with the shared options, and pass on the reader's notices."""
+def open_record(file: str, args: argparse.Namespace, *, first: bool = True) -> Record:
+    """Read one input with the shared options, and pass on the reader's notices.
+
+    Edits are for the `first` of a pair alone, and its filters pass over a second of intervals.
+    """
     record = with_progress(read_steps(file, answers_from(args)), "reading")
     for note in (*record.notices, *(question.hint for question in record.questions)):
         _tell(f"{file}: note: {note}")
-    edits = getattr(args, "edits", None) if edited else None
-    return with_edits(record, edits).filtered(filters_from(args))
+    record = with_edits(record, getattr(args, "edits", None) if first else None)
+    return record.filtered(filters_from(args)) if first or record.fs else record
 
 
 def each_record(

@@ -140,7 +140,7 @@ def _series(
 def _other_series(record: Record, args: argparse.Namespace) -> Steps[Series]:
     channel = args.cross or args.joint or args.other_channel
     if args.other_record is not None:
-        record = open_record(args.other_record, args, edited=False)
+        record = open_record(args.other_record, args, first=False)
     elif channel is None:
         channel = (record.channel_index(args.channel) + 1) % len(record.channels)
     start_s = args.start if args.other_start is None else args.other_start

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine.record.record import Record
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -16,7 +18,8 @@ class Recipe:
     `methods` is a sentence or two for a report, with the settings and the source of the method.
 
     `windowed` is false where the tab analyses the whole record, and `takes_record` where it takes
-    none. `others` are further inputs of the command, which follow the record.
+    none. `others` are further inputs of the command, which follow the record. `second` is another
+    record whose beats the result rests on.
     """
 
     command: Sequence[str]
@@ -25,3 +28,4 @@ class Recipe:
     windowed: bool = True
     takes_record: bool = True
     others: Sequence[str] = ()
+    second: Record | None = None

@@ -68,6 +68,11 @@ def caveats(session: Session, recipe: Recipe) -> list[str]:
         notes.append(f"Run this in the folder that holds {entry.source}.")
     if isinstance(_edits(session, recipe), str):
         notes.append("Press “Save edits” in the review, and run this beside that file.")
+    if recipe.second and recipe.second.edits:
+        notes.append(
+            f"The app follows the edits of {recipe.second.name} too, and this code does not. Save "
+            "them in its review, and give that file as edits= where the Python reads it."
+        )
     if session.tab == "simulator" and session.settings(SimulatorSettings).model == "file":
         notes.append("Press “Save the model”, and run this beside that file.")
     return notes

@@ -9,7 +9,7 @@ from dashboard.plots.pair import PairPlots
 from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.tabs.common.recurrence.analysis import Memo
+from dashboard.tabs.common.recurrence.analysis import other_record_steps
 from dashboard.tabs.rhythm.af_offer import af_offer
 from dashboard.tabs.rhythm.view import RhythmView
 from dashboard.ui.controls import Field
@@ -19,7 +19,6 @@ from dashboard.ui.text import Text
 from engine.af.caveats import ends_in_af
 from engine.af.pairs import PAPER_RATE_HZ, AfPair, af_pair
 from engine.af.termination import AfTermination, af_termination_steps
-from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.record.record import Record
 from engine.steps import Steps, part
@@ -42,6 +41,7 @@ for each in pair.profiles:
 @dataclass(frozen=True)
 class _Compared:
     other: Entry
+    other_record: Record
     names: tuple[str, str]
     found: tuple[AfTermination, AfTermination]
     pair: AfPair
@@ -55,7 +55,6 @@ class PairView(RhythmView[_Compared]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._memo = Memo()
         self._plots, self._table = PairPlots(), Table("The pair", digits=4)
         self._notices, self._verdict = Text(role="warning"), Text(role="body")
         self._offer = af_offer(session)
@@ -87,12 +86,7 @@ class PairView(RhythmView[_Compared]):
                 "other record. The rules then say which of the two ends the fibrillation."
             )
         entry = session.find(key)
-
-        def load() -> Steps[Record]:
-            raw = yield from entry.open_steps()
-            return remember_beats(raw if raw.fs is None else raw.filtered(session.filters))
-
-        other = yield from part(self._memo.steps("other", (entry, session.filters), load), 0, 0.1)
+        other = yield from part(other_record_steps(session, key), 0, 0.1)
 
         def analyse(record: Record) -> Steps[AfTermination]:
             return af_termination_steps(
@@ -105,7 +99,7 @@ class PairView(RhythmView[_Compared]):
         first = yield from part(analyse(source.record), 0.1, 0.55)
         second = yield from part(analyse(other), 0.55, 1)
         names = (session.entry.title, entry.title)
-        return _Compared(entry, names, (first, second), af_pair(first, second))
+        return _Compared(entry, other, names, (first, second), af_pair(first, second))
 
     def show(self, result: _Compared) -> None:
         pair, names = result.pair, result.names
@@ -154,4 +148,5 @@ class PairView(RhythmView[_Compared]):
             "by the published rules on the mean and the skewness of the R-R intervals.",
             source.windowed,
             others=[path],
+            second=self.result.other_record,
         )

@@ -79,6 +79,13 @@ def test_second_signals(rqa, path):
     assert_same(line, engine.rqa(x, dim=3, delay=4, cross=lead(other, 0, 10)))
 
 
+def test_the_filters_pass_over_a_second_record_of_intervals(rqa, tmp_path):
+    other = tmp_path / "rr.txt"
+    other.write_text("\n".join(["800", "900"] * 10))
+    words = ("--series", "rr", "--dim", 1, "--duration", 60, "--remove-baseline", "--cross")
+    assert rqa(*words, "--other-record", other)["n_other"] == 20
+
+
 def test_intervals_and_the_vectorcardiogram(rqa, path, data):
     beats_s = engine.read(path).annotations["atr"].beat_times_s
     line = rqa("--series", "rr", "--annotations", "atr", "--duration", 60, "--dim", 1)

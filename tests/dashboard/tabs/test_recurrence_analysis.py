@@ -9,10 +9,11 @@ import pytest
 from dashboard.session.state import Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.rqa import RqaSettings
+from dashboard.sharing.code import caveats
 from dashboard.tabs.common.recurrence import analysis as analysis
 from dashboard.tabs.recurrence import RecurrenceTab
 from dashboard.tabs.rqa import RqaTab
-from engine import Record, read
+from engine import Filters, Record, beat_table, read
 from engine.steps import finish
 
 WAVE = np.sin(np.arange(1000) / 8)
@@ -66,6 +67,40 @@ def test_signals_of_different_rates_are_not_crossed():
         "360 Hz and 1000 Hz"
         in shown("measures", kind="cross", other_record="sample:ecg12", other_start_s=0).problem
     )
+
+
+def crossed_with(other):
+    """The R-R intervals of the opening record's first 30 s, against those of `other`."""
+    tab = shown("measures", series="rr", dim=1)
+    session, first = tab.session, tab.session.entry.key
+    other(session)
+    chosen = {"kind": "cross", "other_record": session.entry.key, "other_start_s": 0}
+    session.open(first)
+    session.set_window(0, 30)
+    session.settings(RecurrenceSettings).param.update(chosen)
+    return tab
+
+
+def test_the_second_record_follows_its_edits():
+    def edited(session):
+        session.open("preset:healthy")
+        session.edit(session.own_edits.removing(beat_table(session.record).times_s[5:6]))
+
+    tabs = [crossed_with(each) for each in (lambda s: s.open("preset:healthy"), edited)]
+    whole, fewer = (finish(analysis.analysis_steps(t.session)).series[1].values for t in tabs)
+    assert fewer == pytest.approx([*whole[:4], whole[4] + whole[5], *whole[6:]])
+    assert [len(caveats(t.session, t.recipe())) for t in tabs] == [0, 1]
+
+
+def test_a_file_of_intervals_is_crossed_while_the_filters_are_on(tmp_path):
+    intervals_ms = 800 + np.arange(100) * 37 % 91
+    (tmp_path / "rr.txt").write_text("\n".join(map(str, intervals_ms)))
+    tab = crossed_with(lambda s: s.adopt(read(tmp_path / "rr.txt"), "upload:rr.txt", "Uploads"))
+    tab.session.filters = Filters(baseline=True)
+    assert not tab.problem
+    found = finish(analysis.analysis_steps(tab.session)).series[1].values
+    assert found[:20] == pytest.approx(intervals_ms[:20])
+    assert ".filtered" not in tab.recipe().python
 
 
 def test_baloghs_preset_takes_1024_intervals(data):

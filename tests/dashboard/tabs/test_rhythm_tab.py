@@ -11,6 +11,7 @@ from dashboard.session.library import Library
 from dashboard.session.state import WINDOW, Session
 from dashboard.settings.recurrence import RecurrenceSettings
 from dashboard.settings.rhythm import RhythmSettings
+from dashboard.sharing.code import caveats
 from dashboard.sharing.links import read_link, write_link
 from dashboard.tabs.rhythm import RhythmTab, variability
 from dashboard.values import jsonable
@@ -161,6 +162,20 @@ def test_the_pair_asks_for_its_second_record_and_then_judges(folder, cli):
     assert {line["pair"]["group"]: line["opf_hz"] > 6 for line in lines} == {"S": True, "T": False}
     view.settings.other_record = "file:nowhere"
     assert "nowhere" in view.problem
+
+
+def test_the_pairs_second_record_follows_its_edits(folder):
+    view = opened(folder, "before", view="pair")
+    session, other = view.session, key_of(view.session, "last")
+    view.settings.other_record = other
+    found_s = view.result.found[1].table.times_s
+    assert not caveats(session, view.recipe())
+    session.open(other)
+    session.edit(session.own_edits.removing(found_s[10:12]))
+    session.open(key_of(session, "before"))
+    assert view.result.found[1].table.times_s.tolist() == np.delete(found_s, [10, 11]).tolist()
+    (note,) = caveats(session, view.recipe())
+    assert "edits of last" in note
 
 
 def test_moving_the_window_keeps_the_whole_records_analysis(folder):

@@ -14,7 +14,6 @@ from dashboard.session.jobs import IN_BROWSER, at_once
 from dashboard.session.state import Session
 from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
 from dashboard.settings.vcg import VcgSettings
-from engine.beats.memory import remember_beats
 from engine.errors import InputError
 from engine.phase.delay import DelayChoice, choose_delay
 from engine.phase.dimension import DimensionChoice, choose_dimension
@@ -160,16 +159,18 @@ def other_channel(session: Session, record: Record) -> int:
     return record.channel_index()
 
 
-def other_record_steps(session: Session) -> Steps[Record]:
-    key = session.settings(RecurrenceSettings).other_record
+def other_record_steps(session: Session, key: str) -> Steps[Record]:
+    """A second record, with the session's filters and its own edits."""
     if key in ("", session.entry.key):
         record: Record = session.record
         return record
+    entry = session.find(key)
 
     def load() -> Steps[Record]:
-        return remember_beats((yield from session.find(key).open_steps()).filtered(session.filters))
+        return session.prepared((yield from entry.open_steps()), session.filters)
 
-    return (yield from _memo(session, "window").steps("other record", (key, session.filters), load))
+    state = (entry, session.filters, session.edits)
+    return (yield from _memo(session, "window").steps("other record", state, load))
 
 
 def analysis_steps(session: Session, *, whole: bool = False) -> Steps[RecurrenceAnalysis]:
@@ -177,7 +178,7 @@ def analysis_steps(session: Session, *, whole: bool = False) -> Steps[Recurrence
     chosen = session.settings(RecurrenceSettings)
     kind, settings, origins = chosen.kind, chosen.to_engine(), [origin_of(session)]
     if kind != "auto":
-        record = yield from other_record_steps(session)
+        record = yield from other_record_steps(session, chosen.other_record)
         other = origin_of(session, record, other_channel(session, record))
         if chosen.other_start_s is not None:
             other = replace(other, start_s=chosen.other_start_s)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
-from dashboard.settings.recurrence import RecurrenceSettings
+from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
 from dashboard.tabs.common.recurrence.analysis import Origin, RecurrenceAnalysis
 from dashboard.tabs.common.recurrence.summary import signal_name
 from engine.recurrence.settings import DEFAULTS, RULES, SETTINGS, RQASettings
@@ -32,6 +32,7 @@ def analysis_recipe(
     lines = [
         f"x = heartloop.rqa_series(record, channel=channel{window}{as_keywords(_series(first))})"
     ]
+    second = None
     if kind != "auto":
         other = analysis.origins[1]
         command += [f"--{kind}", *as_flags({"other_channel": other.channel})]
@@ -41,12 +42,14 @@ def analysis_recipe(
             entry = session.find(session.settings(RecurrenceSettings).other_record)
             command += as_flags({"other_record": entry.source or entry.title})
             record = f"heartloop.read({entry.source or entry.title!r}{as_keywords(entry.answers)})"
-            record += ".filtered(record.filters)" if session.filters.active else ""
+            record += ".filtered(record.filters)" if other.record.filters else ""
+            second = other.record if other.series in INTERVAL_SERIES else None
         place = {"channel": other.channel, "start_s": other.start_s, "duration_s": other.duration_s}
         lines.append(f"y = heartloop.rqa_series({record}{as_keywords(place | _series(other))})")
     lines.append(f"settings = heartloop.RQASettings({as_keywords(options).removeprefix(', ')})")
     lines.append(python.replace("{second}", "" if kind == "auto" else f", {kind}=y.values"))
-    return Recipe(command, "\n".join(lines), f"{_methods(analysis)} {methods}".strip(), windowed)
+    methods = f"{_methods(analysis)} {methods}".strip()
+    return Recipe(command, "\n".join(lines), methods, windowed, second=second)
 
 
 def _series(origin: Origin) -> dict[str, Any]:
