@@ -1,4 +1,6 @@
-"""The filters as the command line spells them, for its options and for copied commands."""
+"""The filters as the command line and Python spell them, for options and for copied code."""
+
+from dataclasses import asdict
 
 from engine.signal.filters import Filters
 
@@ -16,3 +18,10 @@ def filter_flags(filters: Filters) -> list[str]:
         if (hz := getattr(filters, name)) is not None:
             words += [flag, str(hz).removesuffix(".0")]
     return words
+
+
+def filter_call(filters: Filters | None) -> str:
+    """What follows a record in Python to apply `filters`."""
+    chosen = asdict(filters or Filters())
+    keywords = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value)
+    return f".filtered(heartloop.Filters({keywords}))" if keywords else ""

@@ -20,13 +20,14 @@ Result = Mapping[str, Any]
 def open_record(file: str, args: argparse.Namespace, *, first: bool = True) -> Record:
     """Read one input with the shared options, and pass on the reader's notices.
 
-    Edits are for the `first` of a pair alone, and its filters pass over a second of intervals.
+    Edits are for the `first` of a pair alone, and its filters pass over a record of intervals.
     """
     record = with_progress(read_steps(file, answers_from(args)), "reading")
     for note in (*record.notices, *(question.hint for question in record.questions)):
         _tell(f"{file}: note: {note}")
     record = with_edits(record, getattr(args, "edits", None) if first else None)
-    return record.filtered(filters_from(args)) if first or record.fs else record
+    paired = not first or getattr(args, "other_record", None)
+    return record if paired and record.fs is None else record.filtered(filters_from(args))
 
 
 def each_record(

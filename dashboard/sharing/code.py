@@ -3,10 +3,10 @@
 import json
 import re
 import shlex
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
-from dashboard.filter_flags import filter_flags
+from dashboard.filter_flags import filter_call, filter_flags
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.simulator import SimulatorSettings
@@ -24,10 +24,8 @@ def python_code(session: Session, recipe: Recipe) -> str:
         answers = "".join(f", {name}={value!r}" for name, value in session.entry.answers.items())
         edits = f", edits={each!r}" if (each := _edits(session, recipe)) else ""
         lines.append(f"record = heartloop.read({_source(session)!r}{answers}{edits})")
-        if (filters := applied_filters(session)).active:
-            chosen = [(each.name, getattr(filters, each.name)) for each in fields(filters)]
-            keywords = ", ".join(f"{name}={value!r}" for name, value in chosen if value)
-            lines.append(f"record = record.filtered(heartloop.Filters({keywords}))")
+        if filtered := filter_call(session.record.filters):
+            lines.append(f"record = record{filtered}")
         if _uses(recipe, "channel"):
             lines.append(f"channel = record.channel_index({channel_word(session)!r})")
         if _uses(recipe, "start_s") or _uses(recipe, "duration_s"):
@@ -50,7 +48,7 @@ def command_line(session: Session, recipe: Recipe) -> str:
         if recipe.windowed:
             words += ["--start", _number(session.start_s)]
             words += ["--duration", _number(session.duration_s)]
-        words += filter_flags(applied_filters(session))
+        words += filter_flags((recipe.second and recipe.second.filters) or applied_filters(session))
         if edits := _edits(session, recipe):
             words += ["--edits", edits if isinstance(edits, str) else json.dumps(edits)]
     return shlex.join(["heartloop", subcommand, *words, *options])

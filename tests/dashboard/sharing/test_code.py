@@ -190,3 +190,16 @@ def test_a_file_with_an_awkward_name_and_answers(cli, capsys, tmp_path):
     words = [shell.tile(label) for label in HEADLINES]
     assert lacking(words, script) == [] == lacking(words, outcome.out)
     assert outcome.lines[0]["n"] == 400 - 16
+
+
+@pytest.mark.parametrize("intervals_first", [True, False])
+def test_a_file_of_intervals_crossed_with_a_filtered_ecg(intervals_first, cli, capsys, tmp_path):
+    np.savetxt(tmp_path / "rr.txt", np.random.default_rng(0).integers(400, 900, 200), "%d")
+    library = Library([tmp_path])
+    keys = [library.served[0].key, "sample:mitdb208"]
+    first, second = keys if intervals_first else reversed(keys)
+    cross = f"recurrence.kind=cross&recurrence.series=rr&recurrence.other_record={second}"
+    shell = Driven(f"tab=rqa&record={first}&duration=60&filters.high_hz=12&{cross}", library)
+    script, outcome = printed(shell, cli, capsys)
+    words = on_screen(shell, *MEASURES)
+    assert words and lacking(words, script) == [] == lacking(words, outcome.out)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dashboard.filter_flags import filter_call
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
 from dashboard.settings.recurrence import INTERVAL_SERIES, RecurrenceSettings
@@ -42,7 +43,7 @@ def analysis_recipe(
             entry = session.find(session.settings(RecurrenceSettings).other_record)
             command += as_flags({"other_record": entry.source or entry.title})
             record = f"heartloop.read({entry.source or entry.title!r}{as_keywords(entry.answers)})"
-            record += ".filtered(record.filters)" if other.record.filters else ""
+            record += filter_call(other.record.filters)
             second = other.record if other.series in INTERVAL_SERIES else None
         place = {"channel": other.channel, "start_s": other.start_s, "duration_s": other.duration_s}
         lines.append(f"y = heartloop.rqa_series({record}{as_keywords(place | _series(other))})")
