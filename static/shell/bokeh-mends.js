@@ -1,4 +1,4 @@
-// Mends to Bokeh's plots, which it has no setting for.
+// Mends to Bokeh's plots and layouts, which it has no setting for.
 
 let mended = false;
 
@@ -9,6 +9,7 @@ export function mendBokeh() {
   resolveOverduePaints(plotView);
   clearEdges(plotView);
   letFingersScroll(plotView);
+  skipHiddenLayouts();
 }
 
 // On a busy page, Bokeh replaces an overdue repaint by a new one and never resolves the promise of
@@ -39,4 +40,17 @@ function letFingersScroll(plotView) {
     const drawsBox = ({ active, type, dimensions }) => active && type.startsWith("Box") && dimensions !== "width";
     this.canvas_view.events_el.style.touchAction = this.model.toolbar.tools.some(drawsBox) ? "none" : "pan-y";
   };
+}
+
+// Bokeh lays out hidden views too, so each view that was visited would slow down all the others.
+// Showing one lays it out anew. Plots stay in, since their neighbours' frames line up with them.
+function skipHiddenLayouts() {
+  const { prototype } = Bokeh.require("models/layouts/layout_dom").LayoutDOMView;
+  const { PlotView } = Bokeh.require("models/plots/plot_canvas");
+  const { get } = Object.getOwnPropertyDescriptor(prototype, "layoutable_views");
+  Object.defineProperty(prototype, "layoutable_views", {
+    get() {
+      return get.call(this).filter((view) => view.model.visible || view instanceof PlotView);
+    },
+  });
 }

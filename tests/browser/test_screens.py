@@ -66,6 +66,29 @@ def test_a_finger_turns_the_loop(phone):
     assert np.mean(pixels(scene) != before) > 0.02 and phone.page.evaluate("scrollY") == 0
 
 
+def test_a_hidden_tab_is_not_laid_out_and_fits_the_screen_when_it_returns(phone):
+    phone.tab("Recurrence")
+    plot = phone.page.evaluate_handle(
+        "[...heartloop.plotViews()].find((view) => view.model.name === 'recurrence')"
+    )
+    before = plot.evaluate("(view) => view.frame.bbox.width")
+    phone.tab("Records")
+    plot.evaluate(
+        """(view) => {
+             while (view.model.visible) view = view.parent
+             view.measure_layout = () => { window.measuredHidden = true }
+             window.unspy = () => delete view.measure_layout
+           }"""
+    )
+    phone.page.set_viewport_size({"width": WIDTH + 60, "height": HEIGHT})
+    phone.settle()
+    assert not phone.page.evaluate("unspy(), window.measuredHidden")
+    phone.tab("Recurrence")
+    assert plot.evaluate("(view) => view.frame.bbox.width") > before + 30
+    phone.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+    phone.settle()
+
+
 def test_menus_dialogs_and_a_lesson_fit_in_the_dark_theme(phone):
     phone.button("Switch between the light and dark themes").tap()
     for opener in ("Share", "Save", "Lessons"):
