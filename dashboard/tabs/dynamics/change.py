@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import param
 
+from dashboard.filter_flags import filter_call
 from dashboard.plots.change import DistancePlot, MeshPlots
 from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
 from dashboard.session.state import Session
+from dashboard.tabs.common.recurrence.analysis import other_record_steps
 from dashboard.tabs.dynamics.exports import columns_as_csv, command_words, keywords
 from dashboard.tabs.dynamics.view import DynamicsView
 from dashboard.ui.controls import Button, Controls, Field, Fold
@@ -107,10 +109,9 @@ class ChangeView(DynamicsView[Changes]):
             **{name: getattr(settings, name) for name in (*_REFERENCE, *_FOLDED, "baseline")},
             measure=None if settings.measure == "auto" else settings.measure,
         )
-        other = self._other()
         reference = None
-        if other is not None:
-            reference = session.prepared((yield from other.open_steps()), session.filters)
+        if self._other() is not None:
+            reference = yield from other_record_steps(session, settings.reference_record)
         return (
             yield from detect_changes_steps(
                 session.record, chosen, channel=session.channel, reference=reference
@@ -134,7 +135,7 @@ class ChangeView(DynamicsView[Changes]):
         other, reference = self._other(), ""
         source = other and (other.source or other.title)
         if other is not None:
-            filtered = ".filtered(record.filters)" * self.session.filters.active
+            filtered = filter_call(self.session.filters)
             reference = f", reference=heartloop.read({source!r}{keywords(other.answers)}){filtered}"
         options = {
             "--reference-record": source,

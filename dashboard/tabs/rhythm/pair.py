@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from dashboard.filter_flags import filter_call
 from dashboard.plots.pair import PairPlots
 from dashboard.session.entry import Entry
 from dashboard.session.recipes import Recipe
@@ -141,7 +142,7 @@ class PairView(RhythmView[_Compared]):
             ["af", "--pair", "--all-leads", *source.flags],
             _PYTHON.format(
                 other=f"{path!r}{answers}",
-                filtered=".filtered(record.filters)" if self.session.filters.active else "",
+                filtered=filter_call(self.result.other_record.filters),
                 keywords=source.keywords,
             ),
             f"{source.beats} The last minute of the fibrillation was told from the one before it "

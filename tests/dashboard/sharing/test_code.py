@@ -78,8 +78,18 @@ CASES = [
     ("rhythm.review", MINUTE, ["RMSSD"]),
     ("rhythm.af", RHYTHM, ["OPF", "PFF", "PFL"]),
     ("rhythm.pair", f"{PAIR}&rhythm.other_record=preset:healthy", [("The pair", "Skewness")]),
+    (
+        "rhythm.pair",
+        f"{PAIR}&filters.high_hz=30&rhythm.other_record=preset:healthy",
+        [("The pair", "Skewness")],
+    ),
     ("dynamics.change", f"{LEADS}&dynamics.reference_s=2&dynamics.window_s=1", ["Cells"]),
     ("dynamics.change", f"{MINUTE}&dynamics.reference_record=preset:healthy", ["Cells"]),
+    (
+        "dynamics.change",
+        f"{MINUTE}&filters.high_hz=12&dynamics.reference_record=preset:healthy",
+        ["Cells"],
+    ),
     ("dynamics.wavelet", f"{LEADS}&dynamics.degree=8", [("Wavelet entropies", "Entropy")]),
     (
         "dynamics.forecast",
